@@ -83,6 +83,8 @@ class Cluster:
         self.data = self.home / "data"
         plain = _SOCKET_FOLDER.fullmatch(str(self.home))
         self.socket_folder = self.home if plain else Path(f"/tmp/prao-db-{os.geteuid()}-{digest}")
+        # PYTHONPATH is split at colons, and Python 3.13 loads no compiled module from a path that is not UTF-8.
+        self._python_path = self.socket_folder / "python"
 
     def url(self, database: str = "prao") -> str:
         return f"postgresql:///{quote(database)}?host={quote(str(self.socket_folder))}&port=5432&user=prao"
@@ -105,6 +107,8 @@ class Cluster:
                 self._create()
             if not self.running():
                 self._make_private(self.socket_folder)
+                if not self._python_path.exists():
+                    self._python_path.symlink_to(self.home / "python")
                 settings = self.data / "socket.conf"
                 settings.write_text(f"unix_socket_directories = '\"{self.socket_folder}\"'\n")
                 self._hand_over(settings)
@@ -116,6 +120,7 @@ class Cluster:
             self.run("pg_ctl", "stop", "-w", "-m", "fast")
         if self.socket_folder != self.home:
             with suppress(OSError):
+                self._python_path.unlink(missing_ok=True)
                 self.socket_folder.rmdir()
 
     def run(self, name: str, *arguments: str | Path, check: bool = True) -> int:
@@ -125,9 +130,8 @@ class Cluster:
         account = self._account
         done = subprocess.run(
             [own if own and own.exists() else program(name), *arguments],
-            # pg_ctl hands its arguments to a shell, and PYTHONPATH is split at colons, so neither is given
-            # the folder's own name. The server works in PGDATA.
-            env={"PATH": os.defpath, "LC_ALL": "C", "PGDATA": str(self.data), "PYTHONPATH": "../python"},
+            # pg_ctl hands its arguments to a shell, so it is not given the folder's own name.
+            env={"PATH": os.defpath, "LC_ALL": "C", "PGDATA": str(self.data), "PYTHONPATH": str(self._python_path)},
             cwd=self.home,
             user=account.pw_uid if account else None,
             group=account.pw_gid if account else None,
