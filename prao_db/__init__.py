@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .forecasts.summary import ForecastSummary
     from .networks.summary import NetworkSummary
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "BatchTrip",
     "ConnectionFailed",

@@ -125,7 +125,8 @@ def migrate() -> None:
                 if writes:
                     _run_in_alembic(_before_revisions())
                 context.run_migrations()
-                if writes:
+                # The functions fit only the newest tables.
+                if writes and context.get_context().get_current_revision() == context.get_head_revision():
                     _run_in_alembic(_after_revisions())
     except PraoError as error:
         raise CommandError(str(error)) from None

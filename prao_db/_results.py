@@ -28,7 +28,10 @@ class Step:
 
 @dataclass(slots=True)
 class Route:
-    """A trip, or the reason that there is none. `status` is optimal, feasible, no_route or undecided."""
+    """A trip, or the reason that there is none. `status` is optimal, feasible, no_route or undecided.
+
+    `request` holds the arguments of `Database.route` that asked for it, as JSON can hold them.
+    """
 
     status: str
     reason: str | None
@@ -53,6 +56,7 @@ class Route:
     steps: list[Step] = field(repr=False)
     warnings: list[str]
     notices: list[str]
+    request: dict[str, Any] | None = field(default=None, repr=False)
 
     @property
     def found(self) -> bool:

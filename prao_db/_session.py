@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import psycopg
-from psycopg.conninfo import conninfo_to_dict
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from psycopg.pq import TransactionStatus
 from psycopg.rows import tuple_row
 
@@ -29,6 +29,7 @@ _REMEDIES = {
     "25006": "Write to the primary, outside any read-only transaction.",
     "2BP01": "Drop or change those objects first.",
     "42501": "Have the owner run this, or give access with prao_grant(role, 'reader' or 'writer').",
+    "53200": "Lower the options max_labels and cache_mb. The owner can cap both in prao.ceiling.",
     "57014": "Raise statement_timeout if that is what stopped it.",
     **dict.fromkeys(_CONFLICTS, "Another transaction was in the way. Run this one again."),
 }
@@ -65,6 +66,11 @@ def dsn_settings(dsn: str) -> dict[str, Any]:
         raise InputError(
             "the DSN cannot be read", "Write postgresql://USER@HOST/DATABASE, or 'host=HOST dbname=DATABASE'."
         ) from None
+
+
+def beside(dsn: str, database: str) -> str:
+    """The DSN of another database on the same server."""
+    return make_conninfo(**dsn_settings(dsn) | {"dbname": database})
 
 
 def open_connection(dsn: str) -> Connection:

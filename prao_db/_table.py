@@ -15,6 +15,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 from functools import cached_property
 from itertools import islice
@@ -113,6 +114,14 @@ class Table:
     def heading(self, column: str) -> str:
         """The column's heading as the file spells it."""
         return self._headings[self._places[column]] if column in self._places else column
+
+    def texts(self, column: str) -> set[str]:
+        """What the column's cells hold, as far as the file can be read."""
+        place = self._places[column]
+        texts: set[str] = set()
+        with suppress(InputError):
+            texts.update(cells[place].strip() for _, cells in self._records() if place < len(cells))
+        return texts - {""}
 
     def _lines(self) -> Iterator[str]:
         return io.TextIOWrapper(io.BytesIO(self._data), encoding="utf-8", newline="")

@@ -25,7 +25,7 @@ from sqlalchemy import (
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
-__all__ = ["Base", "Edge", "Forecast", "Keyword", "Variable", "Vertex"]
+__all__ = ["Base", "Ceiling", "Edge", "Forecast", "Keyword", "Variable", "Vertex"]
 
 # Read as WKB. Written as that, as WKT, or as an EWKT string.
 _Shape = WKBElement | WKTElement | str
@@ -33,6 +33,7 @@ _Id = Annotated[int, mapped_column(BigInteger, primary_key=True, autoincrement=F
 _Key = Annotated[int, mapped_column(primary_key=True, autoincrement=False)]
 _Bigint = Annotated[int, mapped_column(BigInteger)]
 _ZeroAtFirst = Annotated[int, mapped_column(BigInteger, server_default=text("0"))]
+_OnlyRow = Annotated[bool, mapped_column(primary_key=True, server_default=text("true"))]
 _Bigints = Annotated[list[int], mapped_column(ARRAY(BigInteger))]
 _EMPTY = text("'{}'")
 _PRIVATE = {"schema": "prao_internal"}
@@ -126,6 +127,16 @@ class Forecast(Base):
     at_vertex: Mapped[Vertex] = relationship()
 
 
+class Ceiling(Base):
+    """The most that any query may take, in one row that only the owner can update."""
+
+    __tablename__ = "ceiling"
+
+    only_row: Mapped[_OnlyRow]
+    max_labels: Mapped[int] = mapped_column(server_default=text("20000000"))
+    cache_mb: Mapped[int] = mapped_column(server_default=text("16384"))
+
+
 class _Private(Base):
     __abstract__ = True
     __table_args__: Any = _PRIVATE
@@ -134,10 +145,9 @@ class _Private(Base):
 class _State(_Private):
     __tablename__ = "state"
 
-    only_row: Mapped[bool] = mapped_column(primary_key=True, server_default=text("true"))
+    only_row: Mapped[_OnlyRow]
     build_token: Mapped[_ZeroAtFirst]
     network_token: Mapped[_ZeroAtFirst]
-    weather_token: Mapped[_ZeroAtFirst]
     built_at: Mapped[datetime | None]
     fanout: Mapped[int | None]
     height: Mapped[int | None]
@@ -147,6 +157,39 @@ class _State(_Private):
     built_vertices: Mapped[int | None]
     added_vertices: Mapped[_ZeroAtFirst]
     edited_edges: Mapped[_ZeroAtFirst]
+    highest_edge: Mapped[_ZeroAtFirst]
+
+
+class _WeatherState(_Private):
+    __tablename__ = "weather_state"
+
+    only_row: Mapped[_OnlyRow]
+    weather_token: Mapped[_ZeroAtFirst]
+
+
+class _Turn(_Private):
+    __tablename__ = "turn"
+
+    only_row: Mapped[_OnlyRow]
+
+
+class _LeftOutRoad(_Private):
+    __tablename__ = "left_out_road"
+    __table_args__ = (_gist("left_out_road", "geom"), _PRIVATE)
+
+    id: Mapped[_Key]
+    reason: Mapped[str]
+    holds_points: Mapped[bool]
+    name: Mapped[str | None]
+    geom: Mapped[_Shape] = mapped_column(_geometry("LINESTRING"), nullable=False)
+
+
+class _LeftOutLink(_Private):
+    __tablename__ = "left_out_link"
+
+    vertex: Mapped[_Id]
+    neighbour: Mapped[_Id]
+    road: Mapped[int]
 
 
 class _Place(_Private):

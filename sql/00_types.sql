@@ -24,8 +24,12 @@ CREATE TYPE prao_internal.query AS (
     first_hour integer, start_us float8,
     horizon integer,            -- from this hour of the clock on, the weather no longer changes
     engine text, max_labels integer, max_snap_m float8, cache_mb integer, disabled text[],
-    warnings text[]
+    warnings text[],
+    blockage text               -- why a point's own road cannot be driven
 );
+
+-- What a route meets while it stands. The start counts only in `at_start`, which holds warnings.
+CREATE TYPE prao_internal.stop_exposure AS (risk float8, unknown_us float8, doubtful integer, at_start text[]);
 
 -- With no route, `edges` is the fastest one that ignores the `cause`, to show what is in the way.
 CREATE TYPE prao_internal.answer AS (
@@ -35,5 +39,6 @@ CREATE TYPE prao_internal.answer AS (
     unknown_us float8,
     doubtful integer,           -- a limit passed only because the confidence is low
     lower_bound_us float8, stopping_arrival_us float8, engine text, stats jsonb,
-    reason text, from_x float8, to_x float8
+    reason text, from_x float8, to_x float8,
+    stops prao_internal.stop_exposure
 );

@@ -34,12 +34,12 @@ CREATE FUNCTION prao_internal.letter_pairs(word text) RETURNS text[] LANGUAGE sq
 RETURN ARRAY(SELECT DISTINCT substr(' ' || word || ' ', n, 2) FROM generate_series(1, length(word) + 1) n);
 
 CREATE FUNCTION prao_internal.closest_keywords(word text) RETURNS text LANGUAGE sql STABLE AS $$
-    SELECT string_agg(quote_literal(name), ', ')
+    SELECT string_agg(quote_literal(name), ', ' ORDER BY likeness DESC, name)
     FROM (
-        SELECT k.name
+        SELECT k.name, (SELECT count(*) FROM unnest(pairs) pair WHERE pair = ANY (wanted))::float8
+                       / (cardinality(pairs) + cardinality(wanted)) AS likeness
         FROM prao.keyword k, prao_internal.letter_pairs(k.name) pairs, prao_internal.letter_pairs(word) wanted
-        ORDER BY (SELECT count(*) FROM unnest(pairs) pair WHERE pair = ANY (wanted))::float8
-                 / (cardinality(pairs) + cardinality(wanted)) DESC, k.name
+        ORDER BY likeness DESC, k.name
         LIMIT 3
     ) closest
 $$;

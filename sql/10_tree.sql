@@ -1,21 +1,6 @@
 -- The tree over the network. Vertices are packed into leaves of up to 64, and a leaf holds the arcs that
 -- leave them. A node's children are a run of `fanout` ordinals; the root takes all of the level below it.
 
-CREATE FUNCTION prao_internal.new_token() RETURNS bigint LANGUAGE sql VOLATILE
-RETURN uuid_hash_extended(gen_random_uuid(), 0);
-
--- Writers queue on the state row, so no two refresh one ancestor from different snapshots. Above READ
--- COMMITTED, the later one gets a serialization failure.
-CREATE FUNCTION prao_internal.lock_network() RETURNS void LANGUAGE sql
-BEGIN ATOMIC
-    UPDATE prao_internal.state SET network_token = prao_internal.new_token();
-END;
-
-CREATE FUNCTION prao_internal.lock_weather() RETURNS void LANGUAGE sql
-BEGIN ATOMIC
-    UPDATE prao_internal.state SET weather_token = prao_internal.new_token();
-END;
-
 CREATE FUNCTION prao_internal.require_index() RETURNS void LANGUAGE plpgsql STABLE AS $$
 BEGIN
     IF (SELECT built_at IS NULL FROM prao_internal.state) THEN
@@ -85,17 +70,19 @@ BEGIN
             FROM prao.edge WHERE target = tail.vertex AND reverse_cost >= 0
         ) e
         WHERE tail.key >> 6 = leaf_id AND e.head <> tail.vertex
-        ORDER BY 1
     ), tag AS MATERIALIZED (
-        SELECT n, (SELECT bit FROM prao.keyword WHERE name = keyword) AS bit
-        FROM (SELECT n, unnest(keywords) AS keyword FROM arc) named
+        SELECT n, bit
+        FROM (SELECT n, (SELECT bit FROM prao.keyword WHERE name = keyword) AS bit
+              FROM (SELECT n, unnest(keywords) AS keyword FROM arc) named OFFSET 0) known
+        WHERE bit IS NOT NULL
     )
-    SELECT coalesce(array_agg(slot), '{}'), coalesce(array_agg(coalesce(head, -1)), '{}'),
-           coalesce(array_agg(cost_us), '{}'), coalesce(array_agg(id), '{}'), coalesce(array_agg(forward), '{}'),
+    SELECT coalesce(array_agg(slot ORDER BY n), '{}'), coalesce(array_agg(coalesce(head, -1) ORDER BY n), '{}'),
+           coalesce(array_agg(cost_us ORDER BY n), '{}'), coalesce(array_agg(id ORDER BY n), '{}'),
+           coalesce(array_agg(forward ORDER BY n), '{}'),
            min(cost_us), max(cost_us), ST_SetSRID(ST_Extent(box)::geometry, 4326),
-           coalesce(array_agg(DISTINCT head / 64) FILTER (WHERE head / 64 <> leaf_id), '{}'),
-           ARRAY(SELECT n FROM tag WHERE bit IS NOT NULL), ARRAY(SELECT bit FROM tag WHERE bit IS NOT NULL),
-           ARRAY(SELECT bit FROM tag WHERE bit IS NOT NULL GROUP BY bit HAVING count(*) = (SELECT count(*) FROM arc)),
+           ARRAY(SELECT DISTINCT head / 64 FROM arc WHERE head / 64 <> leaf_id ORDER BY 1),
+           ARRAY(SELECT n FROM tag ORDER BY n, bit), ARRAY(SELECT bit FROM tag ORDER BY n, bit),
+           ARRAY(SELECT bit FROM tag GROUP BY bit HAVING count(*) = (SELECT count(*) FROM arc)),
            (SELECT coalesce(max(bit) / 64 + 1, 0) FROM tag),
            (SELECT count(*) FROM prao_internal.place WHERE key >> 6 = leaf_id)
     INTO slots, leaf.heads, leaf.costs_us, leaf.edges, leaf.forward, node.least_us, node.greatest_us, node.mbr,
@@ -109,7 +96,7 @@ BEGIN
     END LOOP;
     leaf.id := leaf_id;
     leaf.bitmaps := bitmaps;
-    leaf.first_arc := ARRAY(SELECT width_bucket(slot - 1, slots) FROM generate_series(0, 64) slot);
+    leaf.first_arc := ARRAY(SELECT width_bucket(slot - 1, slots) FROM generate_series(0, 64) slot ORDER BY slot);
     node.level := 0;
     node.ordinal := leaf_id;
     -- NULL, for a leaf with no arcs, leaves the AND above it as it is.

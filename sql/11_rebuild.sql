@@ -8,14 +8,15 @@ BEGIN
     DELETE FROM prao.edge;
     DELETE FROM prao.vertex;
     DELETE FROM prao.keyword;
+    DELETE FROM prao_internal.left_out_road;
+    DELETE FROM prao_internal.left_out_link;
 END $$;
 
 -- Leaves a valid index of no vertices.
 CREATE FUNCTION prao_internal.clear_index() RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
-    UPDATE prao_internal.state
-    SET build_token = prao_internal.new_token(), network_token = prao_internal.new_token(), next_key = 0,
-        built_vertices = 0;
+    PERFORM prao_internal.lock_everything();
+    UPDATE prao_internal.state SET build_token = prao_internal.new_token(), next_key = 0, built_vertices = 0;
     DELETE FROM prao_internal.weather;
     DELETE FROM prao_internal.node_weather;
     PERFORM prao_internal.clear_tree();
@@ -63,8 +64,8 @@ BEGIN
             CONTINUE;
         END IF;
         WITH gone AS (DELETE FROM prao_internal.weather WHERE variable = held.id AND hour = held.hour RETURNING *)
-        SELECT array_agg(moves[leaf * 64 + n]) AS keys, array_agg(reading) AS readings,
-               array_agg(confidence) AS confidences
+        SELECT array_agg(moves[leaf * 64 + n] ORDER BY leaf, n) AS keys, array_agg(reading ORDER BY leaf, n) AS readings,
+               array_agg(confidence ORDER BY leaf, n) AS confidences
         INTO moved
         FROM gone, unnest(readings, confidences) WITH ORDINALITY AS slot (reading, confidence, n)
         WHERE reading IS NOT NULL AND confidence IS NOT NULL AND n <= 64 AND moves[leaf * 64 + n] >= 0;

@@ -1,11 +1,5 @@
 -- Triggers that keep the index exact as prao.edge is written.
 
-CREATE FUNCTION prao_internal.lock_before_edit() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-BEGIN
-    PERFORM prao_internal.lock_network();
-    RETURN NULL;
-END $$;
-
 CREATE FUNCTION prao_internal.tidy_edge() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
     tail geometry;
@@ -89,8 +83,11 @@ DECLARE
     retimed bigint[] := '{}'::bigint[];
     edited bigint;
 BEGIN
+    PERFORM prao_internal.lock_network();
     IF TG_OP IN ('INSERT', 'UPDATE') THEN
         PERFORM prao_internal.learn_keywords(ARRAY(SELECT DISTINCT unnest(keywords) FROM new_rows));
+        UPDATE prao_internal.state SET highest_edge = written.id FROM (SELECT max(id) AS id FROM new_rows) written
+        WHERE written.id > highest_edge;
     END IF;
     IF (SELECT built_at IS NULL FROM prao_internal.state) THEN
         RETURN NULL;
@@ -113,13 +110,12 @@ BEGIN
         PERFORM prao_internal.retire_broken_potentials(retimed);
     END IF;
     edited := CASE WHEN TG_OP IN ('INSERT', 'UPDATE') THEN cardinality(retimed) ELSE cardinality(ends) / 2 END;
-    -- A query made during this statement, by a user's trigger say, has cached the old index under the last token.
-    UPDATE prao_internal.state SET edited_edges = edited_edges + edited, network_token = prao_internal.new_token();
+    UPDATE prao_internal.state SET edited_edges = edited_edges + edited;
     RETURN NULL;
 END $$;
 
 CREATE TRIGGER lock_first BEFORE INSERT OR UPDATE OR DELETE OR TRUNCATE ON prao.edge
-    FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.lock_before_edit();
+    FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.queue_for('roads');
 -- Triggers fire in name order, and this one must see what users' own triggers have made of the row.
 CREATE TRIGGER zz_tidy BEFORE INSERT OR UPDATE ON prao.edge
     FOR EACH ROW EXECUTE FUNCTION prao_internal.tidy_edge();

@@ -77,21 +77,23 @@ BEGIN
                                -1, (SELECT geom FROM prao.vertex WHERE id = e.target))
         WHERE e.source = ANY (moved) OR e.target = ANY (moved);
     END IF;
+    PERFORM prao_internal.lock_network();
     IF (SELECT built_at IS NOT NULL FROM prao_internal.state) THEN
         IF removed <> '{}' THEN
+            PERFORM prao_internal.lock_weather();
             PERFORM prao_internal.unplace_vertices(removed);
         END IF;
         IF added <> '{}' THEN
             PERFORM prao_internal.place_vertices(added);
         END IF;
-        -- A new token, for the same reason as after an edit of edges.
-        PERFORM prao_internal.lock_network();
     END IF;
     RETURN NULL;
 END $$;
 
-CREATE TRIGGER lock_first BEFORE INSERT OR UPDATE OR DELETE OR TRUNCATE ON prao.vertex
-    FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.lock_before_edit();
+CREATE TRIGGER lock_both BEFORE UPDATE OF id OR DELETE OR TRUNCATE ON prao.vertex
+    FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.queue_for('both');
+CREATE TRIGGER lock_first BEFORE INSERT OR UPDATE ON prao.vertex
+    FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.queue_for('roads');
 CREATE TRIGGER index_inserts AFTER INSERT ON prao.vertex REFERENCING NEW TABLE AS new_rows
     FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.index_vertices();
 CREATE TRIGGER index_updates AFTER UPDATE ON prao.vertex REFERENCING OLD TABLE AS old_rows NEW TABLE AS new_rows

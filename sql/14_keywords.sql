@@ -33,6 +33,7 @@ BEGIN
         PERFORM prao_internal.refuse('prao.keyword cannot be updated',
             'Change the keywords of prao.edge instead.', '23001');
     END IF;
+    PERFORM prao_internal.lock_network();
     PERFORM prao_internal.refuse(format('the keyword %L is still on an edge', word),
                                  'Take it out of prao.edge first.', '23001')
     FROM (SELECT unnest(keywords) FROM prao.edge EXCEPT SELECT name FROM prao.keyword) lost (word);
@@ -40,6 +41,6 @@ BEGIN
 END $$;
 
 CREATE TRIGGER lock_first BEFORE DELETE OR TRUNCATE ON prao.keyword
-    FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.lock_before_edit();
+    FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.queue_for('roads');
 CREATE TRIGGER guard AFTER UPDATE OR DELETE OR TRUNCATE ON prao.keyword
     FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.guard_keywords();

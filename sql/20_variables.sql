@@ -1,12 +1,5 @@
 -- Weather variables and their sliding windows.
 
-CREATE FUNCTION prao_internal.lock_before_forecast() RETURNS trigger LANGUAGE plpgsql
-SET search_path FROM CURRENT AS $$
-BEGIN
-    PERFORM prao_internal.lock_weather();
-    RETURN NULL;
-END $$;
-
 CREATE FUNCTION prao_internal.tidy_variable() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     NEW.name := prao_internal.fold(NEW.name);
@@ -37,7 +30,7 @@ BEGIN
 END $$;
 
 CREATE TRIGGER lock_first BEFORE INSERT OR UPDATE OR DELETE OR TRUNCATE ON prao.variable
-    FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.lock_before_forecast();
+    FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.queue_for('weather');
 CREATE TRIGGER zz_tidy BEFORE INSERT OR UPDATE ON prao.variable
     FOR EACH ROW EXECUTE FUNCTION prao_internal.tidy_variable();
 CREATE TRIGGER open_windows AFTER INSERT ON prao.variable

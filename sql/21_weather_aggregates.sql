@@ -53,12 +53,11 @@ BEGIN
     END LOOP;
 
     UPDATE prao_internal.weather_window w SET (hours, tokens) = (
-        SELECT coalesce(array_agg(hour), '{}'), coalesce(array_agg(token), '{}')
+        SELECT coalesce(array_agg(hour ORDER BY hour), '{}'), coalesce(array_agg(token ORDER BY hour), '{}')
         FROM (SELECT * FROM unnest(w.hours, w.tokens) AS held (hour, token) WHERE hour <> at_hour
               UNION ALL
               SELECT at_hour, prao_internal.new_token()
-              WHERE EXISTS (SELECT FROM prao_internal.weather WHERE variable = variable_id AND hour = at_hour)
-              ORDER BY 1) held)
+              WHERE EXISTS (SELECT FROM prao_internal.weather WHERE variable = variable_id AND hour = at_hour)) held)
     WHERE w.id = variable_id;
 END $$;
 

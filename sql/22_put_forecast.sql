@@ -1,4 +1,7 @@
 -- Writing an hour of weather from arrays.
+--
+-- Sibling aggregates here take their rows in any order, but all in the same one. Stating an order would add
+-- a sort to every write, so the tests hold this on PostgreSQL 16.2, whose planner reorders most freely.
 
 -- A leaf's 64 readings and then its 64 confidences, with those given put in their slots.
 CREATE FUNCTION prao_internal.scatter(slots float8[], keys integer[], readings float8[], confidences float8[])
@@ -89,7 +92,8 @@ BEGIN
         RETURN;
     END IF;
     IF conversion IS NOT NULL THEN
-        readings := ARRAY(SELECT prao_internal.converted(reading::numeric, conversion) FROM unnest(readings) reading);
+        readings := ARRAY(SELECT prao_internal.converted(reading::numeric, conversion)
+                          FROM unnest(readings) WITH ORDINALITY AS given (reading, n) ORDER BY n);
     END IF;
 
     -- Joined and grouped in one pass, since each pass over the arrays is a third of the time.

@@ -69,9 +69,9 @@ BEGIN
         SELECT variable, hour, bool_or(NOT removal) AS adds,
                min(min(hour) FILTER (WHERE NOT removal)) OVER (PARTITION BY variable) AS earliest,
                max(max(hour) FILTER (WHERE NOT removal)) OVER (PARTITION BY variable) AS latest,
-               array_agg((SELECT key FROM prao_internal.place WHERE vertex = last.vertex)) AS keys,
-               array_agg(CASE WHEN NOT removal THEN value END) AS readings,
-               array_agg(CASE WHEN NOT removal THEN confidence END) AS confidences
+               array_agg((SELECT key FROM prao_internal.place WHERE vertex = last.vertex) ORDER BY vertex) AS keys,
+               array_agg(CASE WHEN NOT removal THEN value END ORDER BY vertex) AS readings,
+               array_agg(CASE WHEN NOT removal THEN confidence END ORDER BY vertex) AS confidences
         FROM (SELECT DISTINCT ON (variable, hour, vertex) * FROM prao_internal.staged_forecast
               ORDER BY variable, hour, vertex, removal) last
         GROUP BY variable, hour ORDER BY adds, variable, hour
@@ -86,7 +86,7 @@ BEGIN
 END $$;
 
 CREATE TRIGGER lock_first BEFORE INSERT OR UPDATE OR DELETE ON prao.forecast
-    FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.lock_before_forecast();
+    FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.queue_for('weather');
 CREATE TRIGGER stage INSTEAD OF INSERT OR UPDATE OR DELETE ON prao.forecast
     FOR EACH ROW EXECUTE FUNCTION prao_internal.stage_forecast();
 CREATE TRIGGER merge_staged AFTER INSERT OR UPDATE OR DELETE ON prao.forecast

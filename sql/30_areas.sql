@@ -60,6 +60,21 @@ BEGIN
         ORDER BY 1);
 END $$;
 
+-- The warning for an area that touches no edge.
+CREATE FUNCTION prao_internal.missed_roads(area geometry, role text) RETURNS text LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    flipped CONSTANT geometry := ST_FlipCoordinates(prao_internal.valid_area(area));
+BEGIN
+    IF flipped IS NULL THEN
+        RETURN role || ' is empty, so it touches no road';
+    ELSIF prao_internal.is_lon_lat(flipped) THEN
+        IF prao_internal.edges_touching(flipped) <> '{}' THEN
+            RETURN role || ' touches no road, and its coordinates look swapped: longitude comes first';
+        END IF;
+    END IF;
+    RETURN role || ' touches no road';
+END $$;
+
 -- WKT, EWKT, hex EWKB or GeoJSON, as the Python client sends shapes.
 CREATE FUNCTION prao_internal.as_geometry(shape text) RETURNS geometry LANGUAGE plpgsql STABLE STRICT
 SET search_path FROM CURRENT AS $$

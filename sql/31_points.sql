@@ -23,8 +23,13 @@ BEGIN
     RETURN CASE WHEN to_x = 1 THEN ST_SetPoint(stretch, -1, ST_EndPoint(line)) ELSE stretch END;
 END $$;
 
-CREATE TYPE prao_internal.spot AS (edge bigint, source bigint, target bigint, x float8, place geometry, distance_m float8);
+-- A place on an edge, or on the road `left_out` by the import. `passed` says why a nearer road was passed over.
+CREATE TYPE prao_internal.spot AS (
+    edge bigint, source bigint, target bigint, left_out integer, open boolean, holds_points boolean, x float8,
+    place geometry, distance_m float8, passed text, passed_m float8
+);
 
+-- Nearest first. Within a centimetre, as at a junction, an open road comes before one that is not.
 CREATE FUNCTION prao_internal.spots_within(point geometry, radius_m float8) RETURNS SETOF prao_internal.spot
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -32,29 +37,18 @@ DECLARE
     box CONSTANT geometry := ST_Expand(point, north_deg / cosd(least(abs(ST_Y(point)) + north_deg, 89.99)), north_deg);
 BEGIN
     RETURN QUERY
-    SELECT * FROM (
-        SELECT id, source, target, x, place, ST_Distance(point::geography, place::geography) AS distance_m
-        FROM (SELECT *, ST_Scale(ST_LineInterpolatePoint(ST_Scale(geom, squeeze, 1), x), 1 / squeeze, 1) AS place
-              FROM (SELECT id, source, target, geom, prao_internal.squeeze(geom) AS squeeze,
-                           prao_internal.fraction_nearest(geom, point) AS x
-                    FROM prao.edge WHERE geom && box AND (cost >= 0 OR reverse_cost >= 0) OFFSET 0) located OFFSET 0) placed
-        OFFSET 0) measured
-    WHERE distance_m <= radius_m ORDER BY distance_m, id;
-END $$;
-
--- The vertices joined to this one, up to 250: that many is a network, and not a car park.
-CREATE FUNCTION prao_internal.island(vertex bigint) RETURNS bigint[] LANGUAGE plpgsql STABLE AS $$
-BEGIN
-    RETURN ARRAY(
-        WITH RECURSIVE reached (id) AS (
-            SELECT vertex
-            UNION
-            SELECT neighbour.id FROM reached, LATERAL (
-                SELECT target FROM prao.edge WHERE source = reached.id AND (cost >= 0 OR reverse_cost >= 0)
-                UNION ALL
-                SELECT source FROM prao.edge WHERE target = reached.id AND (cost >= 0 OR reverse_cost >= 0)
-                OFFSET 0) neighbour (id))
-        SELECT id FROM reached LIMIT 250);
+    SELECT id, source, target, left_out, open, holds_points, x, place, distance_m, NULL::text, NULL::float8
+    FROM (SELECT id, source, target, NULL::integer AS left_out, cost >= 0 OR reverse_cost >= 0 AS open,
+                 true AS holds_points, geom
+          FROM prao.edge WHERE geom && box
+          UNION ALL
+          SELECT NULL, NULL, NULL, id, false, holds_points, geom FROM prao_internal.left_out_road WHERE geom && box) road,
+         LATERAL (SELECT prao_internal.squeeze(geom) AS squeeze, prao_internal.fraction_nearest(geom, point) AS x
+                  OFFSET 0) located,
+         LATERAL (SELECT ST_Scale(ST_LineInterpolatePoint(ST_Scale(geom, squeeze, 1), x), 1 / squeeze, 1) AS place
+                  OFFSET 0) placed,
+         LATERAL (SELECT ST_Distance(point::geography, place::geography) AS distance_m OFFSET 0) measured
+    WHERE distance_m <= radius_m ORDER BY distance_m + CASE WHEN open THEN 0 ELSE 0.01 END, id, left_out;
 END $$;
 
 CREATE FUNCTION prao_internal.closes(q prao_internal.query, edge_id bigint, OUT by_keyword boolean, OUT by_area boolean)
@@ -63,8 +57,9 @@ LANGUAGE sql STABLE AS $$
     FROM prao.edge WHERE id = edge_id
 $$;
 
--- The nearest allowed spot or, when `connected`, the nearest on the largest island in reach. With none
--- allowed it is the nearest of all, and the search then finds the reason.
+-- The spot that a point belongs to. Avoided roads are passed over and, when `connected`, so are small islands
+-- for the largest in reach. A closed road is not, and nor is a piece that is only cut off: it is no island.
+-- With nothing else in reach it is the nearest of all, and the search then finds the reason.
 CREATE FUNCTION prao_internal.snap(q prao_internal.query, point geometry, role text, area geometry, connected boolean)
 RETURNS prao_internal.spot LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -72,32 +67,42 @@ DECLARE
     outside CONSTANT boolean := NOT coalesce(ST_Intersects(area, point), false);
     radius_m float8 := least(40, q.max_snap_m);
     spot prao_internal.spot;
+    nearest prao_internal.spot;
     best prao_internal.spot;
     best_size integer := 0;
     island bigint[];
     seen bigint[] := '{}'::bigint[];
 BEGIN
+    <<widening>>
     LOOP
         FOR spot IN SELECT * FROM prao_internal.spots_within(point, radius_m) LOOP
-            best := CASE WHEN best.edge IS NULL THEN spot ELSE best END;
-            CONTINUE WHEN spot.source = ANY (seen)
+            nearest := CASE WHEN nearest.distance_m IS NULL THEN spot ELSE nearest END;
+            CONTINUE WHEN NOT spot.holds_points OR spot.source = ANY (seen)
                 OR (SELECT by_keyword OR by_area AND outside FROM prao_internal.closes(q, spot.edge));
             IF NOT connected THEN
-                RETURN spot;
+                best := spot;
+                EXIT widening;
             END IF;
             island := prao_internal.island(spot.source);
             seen := seen || island;
-            IF cardinality(island) = 250 THEN
-                RETURN spot;
-            ELSIF cardinality(island) > best_size THEN
+            IF spot.edge IS NULL OR cardinality(island) > best_size THEN
                 best := spot;
                 best_size := cardinality(island);
+                EXIT widening WHEN spot.edge IS NULL OR best_size = 250;
             END IF;
         END LOOP;
         EXIT WHEN radius_m >= q.max_snap_m;
         radius_m := least(radius_m * 3, q.max_snap_m);
     END LOOP;
-    IF best.edge IS NULL THEN
+    best := CASE WHEN best.distance_m IS NULL THEN nearest ELSE best END;
+    IF best.distance_m > nearest.distance_m + 0.01 THEN
+        best.passed_m := nearest.distance_m;
+        best.passed := coalesce(
+            (SELECT 'is ' || reason FROM prao_internal.left_out_road WHERE id = nearest.left_out),
+            (SELECT 'is avoided' FROM prao_internal.closes(q, nearest.edge) WHERE by_keyword OR by_area AND outside),
+            'does not join the other roads');
+    END IF;
+    IF best.distance_m IS NULL THEN
         PERFORM prao_internal.refuse(
             format('%s (%s, %s) is more than %s m from any road', role, ST_X(point), ST_Y(point), q.max_snap_m),
             CASE WHEN CASE WHEN abs(ST_X(point)) <= 90 THEN
@@ -121,7 +126,7 @@ END $$;
 CREATE FUNCTION prao_internal.vertex_at(spot prao_internal.spot) RETURNS bigint LANGUAGE sql STABLE AS $$
     SELECT CASE WHEN spot.x = 0 OR spot.x < 0.5 AND ST_DWithin(spot.place, ST_StartPoint(geom), 1e-7) THEN source
                 WHEN spot.x = 1 OR spot.x >= 0.5 AND ST_DWithin(spot.place, ST_EndPoint(geom), 1e-7) THEN target END
-    FROM prao.edge WHERE id = spot.edge
+    FROM prao.edge WHERE id = spot.edge AND spot.open
 $$;
 
 -- The spot on its edge, and on any twin drawn over it, as the two directions of a road often are.
@@ -155,6 +160,20 @@ BEGIN
         ORDER BY e.id, arc.forward, part.tail);
 END $$;
 
+CREATE FUNCTION prao_internal.with_remarks_on(q prao_internal.query, spot prao_internal.spot, role text)
+RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF spot.passed IS NOT NULL THEN
+        q.warnings := q.warnings || format('the %s was moved %s m to a road: its nearest, %s m away, %s',
+                                           role, round(spot.distance_m), round(spot.passed_m), spot.passed);
+    END IF;
+    IF NOT spot.open AND q.blockage IS NULL THEN
+        q.blockage := format('the %s is cut off: it is on %s', role,
+                             prao_internal.closed_road(spot.edge, spot.left_out, spot.place));
+    END IF;
+    RETURN q;
+END $$;
+
 -- Fills in the ends of a query, where at least one is a point.
 CREATE FUNCTION prao_internal.with_points(
     q prao_internal.query, source bigint, target bigint, source_point geometry, target_point geometry, area geometry)
@@ -175,11 +194,12 @@ BEGIN
             finish := prao_internal.snap(q, target_point, 'target', area, connected);
         END IF;
         -- A trip within one small island stays there.
-        EXIT WHEN connected
+        EXIT WHEN connected OR start.left_out IS NOT NULL OR finish.left_out IS NOT NULL
             OR coalesce(finish.source, target) = ANY (prao_internal.island(coalesce(start.source, source)));
     END LOOP;
     q.source_snap_m := start.distance_m;
     q.target_snap_m := finish.distance_m;
+    q := prao_internal.with_remarks_on(prao_internal.with_remarks_on(q, start, 'source'), finish, 'target');
     source := coalesce(source, prao_internal.vertex_at(start));
     target := coalesce(target, prao_internal.vertex_at(finish));
     q.source := coalesce((SELECT key FROM prao_internal.place WHERE vertex = source), -1);

@@ -3,7 +3,7 @@
 CREATE FUNCTION prao_internal.number_option(name text, typed text, lowest numeric, highest numeric, whole boolean)
 RETURNS numeric LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    amount CONSTANT numeric := CASE WHEN typed ~ '^-?\d{1,30}(\.\d{1,30})?$' THEN typed::numeric END;
+    amount CONSTANT numeric := CASE WHEN typed ~ '^-?[0-9]{1,30}([.][0-9]{1,30})?$' THEN typed::numeric END;
 BEGIN
     IF (amount BETWEEN lowest AND highest AND (NOT whole OR amount = trunc(amount))) IS NOT TRUE THEN
         PERFORM prao_internal.refuse(
@@ -11,6 +11,32 @@ BEGIN
             format('Give a %snumber from %s to %s.', CASE WHEN whole THEN 'whole ' END, lowest, highest));
     END IF;
     RETURN amount;
+END $$;
+
+CREATE FUNCTION prao_internal.ceiling(OUT max_labels integer, OUT cache_mb integer) LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    SELECT c.max_labels, c.cache_mb INTO max_labels, cache_mb FROM prao.ceiling c;
+    IF NOT FOUND THEN
+        PERFORM prao_internal.refuse('prao.ceiling is empty',
+                                     'Have the owner run INSERT INTO prao.ceiling DEFAULT VALUES.', '55000');
+    END IF;
+END $$;
+
+-- A caller who asks for more gets the ceiling, and is told.
+CREATE FUNCTION prao_internal.under_ceiling(q prao_internal.query, max_labels integer, cache_mb integer)
+RETURNS prao_internal.query LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    held_back CONSTANT text := '%s is held to %s by prao.ceiling, which only the owner can raise';
+BEGIN
+    IF q.max_labels > max_labels THEN
+        q.max_labels := max_labels;
+        q.warnings := q.warnings || format(held_back, 'max_labels', max_labels);
+    END IF;
+    IF q.cache_mb > cache_mb THEN
+        q.cache_mb := cache_mb;
+        q.warnings := q.warnings || format(held_back, 'cache_mb', cache_mb);
+    END IF;
+    RETURN q;
 END $$;
 
 CREATE FUNCTION prao_internal.with_options(q prao_internal.query, options jsonb) RETURNS prao_internal.query
@@ -48,6 +74,19 @@ BEGIN
     RETURN q;
 END $$;
 
+-- A list written as one text, such as 'tunnel,bridge', names its parts, unless it is itself a keyword.
+CREATE FUNCTION prao_internal.parted(avoid text[]) RETURNS text[] LANGUAGE sql STABLE AS $$
+    SELECT ARRAY(
+        SELECT part FROM unnest(avoid) WITH ORDINALITY AS given (word, n), unnest(coalesce(
+            CASE WHEN NOT EXISTS (SELECT FROM prao.keyword WHERE name = word) AND word ~ E'[,;|\n]|^[[{].*[]}]$' THEN (
+                SELECT array_agg(piece ORDER BY place)
+                FROM regexp_split_to_table(btrim(word, '{}[]'), E'[,;|\n]') WITH ORDINALITY AS listed (typed, place),
+                     prao_internal.fold(btrim(typed, ' "''')) piece
+                WHERE piece <> '') END,
+            ARRAY[word])) WITH ORDINALITY AS parts (part, place)
+        ORDER BY n, place)
+$$;
+
 CREATE FUNCTION prao_internal.with_keywords(q prao_internal.query, avoid text[]) RETURNS prao_internal.query
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -58,19 +97,23 @@ BEGIN
         PERFORM prao_internal.refuse(format('avoid has %s keywords; the limit is 16384', cardinality(avoid)),
                                      'Give those roads one keyword in common.', '54000');
     END IF;
-    SELECT array_agg(word), coalesce(array_agg(place) FILTER (WHERE place IS NOT NULL), '{}'),
-           array_agg(word) FILTER (WHERE place IS NULL)
+    SELECT array_agg(word ORDER BY n), coalesce(array_agg(place ORDER BY n) FILTER (WHERE place IS NOT NULL), '{}'),
+           array_agg(word ORDER BY n) FILTER (WHERE place IS NULL)
     INTO q.avoid, bits, unknown
-    FROM (SELECT word, (SELECT bit FROM prao.keyword WHERE name = word) AS place
-          FROM (SELECT prao_internal.fold(unnest(avoid)) AS word OFFSET 0) folded OFFSET 0) resolved;
+    FROM (SELECT word, n, (SELECT bit FROM prao.keyword WHERE name = word) AS place
+          FROM (SELECT prao_internal.fold(typed) AS word, n FROM unnest(avoid) WITH ORDINALITY AS given (typed, n)
+                OFFSET 0) folded OFFSET 0) resolved;
     IF ('' <> ALL (q.avoid)) IS NOT TRUE THEN
         PERFORM prao_internal.refuse('avoid holds an empty or NULL keyword', 'Take it out.');
     ELSIF unknown IS NOT NULL THEN
+        IF prao_internal.parted(unknown) <> unknown THEN
+            RETURN prao_internal.with_keywords(q, prao_internal.parted(q.avoid));
+        END IF;
         -- Suggestions read the whole dictionary, so a long list gets them for its first few.
-        q.warnings := ARRAY(
+        q.warnings := q.warnings || ARRAY(
             SELECT concat(format('no edge has the keyword %L', word),
                           CASE WHEN n <= 5 THEN '; the closest known are ' || prao_internal.closest_keywords(word) END)
-            FROM unnest(unknown) WITH ORDINALITY AS mistyped (word, n));
+            FROM unnest(unknown) WITH ORDINALITY AS mistyped (word, n) ORDER BY n);
     END IF;
     q.avoid_bitmap := prao_internal.bitmap(bits);
     RETURN q;
@@ -81,7 +124,7 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     cut CONSTANT integer := strpos(translate(typed, '<', '>'), '>');
     rest CONSTANT text := btrim(translate(substr(typed, cut + 1), E'−\u00a0', '- '));
-    amount CONSTANT text := substring(rest FROM '^[-+]?(?:[0-9]{1,30}\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9][0-9]?)?');
+    amount CONSTANT text := substring(rest FROM '^[-+]?(?:[0-9]{1,30}[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9][0-9]?)?');
     unit CONSTANT text := ltrim(substr(rest, length(amount) + 1));
     held record;
     conversion numeric[];
@@ -141,6 +184,7 @@ DECLARE
         'engine', nullif(current_setting('prao.engine', true), ''),
         'max_labels', nullif(current_setting('prao.max_labels', true), ''),
         'cache_mb', nullif(current_setting('prao.cache_mb', true), '')));
+    ceiling CONSTANT record := prao_internal.ceiling();
     q prao_internal.query;
     typed text;
 BEGIN
@@ -151,10 +195,12 @@ BEGIN
     q := ROW(NULL, NULL, NULL, NULL, NULL, '{}', '{}', '{}', '{}', '{}', '{}', alpha, cautious, wait,
              floor(extract(epoch FROM depart_at) / 3600),
              extract(epoch FROM depart_at - date_trunc('hour', depart_at, 'UTC')) * 1000000, 0,
-             'auto', 25000, 5000, 256, '{}', '{}')::prao_internal.query;
+             'auto', least(25000, ceiling.max_labels), 5000, least(256, ceiling.cache_mb), '{}', '{}', NULL
+             )::prao_internal.query;
     IF settings <> '{}' OR options <> '{}' THEN
         q := prao_internal.with_options(
             q, CASE WHEN jsonb_typeof(options) <> 'object' THEN options ELSE settings || coalesce(options, '{}') END);
+        q := prao_internal.under_ceiling(q, ceiling.max_labels, ceiling.cache_mb);
     END IF;
     IF avoid <> '{}' THEN
         q := prao_internal.with_keywords(q, avoid);
@@ -164,6 +210,9 @@ BEGIN
     END LOOP;
     IF avoid_area IS NOT NULL THEN
         q.area_edges := prao_internal.edges_touching(avoid_area);
+        IF q.area_edges = '{}' THEN
+            q.warnings := q.warnings || prao_internal.missed_roads(avoid_area, 'avoid_area');
+        END IF;
     END IF;
     RETURN q;
 END $$;

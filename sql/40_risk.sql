@@ -48,7 +48,7 @@ BEGIN
         FOR n IN 1 .. cardinality(q.limits) LOOP
             lim := q.limits[n];
             SELECT * INTO held, ej, pj, ek, pk FROM prao_internal.samples(lim, q.first_hour + hour, tail_key, head_key);
-            IF NOT held OR pj + pk = 0 THEN
+            IF NOT held OR pj = 0 OR pk = 0 THEN
                 unknown := true;
                 no_forecast := no_forecast OR pj + pk = 0;
                 IF q.cautious THEN
@@ -103,6 +103,7 @@ BEGIN
     FOR n IN 1 .. cardinality(q.limits) LOOP
         lim := q.limits[n];
         IF (SELECT tail_excess > 0 AND prao_internal.too_risky(tail_confidence, q.alpha)
+                   OR q.cautious AND (NOT held OR tail_confidence = 0)
             FROM prao_internal.samples(lim, q.first_hour + hour, key, key)) THEN
             RETURN n;
         END IF;

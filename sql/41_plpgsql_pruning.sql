@@ -33,7 +33,8 @@ BEGIN
             WHERE part.head = -2 GROUP BY n ORDER BY n);
     END IF;
     width := cardinality(at_start);
-    SELECT array_agg(n) || '{1,1,1,1,1,1,1,1}'::integer[], array_agg(goal) || array_fill('Infinity'::float8, '{8}')
+    SELECT array_agg(n ORDER BY n) || '{1,1,1,1,1,1,1,1}'::integer[],
+           array_agg(goal ORDER BY n) || array_fill('Infinity'::float8, '{8}')
     INTO picks, goals
     FROM (SELECT n, at_goal[n]::float8 AS goal FROM generate_series(1, width) n
           WHERE n - 1 <> ALL ((SELECT broken_potentials FROM prao_internal.state)::integer[])

@@ -36,7 +36,8 @@ DECLARE
     target CONSTANT integer := q.target;
     horizon CONSTANT integer := q.horizon;
     cutoff_us float8 := CASE WHEN 'edge_time' = ANY (q.disabled) THEN never ELSE before_us END;
-    checkpoint integer := CASE mode WHEN 'paths' THEN q.max_labels WHEN 'stops' THEN 20000000 ELSE 8192 END;
+    checkpoint integer := CASE mode WHEN 'paths' THEN q.max_labels
+                                    WHEN 'stops' THEN (prao_internal.ceiling()).max_labels ELSE 8192 END;
     walked record;
     width integer; picks integer[]; goals float8[]; potentials integer[];
     -- Leaves by the order of first touch. Visit 1 stands for the mid-edge ends, and 0 for a pruned leaf.
@@ -61,6 +62,9 @@ DECLARE
     -- In the order of prao_internal.stats.
     counts bigint[] := array_fill(0::bigint, '{13}');
 BEGIN
+    IF q.blockage IS NOT NULL THEN
+        RETURN ROW(legs, never, never, counts);
+    END IF;
     SELECT * INTO width, picks, goals FROM prao_internal.aim(q);
     -- Label 1 is at no vertex. It reaches the source like any head, which loads the source's leaf.
     WHILE size > 0 AND before_us > enough_us LOOP

@@ -10,7 +10,7 @@ RETURN jsonb_build_object(
 
 CREATE FUNCTION prao_internal.add_counts(one bigint[], other bigint[]) RETURNS bigint[] LANGUAGE sql IMMUTABLE
 RETURN ARRAY(SELECT CASE WHEN n IN (10, 13) THEN greatest(a, b) ELSE a + b END
-    FROM unnest(one, other) WITH ORDINALITY c (a, b, n));
+    FROM unnest(one, other) WITH ORDINALITY c (a, b, n) ORDER BY n);
 
 -- The latest allowed entries along a path that still arrive at arrive_us, or NULL if there are none.
 -- Going backward, each choice is the latest way to leave one vertex in one spell of clear weather.
@@ -84,8 +84,9 @@ BEGIN
     IF best.legs IS NULL THEN
         best := prao_internal.explore(q, 'stops', before_us);
         IF best.floor_us < least(best.arrive_us, before_us) THEN
-            PERFORM prao_internal.refuse('a trip with stops needs more than 20000000 labels, which is the limit',
-                                         'Plan it in shorter stages.', '54000');
+            PERFORM prao_internal.refuse(
+                format('a trip with stops needs more than %s labels, which is the limit in prao.ceiling',
+                       (prao_internal.ceiling()).max_labels), 'Plan it in shorter stages.', '54000');
         END IF;
         best.counts := prao_internal.add_counts(best.counts, counts);
         IF best.legs <> '{}' THEN

@@ -3,14 +3,16 @@
 -- The empty joins make PostgreSQL check the caller's right to each table that the engine caches.
 CREATE FUNCTION prao_internal.fetch_state()
 RETURNS TABLE (build_token bigint, network_token bigint, weather_token bigint, fanout integer, height integer,
-               next_key integer, pivot_count integer, broken_potentials integer[])
+               next_key integer, pivot_count integer, broken_potentials integer[], most_labels integer,
+               most_cache_mb integer)
 LANGUAGE sql STABLE
 BEGIN ATOMIC
-    SELECT s.build_token, s.network_token, s.weather_token, s.fanout, s.height, s.next_key, s.pivot_count,
-           s.broken_potentials
+    SELECT s.build_token, s.network_token, (SELECT weather_token FROM prao_internal.weather_state), s.fanout, s.height,
+           s.next_key, s.pivot_count, s.broken_potentials, (SELECT max_labels FROM prao.ceiling),
+           (SELECT cache_mb FROM prao.ceiling)
     FROM prao_internal.state s
     UNION ALL
-    SELECT 0, 0, 0, 0, 0, 0, 0, NULL
+    SELECT 0, 0, 0, 0, 0, 0, 0, NULL, 0, 0
     FROM prao_internal.leaf, prao_internal.potential, prao_internal.node, prao_internal.weather_window,
          prao_internal.weather, prao_internal.node_weather
     WHERE false;

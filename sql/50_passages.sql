@@ -17,18 +17,28 @@ LANGUAGE sql STABLE AS $$
            coalesce(sum(round(greatest(cost, 0) * 1e6) + wait_us) OVER before, 0), keywords, name,
            CASE WHEN from_x = 0 AND to_x = 1 OR NOT known THEN geom ELSE prao_internal.line_between(geom, from_x, to_x) END
     FROM (
-        SELECT n, step.id, e.id IS NOT NULL AS known, from_x, to_x, coalesce(waits_us[n], 0) AS wait_us, e.keywords, e.name,
+        SELECT step.place, n, step.id, e.id IS NOT NULL AS known, from_x, to_x, coalesce(waits_us[n], 0) AS wait_us, e.keywords, e.name,
                CASE WHEN forward[n] THEN e.source ELSE e.target END AS tail,
                CASE WHEN forward[n] THEN e.target ELSE e.source END AS head,
                CASE WHEN forward[n] THEN e.cost ELSE e.reverse_cost END * (to_x - from_x) AS cost,
                CASE WHEN forward[n] THEN e.geom ELSE ST_Reverse(e.geom) END AS geom
-        FROM (SELECT n::integer, id, CASE WHEN n = 1 THEN start_x ELSE 0 END AS from_x,
+        FROM (SELECT n AS place, n::integer, id, CASE WHEN n = 1 THEN start_x ELSE 0 END AS from_x,
                      CASE WHEN n = cardinality(edges) THEN end_x ELSE 1 END AS to_x
               FROM unnest(edges || -1::bigint) WITH ORDINALITY AS listed (id, n)) step
         LEFT JOIN LATERAL (SELECT id, source, target, cost, reverse_cost, keywords, name, geom
                            FROM prao.edge WHERE id = step.id OFFSET 0) e ON true
     ) driven
-    WINDOW before AS (ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+    WINDOW before AS (ORDER BY place ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+    ORDER BY place
+$$;
+
+-- A span of the clock, cut at the hours. The horizon's hour takes all that is left.
+CREATE FUNCTION prao_internal.hours_spanned(q prao_internal.query, begin_us float8, end_us float8)
+RETURNS TABLE (hour integer, from_us float8, until_us float8) LANGUAGE sql IMMUTABLE AS $$
+    SELECT hour, greatest(begin_us, hour * 3.6e9::float8),
+           least(end_us, CASE WHEN hour < q.horizon THEN (hour + 1) * 3.6e9::float8 END)
+    FROM generate_series(least(floor(begin_us / 3.6e9), q.horizon)::integer,
+                         least(floor(end_us / 3.6e9), q.horizon)::integer) hour
 $$;
 
 -- The limits that close one passage, each with the time it opens again.
@@ -64,19 +74,22 @@ DECLARE
 BEGIN
     FOR p IN SELECT *, (SELECT key FROM prao_internal.place WHERE vertex = tail) AS tail_key,
                        (SELECT key FROM prao_internal.place WHERE vertex = head) AS head_key
-             FROM prao_internal.passages(edges, forward, waits_us, start_x, end_x)
-             WHERE seq <= cardinality(edges) AND (among IS NULL OR seq = ANY (among))
+             FROM (SELECT *, coalesce(tail = lag(head) OVER (ORDER BY seq), true) AS joined
+                   FROM prao_internal.passages(edges, forward, waits_us, start_x, end_x)) listed
+             WHERE seq <= cardinality(edges) AND (among IS NULL OR seq = ANY (among)) ORDER BY seq
     LOOP
         enter_us := q.start_us + p.reach_us + p.wait_us;
-        CONTINUE WHEN p.cost >= 0 AND p.wait_us = 0 AND NOT p.keywords && q.avoid
+        CONTINUE WHEN p.cost >= 0 AND p.joined AND p.wait_us = 0 AND NOT p.keywords && q.avoid
             AND q.area_edges[width_bucket(p.edge, q.area_edges)] IS DISTINCT FROM p.edge
             AND (prao_internal.expose(q, p.tail_key, p.head_key, p.from_x, p.to_x,
                 round(p.cost * 1e6), enter_us)).blocker IS NULL;
         o := ROW(p.seq, CASE WHEN p.from_x > 0 THEN -1 ELSE p.tail END, p.edge, p.name,
                  prao_internal.moment(q.first_hour, enter_us), NULL, NULL, NULL, NULL, NULL, p.geom);
-        IF NOT p.known OR p.cost < 0 THEN
+        IF NOT p.known OR NOT p.joined OR p.cost < 0 THEN
             o.cause := 'closed';
-            o.detail := CASE WHEN p.known THEN 'closed in this direction' ELSE 'no longer in prao.edge' END;
+            o.detail := CASE WHEN NOT p.known THEN 'no longer in prao.edge'
+                             WHEN NOT p.joined THEN 'does not join the edge before it'
+                             ELSE 'closed in this direction' END;
             RETURN NEXT o;
             CONTINUE;
         END IF;
@@ -89,12 +102,68 @@ BEGIN
                 q, p.tail_key, p.head_key, p.from_x, p.to_x, round(p.cost * 1e6), enter_us)
             UNION ALL
             SELECT DISTINCT 'stop', (q.limits[n]).label, NULL::float8, NULL::timestamptz
-            FROM generate_series(least(floor((enter_us - p.wait_us) / 3.6e9), q.horizon)::integer,
-                                 least(floor(enter_us / 3.6e9), q.horizon)::integer) hour,
+            FROM prao_internal.hours_spanned(q, enter_us - p.wait_us, enter_us),
                  prao_internal.forbids_standing(q, p.tail_key, hour) n
             WHERE p.seq > 1 AND p.wait_us > 0 AND n IS NOT NULL
+            ORDER BY 1, 2
         LOOP
             RETURN NEXT o;
         END LOOP;
     END LOOP;
+END $$;
+
+-- The spells in which a vehicle that stands at the start of this passage is past a limit, as warnings.
+CREATE FUNCTION prao_internal.warnings_at_start(
+    q prao_internal.query, tail_key integer, head_key integer, x float8, wait_us float8)
+RETURNS text[] LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    alone prao_internal.query := q;
+    lim prao_internal.weather_limit;
+    warnings text[];
+BEGIN
+    alone.cautious := false;
+    FOREACH lim IN ARRAY q.limits LOOP
+        alone.limits := ARRAY[lim];
+        warnings := warnings || ARRAY(
+            SELECT format('the vehicle stands at its start in %s from %s to %s', lim.label,
+                          prao_internal.utc(prao_internal.moment(q.first_hour, lower(spell))),
+                          prao_internal.utc(prao_internal.moment(q.first_hour, upper(spell))))
+            FROM unnest((
+                SELECT range_agg(int8range(from_us::bigint, until_us::bigint))
+                FROM prao_internal.hours_spanned(q, q.start_us, q.start_us + wait_us),
+                     prao_internal.expose(alone, tail_key, CASE WHEN x > 0 THEN head_key ELSE tail_key END, x, x, 0,
+                                          from_us) met
+                WHERE met.doubtful IS NOT NULL OR met.blocker IS NOT NULL)) spell
+            ORDER BY spell);
+    END LOOP;
+    RETURN warnings;
+END $$;
+
+CREATE FUNCTION prao_internal.stops_met(
+    q prao_internal.query, edges bigint[], forward boolean[], waits_us float8[], start_x float8, end_x float8)
+RETURNS prao_internal.stop_exposure LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    met prao_internal.stop_exposure := ROW(0, 0, NULL, NULL);
+    p record;
+BEGIN
+    FOR p IN SELECT seq, from_x, wait_us, q.start_us + reach_us AS halt_us,
+                    (SELECT key FROM prao_internal.place WHERE vertex = tail) AS tail_key,
+                    (SELECT key FROM prao_internal.place WHERE vertex = head) AS head_key
+             FROM prao_internal.passages(edges, forward, waits_us, start_x, end_x)
+             WHERE known AND wait_us > 0 ORDER BY seq
+    LOOP
+        IF p.seq = 1 THEN
+            met.at_start := prao_internal.warnings_at_start(q, p.tail_key, p.head_key, p.from_x, p.wait_us);
+            CONTINUE;
+        END IF;
+        SELECT greatest(met.risk, max(stood.risk)), coalesce(met.doubtful, min(stood.doubtful)),
+               met.unknown_us + coalesce(sum(until_us - from_us) FILTER (WHERE stood.unknown), 0)
+        INTO met.risk, met.doubtful, met.unknown_us
+        FROM prao_internal.hours_spanned(q, p.halt_us, p.halt_us + p.wait_us), LATERAL (
+            SELECT max(tail_confidence) FILTER (WHERE tail_excess > 0) AS risk,
+                   min(n) FILTER (WHERE tail_excess > 0) AS doubtful, bool_or(NOT held OR tail_confidence = 0) AS unknown
+            FROM generate_series(1, cardinality(q.limits)) n,
+                 prao_internal.samples(q.limits[n], q.first_hour + hour, p.tail_key, p.tail_key)) stood;
+    END LOOP;
+    RETURN met;
 END $$;

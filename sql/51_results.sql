@@ -33,7 +33,8 @@ BEGIN
         WHEN 'feasible' THEN
             RETURN format('%s; no route takes less than %s s', budget, floor((a.lower_bound_us - q.start_us) / 1e6));
         WHEN 'not_connected' THEN
-            RETURN 'not connected: no road leads from the source to the target';
+            RETURN 'not connected: ' || coalesce(q.blockage, prao_internal.blockage_between(q),
+                                                 'no road leads from the source to the target');
         WHEN 'area' THEN
             RETURN 'cut off by the avoided area';
         WHEN 'weather' THEN
@@ -60,6 +61,9 @@ BEGIN
                                                 AND forward = a.forward[cardinality(a.edges)]), 1)
         INTO a.from_x, a.to_x FROM unnest(q.parts);
     END IF;
+    IF a.waits_us IS NOT NULL AND a.cause IS NULL THEN
+        a.stops := prao_internal.stops_met(q, a.edges, a.forward, a.waits_us, a.from_x, a.to_x);
+    END IF;
     IF a.status <> 'optimal' THEN
         a.reason := prao_internal.reason(q, a);
     END IF;
@@ -73,13 +77,21 @@ LANGUAGE plpgsql STABLE AS $$
 BEGIN
     warnings := q.warnings;
     notices := '{}';
-    IF a.cause IS NULL AND a.unknown_us > 0 THEN
+    IF a.cause IS NOT NULL THEN
+        RETURN;
+    END IF;
+    IF a.unknown_us > 0 THEN
         warnings := warnings || format('%s s of this route is driven with no forecast for the place or the hour',
                                        ceil(a.unknown_us / 1e6));
     END IF;
-    IF a.cause IS NULL AND a.doubtful IS NOT NULL THEN
+    IF (a.stops).unknown_us > 0 THEN
+        warnings := warnings || format('%s s of this route is stood with no forecast for the place or the hour',
+                                       ceil((a.stops).unknown_us / 1e6));
+    END IF;
+    warnings := warnings || (a.stops).at_start;
+    IF coalesce(a.doubtful, (a.stops).doubtful) IS NOT NULL THEN
         notices := notices || format('this route meets %s, and is allowed only because the confidence is low',
-                                     (q.limits[a.doubtful]).label);
+                                     (q.limits[coalesce(a.doubtful, (a.stops).doubtful)]).label);
     END IF;
 END $$;
 
@@ -89,7 +101,7 @@ DECLARE
     remarks record;
     remark text;
 BEGIN
-    IF a.status = 'optimal' AND q.warnings = '{}' AND a.unknown_us = 0 AND a.doubtful IS NULL THEN
+    IF a.status = 'optimal' AND q.warnings = '{}' AND a.unknown_us = 0 AND a.doubtful IS NULL AND a.stops IS NULL THEN
         RETURN a;
     END IF;
     remarks := prao_internal.remarks(q, a);
@@ -124,7 +136,7 @@ LANGUAGE sql STABLE AS $$
            CASE WHEN edge = -1 THEN NULL WHEN a.risks IS NULL THEN 0 ELSE a.risks[seq] END,
            keywords, name, geom::geometry(LineString, 4326)
     FROM prao_internal.passages(a.edges, a.forward, a.waits_us, a.from_x, a.to_x)
-    WHERE a.cause IS NULL
+    WHERE a.cause IS NULL ORDER BY seq
 $$;
 
 CREATE FUNCTION prao_internal.trip(q prao_internal.query, a prao_internal.answer, OUT trip prao.trip, OUT steps prao.step[])
@@ -132,11 +144,13 @@ LANGUAGE plpgsql STABLE AS $$
 BEGIN
     IF a.cause IS NULL THEN
         SELECT max(agg_cost), sum(wait_s), max(enter_at), CASE WHEN a.edges = '{}' THEN 0 ELSE max(risk) END,
-               ST_MakeLine(geom), coalesce(array_agg(wait_s) FILTER (WHERE edge >= 0), '{}'), array_agg(s)
+               ST_MakeLine(geom ORDER BY seq), coalesce(array_agg(wait_s ORDER BY seq) FILTER (WHERE edge >= 0), '{}'),
+               array_agg(s ORDER BY seq)
         INTO trip.travel_s, trip.wait_s, trip.arrive_at, trip.max_risk, trip.geom, trip.waits_s, steps
         FROM prao_internal.steps(q, a) s;
         trip.length_m := coalesce(ST_LengthSpheroid(trip.geom, 'SPHEROID["WGS 84",6378137,298.257223563]'), 0);
-        trip.unknown_s := a.unknown_us / 1e6;
+        trip.max_risk := greatest(trip.max_risk, nullif((a.stops).risk, 0));
+        trip.unknown_s := (a.unknown_us + coalesce((a.stops).unknown_us, 0)) / 1e6;
         trip.edges := a.edges;
         trip.forward := a.forward;
         trip.source_fraction := a.from_x;

@@ -34,9 +34,11 @@ LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cach
 DECLARE
     q CONSTANT prao_internal.query := prao_internal.conditions(
         avoid, avoid_weather, alpha, depart_at, false, cautious, avoid_area, NULL);
-    waits_us CONSTANT float8[] := ARRAY(SELECT round(wait_s * 1e6) FROM unnest(waits_s) wait_s);
+    waits_us CONSTANT float8[] := ARRAY(
+        SELECT round(wait_s * 1e6) FROM unnest(waits_s) WITH ORDINALITY AS stop (wait_s, n) ORDER BY n);
     readings text[];
-    warning text;
+    stops prao_internal.stop_exposure;
+    a prao_internal.answer;
 BEGIN
     PERFORM prao_internal.require_index();
     -- The closing -1 of a list gathered from prao_route is no edge.
@@ -51,9 +53,9 @@ BEGIN
         PERFORM prao_internal.refuse('forward, waits_s or the fractions do not fit these edges',
                                      'Pass the columns of the same names from prao_trip.');
     END IF;
-    FOREACH warning IN ARRAY q.warnings LOOP
-        RAISE WARNING '%', warning;
-    END LOOP;
+    IF q.avoid = '{}' AND cardinality(q.limits) = 0 AND avoid_area IS NULL THEN
+        RAISE WARNING 'no obstacles were named, so only closed and deleted roads were looked for';
+    END IF;
 
     -- A lone edge can be read both ways. Then every way that is open is tested.
     readings := CASE WHEN forward IS NOT NULL THEN ARRAY[forward[:]::text] ELSE ARRAY(
@@ -71,14 +73,20 @@ BEGIN
          prao_internal.obstacles(q, edges, way::boolean[], waits_us, source_fraction, target_fraction) o
     ORDER BY o.seq, o.cause, o.detail, o.risk DESC;
 
-    IF cardinality(q.limits) > 0 AND EXISTS (
-        SELECT FROM prao_internal.passages(edges, readings[1]::boolean[], waits_us, source_fraction, target_fraction) p
-        WHERE CASE WHEN p.cost >= 0 THEN (prao_internal.expose(
-            q, (SELECT key FROM prao_internal.place WHERE vertex = p.tail),
-            (SELECT key FROM prao_internal.place WHERE vertex = p.head), p.from_x, p.to_x, round(p.cost * 1e6),
-            q.start_us + p.reach_us + p.wait_us)).unknown_us > 0 END) THEN
-        RAISE WARNING 'part of this route is driven with no forecast for the place or the hour';
+    -- The remarks that routing would make. That on low confidence is for a route that is still allowed.
+    a.status := 'optimal';
+    IF cardinality(q.limits) > 0 THEN
+        stops := prao_internal.stops_met(q, edges, readings[1]::boolean[], waits_us, source_fraction, target_fraction);
+        stops.doubtful := CASE WHEN NOT FOUND THEN stops.doubtful END;
+        a.stops := stops;
+        SELECT sum(met.unknown_us), min(met.doubtful) FILTER (WHERE NOT FOUND) INTO a.unknown_us, a.doubtful
+        FROM (SELECT * FROM prao_internal.passages(edges, readings[1]::boolean[], waits_us, source_fraction, target_fraction)
+              WHERE cost >= 0 OFFSET 0) p,
+             prao_internal.expose(q, (SELECT key FROM prao_internal.place WHERE vertex = p.tail),
+                                  (SELECT key FROM prao_internal.place WHERE vertex = p.head), p.from_x, p.to_x,
+                                  round(p.cost * 1e6), q.start_us + p.reach_us + p.wait_us) met;
     END IF;
+    PERFORM prao_internal.announce(q, a);
 END $$;
 COMMENT ON FUNCTION public.prao_check_route IS
     'The passages of a planned route that are not allowed now. No rows means that it still is.';

@@ -3,7 +3,7 @@
 -- Changes with every write, so that the client can tell whether it has read one state.
 CREATE FUNCTION prao_internal.version() RETURNS TABLE (version bigint) LANGUAGE sql STABLE
 BEGIN ATOMIC
-    SELECT network_token # weather_token FROM prao_internal.state;
+    SELECT (SELECT network_token FROM prao_internal.state) # (SELECT weather_token FROM prao_internal.weather_state);
 END;
 
 CREATE FUNCTION prao_internal.client_query(
@@ -18,7 +18,7 @@ BEGIN
 END $$;
 
 CREATE FUNCTION prao_internal.client_begin(q prao_internal.query) RETURNS text LANGUAGE plpgsql STABLE
-SET search_path FROM CURRENT SET extra_float_digits = 3 AS $$
+SET search_path FROM CURRENT SET jit = off SET extra_float_digits = 3 AS $$
 BEGIN
     RETURN json_build_array(prao_internal.release(), extract(epoch FROM current_setting('statement_timeout')::interval),
                             (SELECT s FROM prao_internal.fetch_state() s), q);
@@ -50,7 +50,7 @@ BEGIN
     RETURN NEXT summary;
     RETURN QUERY
     SELECT NULL::text, seq, node, edge, cost, agg_cost, wait_s, enter_at, risk, keywords, name, ST_AsBinary(geom, 'NDR')
-    FROM unnest(dressed.steps);
+    FROM unnest(dressed.steps) WITH ORDINALITY ORDER BY ordinality;
 END $$;
 
 -- No rows if something was written since the client began.

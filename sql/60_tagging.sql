@@ -13,8 +13,11 @@ BEGIN
         PERFORM prao_internal.refuse('the keyword is empty', 'Name one, such as metropolitan.');
     END IF;
     -- First, so that no other writer moves an edge between finding it and tagging it.
-    PERFORM prao_internal.lock_network();
+    PERFORM prao_internal.take_turn();
     touched := prao_internal.edges_touching(area);
+    IF touched = '{}' THEN
+        RAISE WARNING '%', prao_internal.missed_roads(area, 'the area');
+    END IF;
     UPDATE prao.edge e
     SET keywords = CASE WHEN present THEN e.keywords || word ELSE array_remove(e.keywords, word) END
     WHERE e.id = ANY (touched) AND (word = ANY (e.keywords)) <> present;

@@ -43,7 +43,8 @@ BEGIN
              LATERAL (SELECT vertex FROM prao_internal.place WHERE key >> 6 = leaf OFFSET 0) p,
              LATERAL (SELECT id FROM prao.edge WHERE source = p.vertex
                       UNION ALL SELECT id FROM prao.edge WHERE target = p.vertex OFFSET 0) e));
-    SELECT array_agg(e.id), array_agg(tail.key), array_agg(head.key) INTO ids, tail_keys, head_keys
+    SELECT array_agg(e.id ORDER BY e.id), array_agg(tail.key ORDER BY e.id), array_agg(head.key ORDER BY e.id)
+    INTO ids, tail_keys, head_keys
     FROM unnest(among) listed (id)
     JOIN prao.edge e USING (id)
     JOIN prao_internal.place tail ON tail.vertex = e.source
@@ -107,7 +108,7 @@ CREATE FUNCTION prao_internal.warn_of_gaps(q prao_internal.query, hours integer)
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     gap CONSTANT integer := (SELECT n FROM generate_series(0, hours - 1) n
-                             WHERE prao_internal.coverage_pct(q, n) < 100 LIMIT 1);
+                             WHERE prao_internal.coverage_pct(q, n) < 100 ORDER BY n LIMIT 1);
 BEGIN
     IF gap IS NOT NULL THEN
         RAISE WARNING 'the forecast does not cover every vertex at %, so a road that is not listed may not be clear',
@@ -131,7 +132,8 @@ CREATE FUNCTION prao_internal.closed_edges(q prao_internal.query, hour_count int
 RETURNS TABLE (id bigint, name text, start geometry, length_km float8, hours integer[], risks float8[], max_risk float8)
 LANGUAGE sql STABLE AS $$
     SELECT closed.edge, e.*, closed.hours, closed.risks, closed.max_risk
-    FROM (SELECT edge, array_agg(hour) AS hours, array_agg(risk) AS risks, max(risk) AS max_risk
+    FROM (SELECT edge, array_agg(hour ORDER BY hour) AS hours, array_agg(risk ORDER BY hour) AS risks,
+                 max(risk) AS max_risk
           FROM (SELECT edge, hour, max(risk) AS risk FROM prao_internal.weather_closures(q, hour_count, NULL)
                 GROUP BY edge, hour) hourly
           GROUP BY edge) closed,

@@ -11,12 +11,12 @@ END $$;
 
 CREATE FUNCTION prao_internal.typed_point(typed text, role text) RETURNS geometry LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    numbers CONSTANT text[] := regexp_match(typed, '^\s*([-+]?[0-9.][-+0-9.e]*)\s*,\s*([-+]?[0-9.][-+0-9.e]*)\s*$');
+    numbers CONSTANT text[] := regexp_match(typed, E'^\\s*([-+]?[0-9.][-+0-9.e]*)\\s*,\\s*([-+]?[0-9.][-+0-9.e]*)\\s*$');
     spot geometry := ST_Point(numbers[1]::float8, numbers[2]::float8, 4326);
 BEGIN
-    IF typed ~ '^\s*[0-9]+\s*$' THEN
+    IF typed ~ E'^\\s*[0-9]+\\s*$' THEN
         SELECT geom INTO spot FROM prao.vertex WHERE id = typed::bigint;
-    ELSIF typed ~* '^\s*(\{|POINT|SRID=)' THEN
+    ELSIF typed ~* E'^\\s*([{]|POINT|SRID=)' THEN
         spot := prao_internal.as_geometry(typed);
     END IF;
     IF spot IS NULL THEN
@@ -30,7 +30,7 @@ END $$;
 CREATE FUNCTION prao_internal.typed_ends(source text, target text) RETURNS text LANGUAGE plpgsql STABLE
 SET search_path FROM CURRENT AS $$
 BEGIN
-    IF source ~ '^\s*[0-9]+\s*$' AND target ~ '^\s*[0-9]+\s*$' THEN
+    IF source ~ E'^\\s*[0-9]+\\s*$' AND target ~ E'^\\s*[0-9]+\\s*$' THEN
         RETURN format('%s::bigint, %s::bigint', source::bigint, target::bigint);
     END IF;
     RETURN format('prao_internal.as_geometry(%L), prao_internal.as_geometry(%L)',

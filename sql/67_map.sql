@@ -81,22 +81,23 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
 $$;
 
 -- The forecast that a trip meets, as straight pieces: one for each limit, stop or passage, and hour. Where
--- only one end of an edge has a forecast, that stands for the whole edge.
+-- only one end of an edge has a forecast, that is drawn for the whole edge, and marked as not held.
 CREATE FUNCTION prao_internal.map_profile(
-    q prao_internal.query, edges bigint[], forward boolean[], waits_s float8[], start_x float8, end_x float8)
+    q prao_internal.query, edges bigint[], forward boolean[], waits_us float8[], start_x float8, end_x float8)
 RETURNS TABLE (blocker integer, from_s float8, until_s float8, from_excess float8, until_excess float8, held boolean)
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     WITH spell AS MATERIALIZED (
         SELECT s.*, (SELECT key FROM prao_internal.place WHERE vertex = p.tail) AS tail_key,
                (SELECT key FROM prao_internal.place WHERE vertex = p.head) AS head_key
-        FROM prao_internal.passages(edges, forward, ARRAY(SELECT round(unnest(waits_s) * 1e6)), start_x, end_x) p,
+        FROM prao_internal.passages(edges, forward, waits_us, start_x, end_x) p,
              LATERAL (VALUES (q.start_us + p.reach_us, p.wait_us, p.from_x, p.from_x),
                              (q.start_us + p.reach_us + p.wait_us, round(p.cost * 1e6), p.from_x, p.to_x)
                      ) s (begin_us, lasts_us, from_x, to_x)
         WHERE p.known AND s.lasts_us > 0)
     SELECT n, (from_us - q.start_us) / 1e6, (until_us - q.start_us) / 1e6,
            tail + (head - tail) * (from_x + (to_x - from_x) * (from_us - begin_us) / lasts_us),
-           tail + (head - tail) * (from_x + (to_x - from_x) * (until_us - begin_us) / lasts_us), s.held
+           tail + (head - tail) * (from_x + (to_x - from_x) * (until_us - begin_us) / lasts_us),
+           s.held AND s.tail_confidence > 0 AND s.head_confidence > 0
     FROM generate_series(1, cardinality(q.limits)) n, spell,
          generate_series(floor(begin_us / 3.6e9)::integer,
                          least(ceil((begin_us + lasts_us) / 3.6e9) - 1,

@@ -7,8 +7,8 @@ DECLARE
     tables CONSTANT text := 'prao.vertex, prao.edge, prao.keyword, prao.variable, prao.forecast, ' || (
         SELECT string_agg(oid::regclass::text, ', ') FROM pg_class
         WHERE relnamespace = 'prao_internal'::regnamespace AND relkind = 'r' AND relname <> 'alembic_version');
-    summaries CONSTANT text :=
-        'prao.network_summary, prao.keyword_summary, prao.forecast_summary, prao.forecast_hours, prao.tree_levels';
+    read_only CONSTANT text := 'prao.ceiling, prao.network_summary, prao.keyword_summary, prao.forecast_summary,
+                                prao.forecast_hours, prao.tree_levels';
     -- Most databases let everyone run new functions, but default privileges can say otherwise.
     closed_functions CONSTANT text := (
         SELECT string_agg(oid::regprocedure::text, ', ') FROM pg_proc
@@ -25,7 +25,7 @@ BEGIN
         PERFORM prao_internal.refuse('only the owner of the tables can set access to them',
                                      format('Run this as %s.', installer), '42501');
     END IF;
-    EXECUTE format('REVOKE ALL ON %s, %s FROM %s', tables, summaries, grantee);
+    EXECUTE format('REVOKE ALL ON %s, %s FROM %s', tables, read_only, grantee);
     IF access = 'none' THEN
         EXECUTE format('REVOKE USAGE ON SCHEMA prao, prao_internal FROM %s', grantee);
         IF closed_functions IS NOT NULL THEN
@@ -34,7 +34,7 @@ BEGIN
         RETURN;
     END IF;
     EXECUTE format('GRANT USAGE ON SCHEMA prao, prao_internal TO %s', grantee);
-    EXECUTE format('GRANT SELECT ON %s, %s TO %s', tables, summaries, grantee);
+    EXECUTE format('GRANT SELECT ON %s, %s TO %s', tables, read_only, grantee);
     IF closed_functions IS NOT NULL THEN
         EXECUTE format('GRANT EXECUTE ON FUNCTION %s TO %s', closed_functions, grantee);
     END IF;

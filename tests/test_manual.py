@@ -1,4 +1,4 @@
-"""The examples in the README, the tutorial and the how-to page run, and the manual's links lead somewhere."""
+"""The manual's examples run as a reader runs them: in order, with no database named. Its links lead somewhere."""
 
 import os
 import re
@@ -11,7 +11,8 @@ import osmium
 import pytest
 from osmium.osm.mutable import Node, Way
 
-import prao_db
+from prao_db._cluster import Cluster
+from tests.operations.servers import open_folder
 
 CHECKOUT = Path(__file__).parents[1]
 
@@ -20,23 +21,38 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", (CHECKOUT / page).read_text(), re.DOTALL | re.MULTILINE)
 
 
-def run_page(page, dsn, folder, languages=("sh", "sql", "python")):
-    """What each block printed. A Python block is run after the first, which may set the scene."""
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    printed, scene = [], None
-    for language, code in blocks(page):
-        if language in languages:
-            command = {
-                "sh": ["bash", "-e", "-c", code],
-                "sql": ["prao", "psql", "-X", "-v", "ON_ERROR_STOP=1", "-c", code],
-                "python": [sys.executable, "-c", (scene or "") + code],
-            }[language]
-            scene = scene or (code if language == "python" else None)
-            environment = os.environ | {"PRAO_DSN": dsn, "PATH": path}
-            done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-            assert done.returncode == 0, code + done.stderr
-            printed.append(done.stdout)
-    return printed
+class Reader:
+    """Someone in a checkout, with the virtual environment active and a private cluster of their own."""
+
+    def __init__(self, folder, data_folder):
+        self.folder = folder
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        self.environment = os.environ | {"PRAO_DATA_DIR": str(data_folder), "PATH": path}
+        (folder / "sql").symlink_to(CHECKOUT / "sql")
+
+    def run(self, *command, typed=None):
+        done = subprocess.run(
+            command, cwd=self.folder, env=self.environment, input=typed, capture_output=True, text=True
+        )
+        assert done.returncode == 0, f"{typed or command}\n{done.stderr}"
+        return done.stdout
+
+    def follow(self, page, languages=("sh", "sql", "python")):
+        """What each block printed. A Python block is run after the first, which may set the scene."""
+        printed, scene = [], ""
+        for language, code in blocks(page):
+            if language in languages:
+                command = {"sh": "bash -e", "sql": "prao psql -X -v ON_ERROR_STOP=1", "python": "python"}[language]
+                printed.append(self.run(*command.split(), typed=scene * (language == "python") + code))
+                scene = scene or code * (language == "python")
+        return printed
+
+
+@pytest.fixture
+def reader(tmp_path):
+    with open_folder() as data_folder:
+        yield Reader(tmp_path, data_folder)
+        Cluster(data_folder).stop()
 
 
 def write_valley(path):
@@ -50,25 +66,29 @@ def write_valley(path):
 
 
 @pytest.mark.parametrize("roads", ["made up", "real"])
-def test_the_tutorial_and_the_how_to_page_do_what_they_say(request, dsn, tmp_path, roads):
+def test_the_manual_does_what_it_says(request, reader, tmp_path, roads):
+    # The first block of the README is scripts/demo, which installs and then runs this.
+    reader.run("prao", "demo")
+    in_sql, in_python = reader.follow("README.md", ("sql", "python"))
+    assert dict(blocks("README.md"))["text"] in re.sub(" +\n", "\n", in_sql)
+    assert in_python.startswith("optimal ")
+
     if roads == "real":
         shutil.copy(request.getfixturevalue("shared_data") / "liechtenstein.osm.pbf", tmp_path)
     else:
         write_valley(tmp_path / "liechtenstein.osm.pbf")
-    *_, in_sql, in_python = run_page("docs/tutorial.md", dsn, tmp_path)
+    *_, in_sql, in_python = reader.follow("docs/tutorial.md")
     assert re.search(r"optimal \| +2\d \| 2027-01-05", in_sql)
     assert in_python == "optimal True\n"
     assert (tmp_path / "trip.html").exists()
-    *_, broken, _, checked = run_page("docs/how-to.md", dsn, tmp_path)
+
+    *_, broken, checked, _, _ = reader.follow("docs/how-to.md")
     assert "(2 rows)" in broken
     assert checked.endswith("plan again\n")
 
-
-def test_the_readme_shows_the_result_of_its_query(cluster, dsn, tmp_path):
-    prao_db.demo(dsn, tmp_path / "map.html", lambda _: None)
-    in_sql, in_python = run_page("README.md", cluster.url("prao_demo"), tmp_path, ("sql", "python"))
-    assert dict(blocks("README.md"))["text"] in re.sub(" +\n", "\n", in_sql)
-    assert in_python.startswith("optimal ")
+    printed = "".join(reader.follow("docs/reports.md"))
+    assert printed.count("Worst places") == 3
+    assert "optimal" in (tmp_path / "results.csv").read_text()
 
 
 def test_every_link_leads_to_a_file_and_a_heading():

@@ -1,5 +1,10 @@
 """Static checks of the installed SQL, by plpgsql_check."""
 
+import re
+from pathlib import Path
+
+CHECKOUT = Path(__file__).parents[1]
+
 # A trigger function is checked once for each trigger, where its rows and transition tables are known.
 FINDINGS = """
 SELECT DISTINCT p.oid::regproc::text, c.lineno, c.level, c.message
@@ -20,3 +25,15 @@ def test_plpgsql_check_finds_nothing_until_a_function_is_wrong(sql):
     assert sql(FINDINGS) == []
     sql("ALTER TABLE prao_internal.place RENAME key TO lock")
     assert 'column "key" does not exist' in [finding[3] for finding in sql(FINDINGS)]
+
+
+def test_no_literal_depends_on_standard_conforming_strings():
+    scripts = [path for folder in ("sql", "migrations") for path in (CHECKOUT / folder).rglob("*.sql")]
+    literals = [
+        (path.name, prefix, text)
+        for path in scripts
+        for prefix, text in re.findall(r"--[^\n]*|(E?)'((?:[^']|'')*)'", path.read_text())
+        if "\\" in text
+    ]
+    assert literals
+    assert [literal for literal in literals if literal[1] != "E"] == []

@@ -4,7 +4,8 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
 from .._cluster import resolve_dsn
-from .._session import Connection, Session
+from .._errors import InputError
+from .._session import Connection, Session, beside
 from ..forecasts.api import ForecastMethods
 from ..networks.api import NetworkMethods
 from .administration import AdministrationMethods
@@ -31,9 +32,15 @@ class Database(RoutingMethods, ReportingMethods, NetworkMethods, ForecastMethods
         self.close()
 
 
-def connect(dsn: "str | Connection | Engine | None" = None) -> Database:
+def connect(dsn: "str | Connection | Engine | None" = None, *, database: str | None = None) -> Database:
     """Open a database from a DSN, a psycopg connection or a SQLAlchemy engine.
 
-    With none: PRAO_DSN, else libpq's PG* variables, else the private local cluster.
+    With none: PRAO_DSN, else libpq's PG* variables, else the private local cluster. `database` names another
+    database on the same server.
     """
-    return Database(Session(resolve_dsn(dsn) if dsn is None or isinstance(dsn, str) else dsn))
+    if dsn is None or isinstance(dsn, str):
+        dsn = resolve_dsn(dsn)
+        return Database(Session(dsn if database is None else beside(dsn, database)))
+    if database is not None:
+        raise InputError("database cannot change a connection or an engine", "Leave it out, or pass a DSN.")
+    return Database(Session(dsn))

@@ -103,3 +103,27 @@ QUERY = (
     "prao_internal.client_query(%s::bigint, %s::bigint, %s::text, %s::text, %s::text[], %s::text[], %s::float8,"
     " %s::timestamptz, %s::boolean, %s::boolean, %s::text, %s::jsonb)"
 )
+
+
+def request_of(parameters: list[Any], depart_at: datetime) -> dict[str, Any]:
+    """Arguments of `Database.route` that give these parameters again."""
+    source, target, source_point, target_point, avoid, limits, alpha, _, wait, cautious, area, options = parameters
+    return {
+        "source": source_point if source is None else source,
+        "target": target_point if target is None else target,
+        "avoid": avoid,
+        "avoid_weather": limits,
+        "alpha": float(alpha),
+        "depart_at": depart_at.isoformat(),
+        "wait": wait,
+        "cautious": cautious,
+        "avoid_area": area,
+        "options": options and json.loads(options),
+    }
+
+
+def obstacles_to_check(request: Mapping[str, Any] | None, **given: Any) -> dict[str, Any]:
+    """Each obstacle of a plan's request, unless one is given in its place."""
+    defaults = {"avoid": None, "avoid_weather": None, "alpha": 0.5, "cautious": False, "avoid_area": None}
+    planned = {name: (request or {}).get(name, default) for name, default in defaults.items()}
+    return planned | {name: value for name, value in given.items() if value is not None}

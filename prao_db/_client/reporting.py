@@ -1,7 +1,9 @@
 """The methods of `Database` that turn results into files, maps and reports."""
 
 import os
+from collections.abc import Iterable
 from datetime import UTC, datetime, tzinfo
+from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 from psycopg.conninfo import make_conninfo
@@ -34,17 +36,19 @@ class ReportingMethods(SessionUser):
         *,
         encoding: str | None = None,
         progress: bool = False,
+        ignore_columns: Iterable[str] = (),
         **shared: Any,
     ) -> "list[BatchTrip]":
         """Route each row of a CSV file, with `route`'s arguments in `shared` as the defaults.
 
-        Each item has the row's `line` and `id`, and a `result` that is a `Route` or that row's error.
+        Each item has the row's `line` and `id`, and a `result` that is a `Route` or that row's error. A column
+        that is not read and may hold an obstacle or the departure is an error, unless it is in `ignore_columns`.
         """
         from .._output.batch import route_batch
 
-        shared["depart_at"] = shared.get("depart_at") or datetime.now(UTC)
-        router = cast(RoutingMethods, self)
-        return route_batch(path, encoding, shared, lambda trips: router.route_many(trips, progress=progress, **shared))
+        timed: dict[str, Any] = shared | {"depart_at": shared.get("depart_at") or datetime.now(UTC)}
+        route_many = partial(cast(RoutingMethods, self).route_many, progress=progress, **timed)
+        return route_batch(path, encoding, words(ignore_columns, "ignore_columns"), shared, route_many)
 
     def write_map(self, path: str | os.PathLike[str], source: Place, target: Place, **arguments: Any) -> Route:
         """Route a trip, and write it as one HTML page that works offline. Takes the arguments of `route`.

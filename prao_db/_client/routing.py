@@ -15,7 +15,7 @@ from .._results import Departure, Obstacle, Result, Route, _from_row
 from .._session import Connection, Session, SessionUser
 from .._times import instant
 from ..engine import Engine
-from .arguments import QUERY, Area, Place, shape, trip_arguments, words
+from .arguments import QUERY, Area, Place, obstacles_to_check, request_of, shape, trip_arguments, words
 from .searching import search
 
 
@@ -49,9 +49,11 @@ class RoutingMethods(SessionUser):
         return route
 
     def _route(self, parameters: list[Any]) -> Route:
-        return self._session.read(
+        route = self._session.read(
             lambda connection: search(self._engine, connection, parameters, not self._session.in_transaction)
         )
+        route.request = request_of(parameters, route.depart_at)
+        return route
 
     def route_many(
         self, trips: Iterable[Mapping[str, Any] | Sequence[Place]], *, progress: bool = False, **shared: Any
@@ -102,15 +104,26 @@ class RoutingMethods(SessionUser):
         depart_at: datetime | str | None = None,
         avoid: Iterable[str] | None = None,
         avoid_weather: Iterable[str] | None = None,
-        alpha: float = 0.5,
-        cautious: bool = False,
+        alpha: float | None = None,
+        cautious: bool | None = None,
         avoid_area: Area | None = None,
         forward: Sequence[bool] | None = None,
         waits_s: Sequence[float] | None = None,
         source_fraction: float = 0,
         target_fraction: float = 1,
     ) -> list[Obstacle]:
-        """The passages of a planned route that are not allowed now. A `Route` brings its own times and stops."""
+        """The passages of a planned route that are not allowed now.
+
+        A `Route` brings its own times, stops and obstacles. An argument that is given takes the place of its own.
+        """
+        obstacles = obstacles_to_check(
+            edges.request if isinstance(edges, Route) else None,
+            avoid=avoid,
+            avoid_weather=avoid_weather,
+            alpha=alpha,
+            cautious=cautious,
+            avoid_area=avoid_area,
+        )
         if isinstance(edges, Route):
             route = edges
             if route.edges is None or route.source_fraction is None or route.target_fraction is None:
@@ -126,11 +139,11 @@ class RoutingMethods(SessionUser):
         parameters = [
             list(edges),
             None if depart_at is None else instant(depart_at, "depart_at"),
-            words(avoid, "avoid"),
-            words(avoid_weather, "avoid_weather"),
-            alpha,
-            cautious,
-            shape(avoid_area),
+            words(obstacles["avoid"], "avoid"),
+            words(obstacles["avoid_weather"], "avoid_weather"),
+            obstacles["alpha"],
+            obstacles["cautious"],
+            shape(obstacles["avoid_area"]),
             None if forward is None else list(forward),
             None if waits_s is None else [float(wait_s) for wait_s in waits_s],
             source_fraction,

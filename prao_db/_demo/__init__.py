@@ -6,13 +6,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from psycopg import sql
-from psycopg.conninfo import make_conninfo
 
 from .._client import Database, connect
 from .._cluster import resolve_dsn
 from .._errors import InputError
 from .._install import postgis_on_path
-from .._session import Connection, dsn_settings
+from .._session import Connection, beside
 
 _DATABASE = "prao_demo"
 _MARK = "Made by prao demo, which replaces it on each run."
@@ -46,9 +45,9 @@ def _new_database(dsn: str) -> str:
         connection.execute(sql.SQL("CREATE DATABASE {}").format(name))
         connection.execute(sql.SQL("COMMENT ON DATABASE {} IS {}").format(name, _MARK))
 
-    with connect(dsn) as beside:
-        beside._session.read(replace)
-    return make_conninfo(**dsn_settings(dsn) | {"dbname": _DATABASE})
+    with connect(dsn) as first:
+        first._session.read(replace)
+    return beside(dsn, _DATABASE)
 
 
 def _run_script(db: Database, name: str, show: Callable[[str], object]) -> None:

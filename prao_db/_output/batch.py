@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 from .._client.arguments import words
@@ -12,6 +12,7 @@ from .._table import Row, Table
 from .._times import instant_or_local
 from . import typed
 from .records import BatchTrip
+from .unread_columns import account_for
 
 _ENDS = {"source": ["source", "from", "origin", "start"], "target": ["target", "to", "destination", "end"]}
 _AXES = {"lon": ["lon", "lng", "long", "longitude", "x"], "lat": ["lat", "latitude", "y"]}
@@ -24,7 +25,9 @@ _ALIASES = {
         for axis, spellings in _AXES.items()
     },
     "depart_at": ["depart", "departure", "departure_time"],
-    **{name: [] for name in ("avoid", "avoid_weather", "alpha", "wait", "cautious", "avoid_area")},
+    "avoid": ["avoid_keywords"],
+    "avoid_weather": ["weather_limits", "weather_limit"],
+    **{name: [] for name in ("alpha", "wait", "cautious", "avoid_area")},
 }
 _REQUIRED = [
     [*source, *target]
@@ -92,14 +95,12 @@ def _read(
 def route_batch(
     path: str | os.PathLike[str],
     encoding: str | None,
+    ignore_columns: Collection[str],
     shared: Mapping[str, Any],
     route_many: Callable[[list[dict[str, Any]]], list[Route | PraoError]],
 ) -> list[BatchTrip]:
     table = Table(path, _ALIASES, _REQUIRED, encoding)
-    if table.others:
-        # A misspelt `avoid` must not go unnoticed.
-        ignored = ", ".join(map(repr, table.others))
-        warnings.warn(f"{table.path}: these columns are not used: {ignored}", PraoWarning, stacklevel=3)
+    account_for(table, ignore_columns, has_departure=shared.get("depart_at") is not None)
     obstacles = {name: words(shared.get(name), name) for name in ("avoid", "avoid_weather")}
     rows = list(_read(table, {**shared, **obstacles}))
     if not rows:

@@ -10,12 +10,10 @@ from .._results import Departure, Obstacle, Route, Step
 from . import FORMATS, terminal
 from .geojson import feature_collection
 from .gpx import gpx
-from .records import BatchTrip, Row, record, summary_columns
+from .records import BatchObstacle, BatchTrip, Row, record, summary_columns
 from .spreadsheet import spreadsheet
 
-Results: TypeAlias = (
-    Route | Iterable[Route | PraoError] | Iterable[BatchTrip] | Iterable[Obstacle] | Iterable[Departure]
-)
+Results: TypeAlias = Route | Iterable[Route | PraoError] | Iterable[Row]
 
 
 def _json(document: object) -> str:
@@ -37,7 +35,7 @@ def _export_route(route: Route, format: str, zone: tzinfo | None) -> str:
 
 def _export_rows(rows: list[Any], kind: type[Row], format: str, zone: tzinfo | None) -> str:
     match format:
-        case "table" if kind is Obstacle:
+        case "table" if kind in (Obstacle, BatchObstacle):
             return terminal.obstacles_table(rows, zone)
         case "table" if kind is Departure:
             return terminal.departures_table(rows, zone)
@@ -63,7 +61,7 @@ def export(results: Results, format: str, zone: tzinfo | None = None, if_empty: 
     listed: Iterable[object] = results if isinstance(results, Iterable) else [None]
     rows = [BatchTrip(row) if isinstance(row, Route | PraoError) else row for row in listed]
     kinds = {type(row) for row in rows} or {if_empty}
-    for kind in (BatchTrip, Obstacle, Departure):
+    for kind in (BatchTrip, BatchObstacle, Obstacle, Departure):
         if kinds == {kind}:
             return _export_rows(rows, kind, format, zone)
     raise InputError(

@@ -17,7 +17,16 @@ class BatchTrip:
     id: str | None = None
 
 
-Row: TypeAlias = BatchTrip | Step | Obstacle | Departure
+@dataclass(slots=True)
+class BatchObstacle:
+    """What one trip of a saved batch now meets."""
+
+    obstacle: Obstacle
+    line: int | None
+    id: str | None
+
+
+Row: TypeAlias = BatchTrip | BatchObstacle | Step | Obstacle | Departure
 
 
 def _plain(value: Any) -> Any:
@@ -28,9 +37,11 @@ def _plain(value: Any) -> Any:
 
 def record(row: Row | Route) -> dict[str, Any]:
     """Every field, as JSON can hold it. A trip that failed has the status `error`."""
-    if not isinstance(row, BatchTrip):
+    if not isinstance(row, BatchTrip | BatchObstacle):
         return {field.name: _plain(getattr(row, field.name)) for field in fields(row)}
     label = {"line": row.line, "id": row.id}
+    if isinstance(row, BatchObstacle):
+        return label | record(row.obstacle)
     if isinstance(row.result, Route):
         return label | record(row.result)
     blank = dict.fromkeys(field.name for field in fields(Route))
@@ -43,6 +54,6 @@ def error_text(error: PraoError) -> str:
 
 def summary_columns(kind: type[Row]) -> list[str]:
     """The fields that fit in a cell, which are those that a result shows in its repr."""
-    if kind is BatchTrip:
-        return ["line", "id", *(field.name for field in fields(Route) if field.repr)]
-    return [field.name for field in fields(kind) if field.repr]
+    labelled: dict[type, type] = {BatchTrip: Route, BatchObstacle: Obstacle}
+    columns = [field.name for field in fields(labelled.get(kind, kind)) if field.repr]
+    return ["line", "id", *columns] if kind in labelled else columns

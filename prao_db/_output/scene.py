@@ -140,8 +140,8 @@ def _shades(hourly: list[list[float | None]]) -> list[str]:
 def _profiles(server: _Server, route: Route) -> list[Any]:
     if not route.edges:
         return []
-    waits_s = [float(wait_s) for wait_s in route.waits_s or ()]
-    plan = [("bigint[]", route.edges), ("boolean[]", route.forward), ("float8[]", waits_s)]
+    waits_us = [float(round(wait_s * 1e6)) for wait_s in route.waits_s or ()]
+    plan = [("bigint[]", route.edges), ("boolean[]", route.forward), ("float8[]", waits_us)]
     return server.ask("map_profile", *plan, ("float8", route.source_fraction), ("float8", route.target_fraction))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta, tzinfo
 
 from .._results import Departure, Obstacle, Route, Step
-from .records import BatchTrip
+from .records import BatchObstacle, BatchTrip
 from .track import distances_m
 from .wording import distance, duration, moment, printable, risk
 
@@ -116,12 +116,16 @@ def departures_table(departures: Iterable[Departure], zone: tzinfo | None) -> st
     return _aligned(_TRIP_HEADINGS, rows)
 
 
-def obstacles_table(obstacles: Iterable[Obstacle], zone: tzinfo | None) -> str:
-    def cells(met: Obstacle) -> list[str]:
+def obstacles_table(obstacles: Iterable[Obstacle | BatchObstacle], zone: tzinfo | None) -> str:
+    def cells(row: Obstacle | BatchObstacle) -> list[str]:
+        met, label = (
+            (row, ["", ""]) if isinstance(row, Obstacle) else (row.obstacle, [str(row.line or ""), row.id or ""])
+        )
         weather = ["", ""]
         if met.cause == "weather":
             weather = [risk(met.risk), moment(met.until, zone) if met.until else "the end of the forecast"]
         passage = [str(met.seq), str(met.edge), met.name or "", moment(met.enter_at, zone)]
-        return [*passage, met.cause, met.detail, *weather]
+        return [*label, *passage, met.cause, met.detail, *weather]
 
-    return _aligned(["seq", "edge", "road", "at", "cause", "detail", "risk", "until"], map(cells, obstacles))
+    headings = ["line", "id", "seq", "edge", "road", "at", "cause", "detail", "risk", "until"]
+    return _aligned(headings, map(cells, obstacles))

@@ -10,11 +10,11 @@ from importlib import import_module
 from typing import NoReturn
 
 from .. import __version__
-from .._errors import PraoError
+from .._errors import PraoError, PraoWarning
 from .._output.wording import printable
 
 # Each module has `register(commands)`, and imports nothing heavy until its command runs.
-_COMMAND_MODULES = ("demo", "schema", "networks", "forecasts", "route", "planning", "report", "server")
+_COMMAND_MODULES = ("demo", "schema", "networks", "forecasts", "route", "planning", "check", "report", "server")
 
 _EXAMPLES = """examples:
   prao demo
@@ -62,7 +62,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     elif unknown:
         arguments.usage_error(f"unrecognized arguments: {' '.join(unknown)}")
     try:
-        with warnings.catch_warnings():
+        # What a route rests on is part of the answer, so no setting of Python's hides it.
+        with warnings.catch_warnings(action="default", category=PraoWarning):
             warnings.showwarning = _show_warning
             status: int | None = arguments.run(arguments)
         sys.stdout.flush()

@@ -30,6 +30,13 @@ def register(commands: Commands) -> None:
         "and so on), and any of id, depart_at, avoid, avoid_weather, alpha, wait, cautious and avoid_area",
     )
     parser.add_argument("--encoding", help="of a batch file that is not Unicode, such as cp1252")
+    parser.add_argument(
+        "--ignore-column",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a column of the batch file that is neither an obstacle nor the departure; can be repeated",
+    )
     flags.add_obstacles(parser)
     flags.add_search(parser)
 
@@ -57,9 +64,11 @@ def _route_batch(arguments: argparse.Namespace) -> int:
     from .._output.records import error_text
 
     depart_at, given = flags.departure(arguments), flags.given(arguments)
+    if arguments.depart_at is not None:
+        given["depart_at"] = depart_at
     with database(arguments) as db:
         trips = db.route_batch(
-            arguments.batch, encoding=arguments.encoding, progress=True, depart_at=depart_at, **given
+            arguments.batch, encoding=arguments.encoding, progress=True, ignore_columns=arguments.ignore_column, **given
         )
         flags.show(db.export(trips, arguments.format, zone=depart_at.tzinfo))
     statuses: Counter[str] = Counter()

@@ -13,7 +13,6 @@ from .schedule import delay_departure
 from .search import Search
 from .traversal import Traversal
 
-_MOST_LABELS = 20_000_000
 _UNLIMITED = 2**31 - 1
 
 
@@ -31,31 +30,44 @@ class Engine:
     """Answers one query at a time, and keeps what it has read for the next."""
 
     def __init__(self) -> None:
+        self._forget()
+
+    def _forget(self) -> None:
         self._cache = Cache()
         self._labels = Labels(0)
         self._leaf_count = 0
 
     def planner(self, query: Mapping[str, Any], state: Mapping[str, Any], fetch: Fetch) -> "Planner":
-        self._cache.begin(state, fetch, query["cache_mb"])
+        # The ceilings come with the state, so they also hold for a query that was not made by `prepare`.
+        self._cache.begin(state, fetch, min(query["cache_mb"], state["most_cache_mb"]))
         if self._leaf_count != self._cache.leaf_count:
             self._leaf_count = self._cache.leaf_count
             self._labels = Labels(self._leaf_count)
-        return Planner(self._cache, self._labels, query)
+        return Planner(self._cache, self._labels, query, state["most_labels"])
 
     def answer(self, query: Mapping[str, Any], state: Mapping[str, Any], fetch: Fetch) -> dict[str, Any]:
         """Takes a prao_internal.query and gives a prao_internal.answer, each as a mapping."""
         try:
             return self.planner(query, state, fetch).answer()
+        except MemoryError:
+            # Raised below, once the traceback has let go of the search.
+            self._forget()
         finally:
             if self._labels.oversized():
                 self._labels = Labels(self._leaf_count)
+        raise DatabaseError(
+            "the search ran out of memory",
+            "Lower the options max_labels and cache_mb. The owner can cap both in prao.ceiling.",
+            "53200",
+        )
 
 
 class Planner:
-    def __init__(self, cache: Cache, labels: Labels, query: Mapping[str, Any]) -> None:
+    def __init__(self, cache: Cache, labels: Labels, query: Mapping[str, Any], most_labels: int) -> None:
         self._cache = cache
         self._labels = labels
         self._query = query
+        self._most_labels = most_labels
         self._start_us: float = query["start_us"]
         self._traversal = Traversal(cache)
 
@@ -104,6 +116,8 @@ class Planner:
 
     def _cut_off(self, search: Search) -> bool:
         source, parts = self._query["source"], search.closures.parts
+        if self._query["blockage"]:
+            return True
         if "traversal" in self._query["disabled"] or any(part["tail"] == -1 and part["head"] == -2 for part in parts):
             return False
         starts = {source >> 6} if source >= 0 else {part["head"] >> 6 for part in parts if part["tail"] == -1}
@@ -118,7 +132,7 @@ class Planner:
         if floor_us == inf:
             return _NO_ROUTE
         if floor_us < arrive_us:
-            search.run("paths", self._start_us, arrive_us, floor_us, self._query["max_labels"])
+            search.run("paths", self._start_us, arrive_us, floor_us, min(self._query["max_labels"], self._most_labels))
             floor_us = max(floor_us, search.floor_us)
             if search.arrive_us < arrive_us:
                 legs, arrive_us = search.legs(), search.arrive_us
@@ -139,11 +153,11 @@ class Planner:
 
         Its stops can nearly always be moved to allowed places, and only otherwise is the larger search needed.
         """
-        for mode, most_labels in (("relaxed", _UNLIMITED), ("stops", _MOST_LABELS)):
+        for mode, most_labels in (("relaxed", _UNLIMITED), ("stops", self._most_labels)):
             search.run(mode, start_us, before_us, -inf, most_labels)
             if search.floor_us < min(search.arrive_us, before_us):
                 raise DatabaseError(
-                    f"a trip with stops needs more than {_MOST_LABELS} labels, which is the limit",
+                    f"a trip with stops needs more than {most_labels} labels, which is the limit in prao.ceiling",
                     "Plan it in shorter stages.",
                     "54000",
                 )

@@ -146,8 +146,11 @@ class Weather:
     def can_stand(self, key: int, hour: int) -> bool:
         if self.outlook(key >> 6, hour) > CLEAR:
             for limit in self.limits:
-                self._sample(limit, self._held(limit, hour), key)
+                held = self._held(limit, hour)
+                self._sample(limit, held, key)
                 if self.excess > 0 and self.too_risky(self.confidence):
+                    return False
+                if self.cautious and (self.confidence == 0 or held.hour != self.first_hour + hour):
                     return False
         return True
 
@@ -183,7 +186,7 @@ class Weather:
         self._sample(limit, held, leg.head)
         ek, pk = self.excess, self.confidence
         self.no_forecast |= pj + pk == 0
-        unknown = pj + pk == 0 or held.hour != self.first_hour + hour
+        unknown = pj == 0 or pk == 0 or held.hour != self.first_hour + hour
         if unknown and self.cautious:
             pj = pk = 0.0
         if ej <= 0 and ek <= 0 and not self.cautious and self.by_ends:

@@ -44,7 +44,7 @@ def build_index(
     _check_range("leaf_size", leaf_size, 1, _SLOTS)
     _check_range("fanout", fanout, 2, 256)
     _check_range("seed", seed, 0, 2**63)
-    connection.execute("SELECT prao_internal.lock_network()")
+    connection.execute("SELECT prao_internal.lock_everything()")
     ids, lon, lat = read_vertices(connection)
     if not len(ids):
         raise InputError("there is no network to index", "Run `prao import`, or fill prao.vertex and prao.edge.")

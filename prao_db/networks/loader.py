@@ -9,6 +9,7 @@ from .._install import ensure_installed
 from .._progress import progress_bar
 from .._session import Connection
 from ..index import build_index
+from .edge_ids import carry_over
 from .geometry import point_ewkb
 from .network import Network
 from .summary import NetworkSummary
@@ -22,6 +23,8 @@ _EDGE_COLUMNS = {
     "name": "text",
     "geom": "bytea",
 }
+_LEFT_OUT_COLUMNS = {"id": "int4", "reason": "text", "holds_points": "bool", "name": "text", "geom": "bytea"}
+_LINK_COLUMNS = {"vertex": "int8", "neighbour": "int8", "road": "int4"}
 
 
 def refuse_to_overwrite(connection: Connection) -> None:
@@ -36,22 +39,25 @@ def refuse_to_overwrite(connection: Connection) -> None:
 def load(connection: Connection, network: Network, replace: bool, progress: bool) -> NetworkSummary:
     """Store and index a network. The caller holds a transaction, so a failure leaves the old one whole."""
     ensure_installed(connection)
-    connection.execute("SELECT prao_internal.lock_network()")
+    connection.execute("SELECT prao_internal.lock_everything()")
     if not replace:
         refuse_to_overwrite(connection)
     dropped = connection.execute(
         "SELECT name, cardinality(hours) FROM prao_internal.weather_window WHERE hours <> '{}' ORDER BY name"
     ).fetchall()
+    carry_over(connection, network)
     connection.execute("SELECT prao_internal.clear_network()")
 
     vertices = zip(network.vertex_ids.tolist(), point_ewkb(network.points), strict=True)
-    _copy(connection, "vertex", _VERTEX_COLUMNS, vertices, len(network.vertex_ids), progress)
+    _copy(connection, "prao.vertex", _VERTEX_COLUMNS, vertices, len(network.vertex_ids), progress)
     # Each edge looks up its ends. A plan made for a tiny earlier network would scan the table every time.
     connection.execute("ANALYZE prao.vertex (id)")
     numbers = (network.edge_ids, network.sources, network.targets, network.costs, network.reverse_costs)
     keywords = map(list, network.keywords)
     edges = zip(*(column.tolist() for column in numbers), keywords, network.names, network.lines.ewkb(), strict=True)
-    _copy(connection, "edge", _EDGE_COLUMNS, edges, len(network.edge_ids), progress)
+    _copy(connection, "prao.edge", _EDGE_COLUMNS, edges, len(network.edge_ids), progress)
+    _copy(connection, "prao_internal.left_out_road", _LEFT_OUT_COLUMNS, network.left_out_roads)
+    _copy(connection, "prao_internal.left_out_link", _LINK_COLUMNS, network.left_out_links)
     index = build_index(connection, progress=progress)
 
     part_sizes = network.part_sizes()
@@ -76,12 +82,12 @@ def _copy(
     table: str,
     columns: dict[str, str],
     rows: Iterable[Sequence[Any]],
-    count: int,
-    shown: bool,
+    count: int | None = None,
+    shown: bool = False,
 ) -> None:
-    statement = f"COPY prao.{table} ({', '.join(columns)}) FROM STDIN (FORMAT binary)"
+    statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN (FORMAT binary)"
     with (
-        progress_bar(shown, f"loading prao.{table}", "rows", count) as bar,
+        progress_bar(shown, f"loading {table}", "rows", count) as bar,
         connection.cursor().copy(statement) as copy,
     ):
         copy.set_types(list(columns.values()))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -14,9 +15,22 @@ CLOSED = -1.0
 Keywords = tuple[str, ...]
 
 
+class LeftOutRoad(NamedTuple):
+    """A row of prao_internal.left_out_road."""
+
+    id: int
+    reason: str
+    holds_points: bool
+    name: str | None
+    ewkb: bytes
+
+
 @dataclass
 class Network:
-    """Vertices and edges as columns. `sources` and `targets` hold vertex ids, and costs are seconds."""
+    """Vertices and edges as columns. `sources` and `targets` hold vertex ids, and costs are seconds.
+
+    Without `own_edge_ids`, the loader chooses the edges' ids.
+    """
 
     vertex_ids: Integers
     points: Floats
@@ -31,6 +45,9 @@ class Network:
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     turn_restrictions: int | None = None
+    own_edge_ids: bool = True
+    left_out_roads: Sequence[LeftOutRoad] = ()
+    left_out_links: Sequence[tuple[int, int, int]] = ()
 
     def part_sizes(self) -> Integers:
         """The vertex count of each part that no open edge joins to another."""

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import osmium
@@ -15,10 +15,12 @@ from .._errors import InputError
 from .._progress import progress_bar
 from .geometry import Flags, Floats, Integers, distances_m, on_earth
 from .junctions import Pieces, cut_at_junctions, without_repeats
-from .network import CLOSED, Keywords, Network, seconds_to_drive
-from .osm_profile import NODE_KEYS, Profile, Road, decides_road, node_keywords
+from .left_out import Row, links_between
+from .network import CLOSED, Keywords, LeftOutRoad, Network, seconds_to_drive
+from .osm_profile import NODE_KEYS, Profile, Refusal, Road, decides_road, node_keywords
 
 _UNITS_PER_DEGREE = 1e7
+Verdict = TypeVar("Verdict", Road, Refusal)
 
 
 def read_osm(paths: Sequence[Path], profile: Profile, progress: bool = False) -> Network:
@@ -58,8 +60,29 @@ def _format_of(path: Path) -> str:
     return "osm.gz" if start[:2] == b"\x1f\x8b" else "osm.bz2" if start[:3] == b"BZh" else "osm"
 
 
+class _Ways(Generic[Verdict]):
+    """Ways with their nodes in flat arrays."""
+
+    def __init__(self) -> None:
+        self.verdicts: list[Verdict] = []
+        self.names: list[str | None] = []
+        self._sizes, self._nodes = array("q"), array("q")
+
+    def add(self, way: Any, verdict: Verdict, tags: dict[str, str]) -> None:
+        self.verdicts.append(verdict)
+        self.names.append(tags.get("name") or tags.get("ref"))
+        self._sizes.append(len(way.nodes))
+        self._nodes.extend([node.ref for node in way.nodes])
+
+    def row(self) -> tuple[Integers, Integers]:
+        """The nodes of one way after another, and the way of each."""
+        nodes, ways = np.frombuffer(self._nodes, np.int64), np.repeat(np.arange(len(self.verdicts)), self._sizes)
+        kept = without_repeats(nodes, ways)[: len(nodes)]
+        return nodes[kept], ways[kept]
+
+
 class _Extract:
-    """The drivable ways seen so far, with their nodes in flat arrays."""
+    """The roads seen so far: those that the vehicle may drive, and those that it may not."""
 
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
@@ -71,10 +94,10 @@ class _Extract:
         self._barriers: list[int] = []
         self._node_keywords: dict[int, Keywords] = {}
         self._seen_ways: set[int] = set()
-        self._verdicts: dict[tuple[tuple[str, str], ...], Road | str] = {}
-        self._roads: list[Road] = []
-        self._names: list[str | None] = []
-        self._sizes, self._nodes = array("q"), array("q")
+        self._verdicts: dict[tuple[tuple[str, str], ...], Road | Refusal] = {}
+        self._driven: _Ways[Road] = _Ways()
+        self._refused: _Ways[Refusal] = _Ways()
+        self._roads = self._driven.verdicts
         self._skipped: Counter[str] = Counter()
 
     def stream(self, path: Path) -> Iterator[Any]:
@@ -113,13 +136,12 @@ class _Extract:
         if deciding not in self._verdicts:
             self._verdicts[deciding] = self.profile.road(dict(deciding))
         road = self._verdicts[deciding]
-        if isinstance(road, str):
-            self._skipped[road] += 1
+        if isinstance(road, Road):
+            self._driven.add(way, road, tags)
             return
-        self._roads.append(road)
-        self._names.append(tags.get("name") or tags.get("ref"))
-        self._sizes.append(len(way.nodes))
-        self._nodes.extend([node.ref for node in way.nodes])
+        self._skipped[road.counted_as] += 1
+        if road.road_is:
+            self._refused.add(way, road, tags)
 
     def _locate(self, nodes: Integers) -> Floats:
         """NaN for a node that the files lack."""
@@ -128,7 +150,8 @@ class _Extract:
         osmium.apply(osmium.io.FileBuffer(b"w1\n", "opl"), self._locator)
         ids, which = np.unique(nodes, return_inverse=True)
         coordinates = array("d")
-        for node in array("q", ids.tobytes()):
+        # No node has the id 0, which stands in for the negative ones that the table cannot be asked for.
+        for node in array("q", ids.clip(min=0).tobytes()):
             try:
                 location = self._locations.get(node)
                 coordinates.extend((location.x, location.y))
@@ -138,7 +161,7 @@ class _Extract:
         return np.frombuffer(coordinates).reshape(-1, 2)[which] / _UNITS_PER_DEGREE
 
     def network(self, origin: str) -> Network:
-        nodes = np.frombuffer(self._nodes, np.int64)
+        nodes, ways = self._driven.row()
         if not len(nodes):
             raise self._no_roads(origin)
         if nodes.min() < 0:
@@ -146,13 +169,10 @@ class _Extract:
                 f"{origin}: node {nodes.min()} has a negative id, as an editor gives before upload",
                 "Vertex ids cannot be negative. Run `osmium renumber` on the file first.",
             )
-        ways = np.repeat(np.arange(len(self._roads)), self._sizes)
-        kept = without_repeats(nodes, ways)
-        nodes, ways = nodes[kept], ways[kept]
-        points = self._locate(nodes)
+        refused_nodes, refused_ways = self._refused.row()
+        points, refused_points = np.split(self._locate(np.append(nodes, refused_nodes)), [len(nodes)])
 
-        present = on_earth(points)
-        joined = (ways[1:] == ways[:-1]) & present[1:] & present[:-1]
+        present, joined = on_earth(points), _joined(ways, points)
         clipped = np.bincount(ways[~present], minlength=len(self._roads)) > 0
         drawn = np.bincount(ways[1:][joined], minlength=len(self._roads)) > 0
         self._skipped["ways with no two adjacent nodes in the file"] += int((~drawn).sum())
@@ -167,6 +187,7 @@ class _Extract:
         counts = Counter(f"ways with {doubt}" for road in self._roads for doubt in road.doubts)
         counts["ways cut at a node that the file lacks"] = int((clipped & drawn).sum())
         counts["edges closed at a barrier"] = int(closed.sum())
+        left_out_roads, left_out_links = self._left_out(Row(nodes, pieces), refused_nodes, refused_ways, refused_points)
         return Network(
             vertex_ids=pieces.vertex_ids,
             points=pieces.vertex_points,
@@ -176,12 +197,28 @@ class _Extract:
             costs=costs,
             reverse_costs=reverse_costs,
             keywords=self._keywords(edge_ways, pieces, nodes, closed),
-            names=[self._names[way] for way in edge_ways.tolist()],
+            names=[self._driven.names[way] for way in edge_ways.tolist()],
             lines=pieces.lines,
             skipped=+self._skipped,
             notes=[f"profile: {self.profile}", *(f"{what}: {count:,}" for what, count in (+counts).items())],
             turn_restrictions=len(self.restrictions),
+            own_edge_ids=False,
+            left_out_roads=left_out_roads,
+            left_out_links=left_out_links,
         )
+
+    def _left_out(
+        self, kept: Row, nodes: Integers, ways: Integers, points: Floats
+    ) -> tuple[list[LeftOutRoad], list[tuple[int, int, int]]]:
+        joined = _joined(ways, points)
+        if not joined.any():
+            return [], []
+        pieces = cut_at_junctions(nodes, points, joined)
+        roads = []
+        for number, (way, line) in enumerate(zip(ways[pieces.firsts].tolist(), pieces.lines.ewkb(), strict=True)):
+            refusal, name = self._refused.verdicts[way], self._refused.names[way]
+            roads.append(LeftOutRoad(number, str(refusal.road_is), refusal.holds_points, name, line))
+        return roads, links_between(kept, Row(nodes, pieces))
 
     def _costs(self, edge_ways: Integers, lengths_m: Floats, clipped: Flags) -> tuple[Floats, Floats]:
         speeds = np.array([(road.forward_kmh, road.backward_kmh) for road in self._roads], np.float64)
@@ -214,6 +251,13 @@ class _Extract:
             f"{origin} has no roads for a {self.profile.vehicle}" + (f" ({reasons})" if reasons else ""),
             "Use a whole extract, with highway ways and their nodes. This one may be truncated.",
         )
+
+
+def _joined(ways: Integers, points: Floats) -> Flags:
+    """Whether a segment runs from each point of a row to the next."""
+    present = on_earth(points)
+    joined: Flags = (ways[1:] == ways[:-1]) & present[1:] & present[:-1]
+    return joined
 
 
 def _tags_of(item: Any) -> dict[str, str]:

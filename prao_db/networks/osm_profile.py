@@ -102,6 +102,18 @@ class Road:
 
 
 @dataclass(frozen=True)
+class Refusal:
+    """Why a way is left out. `road_is` completes "which is ...", for a way that others could drive."""
+
+    counted_as: str
+    road_is: str | None = None
+    holds_points: bool = False
+
+
+_TOO_BIG = Refusal("ways with too low a height or weight limit", "closed by a height or weight limit", True)
+
+
+@dataclass(frozen=True)
 class Profile:
     vehicle: str = "car"
     height_m: float | None = None
@@ -111,22 +123,22 @@ class Profile:
         height = f", {self.height_m:.3g} m high" if self.height_m else ""
         return self.vehicle + height + (f", {self.weight_t:.3g} t" if self.weight_t else "")
 
-    def road(self, tags: Tags) -> Road | str:
+    def road(self, tags: Tags) -> Road | Refusal:
         """How a way is driven, or the reason that it is not."""
         kind = tags["route"] if tags.get("route") in _CARRIERS else tags.get("highway", "")
-        if reason := self._not_a_road(kind, tags):
-            return reason
+        if refusal := self._not_a_road(kind, tags):
+            return refusal
         oneway = next((tags[key] for key in self._keys("oneway", "") if key in tags), "")
         if oneway == "reversible":
-            return "ways whose direction changes by the hour"
+            return Refusal("ways whose direction changes by the hour", "one-way by the hour")
         directions = _directions(oneway, kind, tags)
         refusals = {direction: self._refusal(tags, direction) for direction in directions}
-        if all(refusals.values()):
-            return f"ways {refusals[directions[0]]}"
+        if (refusal := refusals[directions[0]]) and all(refusals.values()):
+            return refusal
 
         doubts: set[str] = set()
         forward_kmh, backward_kmh = (
-            self._speed_kmh(kind, tags, direction, doubts) if refusals.get(direction) == "" else 0.0
+            self._speed_kmh(kind, tags, direction, doubts) if direction in refusals and not refusals[direction] else 0.0
             for direction in (":forward", ":backward")
         )
         if any(key.endswith(":conditional") for key in tags):
@@ -151,29 +163,32 @@ class Profile:
         modes = [f":{mode}" for mode in _MODES[self.vehicle]]
         return [key + mode + suffix for mode in (*modes, "") for suffix in (direction, "")]
 
-    def _not_a_road(self, kind: str, tags: Tags) -> str:
+    def _not_a_road(self, kind: str, tags: Tags) -> Refusal | None:
         invited = _access(tags, _MODES[self.vehicle]) in _OPEN | _LOCAL
         if kind in ("construction", "proposed"):
-            return "ways not yet built"
+            return Refusal("ways not yet built", "under construction" if kind == "construction" else None)
         if kind in _CARRIERS:
             for_people = "foot" in tags or "bicycle" in tags
             named = _access(tags, _MODES[self.vehicle])
-            return "ferries for people only" if for_people and not named else ""
+            return Refusal("ferries for people only") if for_people and not named else None
         if kind not in _CLASS_SPEEDS_KMH and not (kind in _PATHS and invited):
-            return "paths and other ways that are not roads"
+            return Refusal("paths and other ways that are not roads")
         if tags.get("area") == "yes":
-            return "ways that outline an area"
+            return Refusal("ways that outline an area")
         if tags.get("impassable") == "yes" or tags.get("smoothness") == "impassable":
-            return "impassable ways"
+            return Refusal("impassable ways", "impassable")
         if not invited and (tags.get("service") == "emergency_access" or (kind == "track" and self.vehicle == "truck")):
-            return f"ways closed to a {self.vehicle}"
-        return ""
+            return self._no_access()
+        return None
 
-    def _refusal(self, tags: Tags, direction: str) -> str:
+    def _no_access(self) -> Refusal:
+        return Refusal(f"ways closed to a {self.vehicle}", f"closed to a {self.vehicle}")
+
+    def _refusal(self, tags: Tags, direction: str) -> Refusal | None:
         keys = [mode + suffix for mode in (*_MODES[self.vehicle], "access") for suffix in (direction, "")]
         if _access(tags, tuple(keys)) in _SHUT:
-            return f"closed to a {self.vehicle}"
-        return "with too low a height or weight limit" if self._too_big(tags, direction) else ""
+            return self._no_access()
+        return _TOO_BIG if self._too_big(tags, direction) else None
 
     def _size_limits(self, tags: Tags, direction: str) -> list[float | None]:
         """Each limit that applies, as a multiple of this vehicle's size."""

@@ -68,7 +68,7 @@ def tag(connection: Connection, function: str, shapes: list[str], keyword: str) 
 def redraw_random_keywords(connection: Connection, seed: int, skew: float, per_edge: float | None) -> int:
     """Replace k0 to k15 on every edge, keep its other keywords, and count the edges that have any."""
     _edges_required(connection)
-    connection.execute("SELECT prao_internal.lock_network()")
+    connection.execute("SELECT prao_internal.take_turn()")
     ids = [edge for (edge,) in connection.execute("SELECT id FROM prao.edge ORDER BY id")]
     words = [" ".join(keywords) for keywords in draw_keywords(len(ids), seed, skew, per_edge)]
     connection.execute(_REPLACE_KEYWORDS, {"names": list(NAMES), "ids": ids, "words": words})

@@ -41,10 +41,11 @@ def assemble(rows: EdgeRows, options: Options) -> Network:
     rows.skipped["rows with no line"] += rows.count - len(np.unique(edge_rows))
     costs, reverse_costs = travel_times_s(rows, options, edge_rows, lines.lengths_m())
     keywords, names = rows.keywords(), rows.names()
+    own_ids = _own_edge_ids(rows, edge_rows)
     return Network(
         vertex_ids=vertex_ids,
         points=points,
-        edge_ids=_edge_ids(rows, edge_rows),
+        edge_ids=np.arange(1, len(edge_rows) + 1) if own_ids is None else own_ids,
         sources=sources,
         targets=targets,
         costs=costs,
@@ -54,6 +55,7 @@ def assemble(rows: EdgeRows, options: Options) -> Network:
         lines=lines,
         skipped=+rows.skipped,
         notes=rows.notes,
+        own_edge_ids=own_ids is not None,
     )
 
 
@@ -64,15 +66,14 @@ def _no_roads(rows: EdgeRows) -> InputError:
     )
 
 
-def _edge_ids(rows: EdgeRows, edge_rows: Integers) -> Integers:
-    numbered = np.arange(1, len(edge_rows) + 1)
+def _own_edge_ids(rows: EdgeRows, edge_rows: Integers) -> Integers | None:
     if "id" not in rows.roles:
-        return numbered
+        return None
     try:
         ids = rows.ids("id")[edge_rows]
     except InputError:
         rows.notes.append(f"edges are numbered from 1, since {rows.roles['id']} is not always a whole number from 0")
-        return numbered
+        return None
     repeat = first_repeat(ids)
     if repeat is None:
         return ids
@@ -83,7 +84,7 @@ def _edge_ids(rows: EdgeRows, edge_rows: Integers) -> Integers:
             "Remove the repeat, or pass --column id= to number the edges from 1.",
         )
     rows.notes.append(f"edges are numbered from 1, since several come from one {rows.roles['id']}")
-    return numbered
+    return None
 
 
 def first_repeat(ids: Integers) -> int | None:

@@ -15,3 +15,15 @@ BEGIN
         EXECUTE statement;
     END LOOP;
 END $$;
+
+-- A revision deletes the leaves that this release would pack differently.
+DO $$
+DECLARE
+    missing CONSTANT integer[] := ARRAY(SELECT ordinal FROM prao_internal.node WHERE level = 0
+                                        EXCEPT SELECT id FROM prao_internal.leaf);
+BEGIN
+    IF missing <> '{}' THEN
+        PERFORM prao_internal.lock_network();
+        PERFORM prao_internal.refresh_tree(missing);
+    END IF;
+END $$;

@@ -22,7 +22,7 @@ BEGIN
         CONTINUE WHEN doomed IS NULL;
         EXECUTE 'DROP ' || doomed;
     END LOOP;
-    DROP TABLE IF EXISTS prao.edge, prao.vertex, prao.keyword, prao.variable;
+    DROP TABLE IF EXISTS prao.edge, prao.vertex, prao.keyword, prao.variable, prao.ceiling;
     DROP TYPE IF EXISTS prao.step, prao.trip, prao.departure, prao.obstacle, prao.blocked_road, prao.closed_hour,
         prao.closed_place, prao.itinerary_leg, prao.pruning;
     DROP SCHEMA IF EXISTS prao_internal;

@@ -19,8 +19,8 @@ from prao_db._cluster import Cluster, program
 
 PRAO = [sys.executable, "-c", "import sys, prao_db.cli; sys.exit(prao_db.cli.main())"]
 OWNER_PASSWORD = "owners-secret-1"
-_SERVER_ACCOUNT = pwd.getpwnam("postgres") if os.geteuid() == 0 else pwd.getpwuid(os.geteuid())
-_SERVER_GROUP = _SERVER_ACCOUNT.pw_gid if os.geteuid() == 0 else None
+SERVER_ACCOUNT = pwd.getpwnam("postgres") if os.geteuid() == 0 else pwd.getpwuid(os.geteuid())
+SERVER_GROUP = SERVER_ACCOUNT.pw_gid if os.geteuid() == 0 else None
 _NUMBERS = itertools.count()
 
 
@@ -55,9 +55,9 @@ def open_folder():
         yield Path(name)
 
 
-def _servers_own(folder):
+def servers_own(folder):
     folder.mkdir(mode=0o700)
-    os.chown(folder, _SERVER_ACCOUNT.pw_uid, -1)
+    os.chown(folder, SERVER_ACCOUNT.pw_uid, -1)
     return folder
 
 
@@ -74,7 +74,7 @@ def spare_cluster():
 @contextmanager
 def standby_of(primary):
     with spare_cluster() as standby:
-        _servers_own(standby.home)
+        servers_own(standby.home)
         primary.run("pg_basebackup", "-d", primary.url("postgres"), "-D", standby.data, "-R", "-N", "-c", "fast")
         standby.start("postgres")
         yield standby
@@ -134,7 +134,7 @@ def pooler(dsn):
     if pgbouncer is None:
         pytest.skip("pgbouncer is not installed")
     with open_folder() as folder:
-        home = _servers_own(folder / "pool")
+        home = servers_own(folder / "pool")
         (home / "pgbouncer.ini").write_text(
             f"[databases]\npooled = {make_conninfo(**conninfo_to_dict(dsn))}\n"
             f"[pgbouncer]\nlisten_addr =\nlisten_port = 6432\nunix_socket_dir = {home}\nauth_type = any\n"
@@ -142,7 +142,7 @@ def pooler(dsn):
         )
         (home / "pgbouncer.ini").chmod(0o644)
         process = subprocess.Popen(
-            [pgbouncer, "-q", home / "pgbouncer.ini"], user=_SERVER_ACCOUNT.pw_uid, group=_SERVER_GROUP
+            [pgbouncer, "-q", home / "pgbouncer.ini"], user=SERVER_ACCOUNT.pw_uid, group=SERVER_GROUP
         )
         pooled = make_conninfo(host=str(home), port=6432, dbname="pooled", user="prao")
         try:

@@ -60,6 +60,72 @@ def test_two_writers_under_one_parent_leave_it_right(dsn, user, level):
     assert stormy == [(0, 70), (1, 70), (4, 80), (51, 99)]
 
 
+ROAD_EDITS = [
+    TUNNEL,
+    "UPDATE prao.edge SET cost = -1 WHERE id = 5",
+    "INSERT INTO prao.vertex VALUES (50, 'POINT(9 47)'); INSERT INTO prao.edge VALUES (50, 50, 0, 1, 1)",
+    "UPDATE prao.vertex SET geom = ST_Translate(geom, 0.001, 0) WHERE id = 6",
+    "DELETE FROM prao.edge WHERE id = 11",
+    "SELECT prao_tag_area('POLYGON((9 47.03, 9 48, 10 48, 9 47.03))', 'city')",
+]
+
+
+@pytest.mark.parametrize("level", ISOLATION_LEVELS)
+@pytest.mark.parametrize("first_to_commit", ["roads", "weather"])
+def test_edits_of_roads_and_writes_of_weather_do_not_wait_for_each_other(dsn, user, level, first_to_commit):
+    with client(dsn) as roads, client(dsn) as weather:
+        for writer in (roads, weather):
+            writer.sql(f"SET lock_timeout = '1s'; BEGIN ISOLATION LEVEL {level}")
+        for edit in ROAD_EDITS:
+            weather.storm(5)
+            roads.sql(edit)
+            weather.sql("UPDATE prao.forecast SET confidence = 0.9 WHERE vertex = 0")
+        assert user.travel_s() == DIRECT_S
+        first, second = (roads, weather) if first_to_commit == "roads" else (weather, roads)
+        first.sql("COMMIT")
+        assert user.travel_s() == (DETOUR_S if first is roads else DIRECT_S)
+        second.sql("COMMIT")
+    assert user.travel_s() == 420
+    assert user.ask("api", source=50, cautious=True).status == "no_route"
+    assert user.db.verify_index() == []
+
+
+@pytest.mark.parametrize("needing_both", ["rebuild", "removal"])
+def test_a_road_can_be_closed_while_other_work_waits_for_a_forecast_load(dsn, user, needing_both):
+    user.sql("INSERT INTO prao.vertex VALUES (50, 'POINT(9 47)'); SET lock_timeout = '1s'")
+    with client(dsn) as loader, client(dsn) as other:
+        work = (
+            other.db.index if needing_both == "rebuild" else lambda: other.sql("DELETE FROM prao.vertex WHERE id = 50")
+        )
+        loader.sql(f"BEGIN; {PUT % (50, 90)}; {PUT % (5, 90)}")
+        with waiting_for_a_lock(dsn, work) as queued:
+            user.sql(TUNNEL)
+            loader.sql("COMMIT")
+        queued.result()
+    assert user.travel_s() == 420
+    assert user.db.verify_index() == []
+
+
+@pytest.mark.parametrize(
+    ("first", "plain"),
+    [
+        ("SELECT FROM prao.edge WHERE id = 1 FOR UPDATE", "UPDATE prao.edge SET cost = cost + 1 WHERE id = 1"),
+        ("SELECT FROM prao.edge WHERE id = 1 FOR SHARE", "UPDATE prao.edge SET cost = cost + 1"),
+        ("SELECT FROM prao.edge FOR UPDATE", "SELECT prao_tag_area(ST_MakeEnvelope(8, 46, 10, 48), 'city')"),
+        ("SELECT FROM prao.edge FOR UPDATE", "UPDATE prao.vertex SET geom = ST_Translate(geom, 0.001, 0)"),
+        ("SELECT FROM prao.vertex FOR UPDATE", "UPDATE prao.vertex SET geom = ST_Translate(geom, 0.001, 0)"),
+        ("UPDATE prao.edge SET name = 'Far Lane' WHERE id = 9", "UPDATE prao.edge SET cost = cost + 1 WHERE id = 1"),
+    ],
+)
+def test_an_edit_after_locking_rows_does_not_deadlock_with_a_plain_one(dsn, user, first, plain):
+    user.sql(f"BEGIN; {first}")
+    with client(dsn) as rival, waiting_for_a_lock(dsn, lambda: rival.sql(plain)) as queued:
+        user.sql(f"{TUNNEL}; COMMIT")
+    queued.result()
+    assert DETOUR_S <= user.travel_s() <= DETOUR_S + 5
+    assert user.db.verify_index() == []
+
+
 def test_an_update_of_a_forecast_is_never_lost_to_another(dsn, user):
     increment = "UPDATE prao.forecast SET value = value + 1 WHERE vertex = 0"
     user.sql(f"BEGIN; {increment}")

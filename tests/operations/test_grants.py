@@ -100,6 +100,24 @@ def test_a_warm_cache_gives_nothing_to_a_role_that_may_no_longer_read(guest, use
     assert_cannot_route(user)
 
 
+def test_no_caller_can_raise_the_ceilings(guest, user):
+    guest.give("writer")
+    user.sql("UPDATE prao.ceiling SET max_labels = 0, cache_mb = 8")
+    user.storm(3)
+    with pytest.raises(psycopg.errors.InsufficientPrivilege):
+        guest.sql("UPDATE prao.ceiling SET max_labels = 1000")
+    guest.sql("SET prao.cache_mb = 9000")
+    for face in guest.faces:
+        found = guest.ask(face, options={"max_labels": 20_000_000})
+        assert (found.status, found.reason[:30]) == ("undecided", "the budget of 0 labels ran out")
+    assert guest.ask("api", avoid=[], options={"max_labels": 5}).warnings == [
+        f"{name} is held to {most} by prao.ceiling, which only the owner can raise"
+        for name, most in (("max_labels", 0), ("cache_mb", 8))
+    ]
+    user.sql("UPDATE prao.ceiling SET max_labels = DEFAULT")
+    assert guest.ask("api", options={"max_labels": 20_000_000}).status == "no_route"
+
+
 def test_the_owner_cannot_be_locked_out(user):
     with pytest.raises(psycopg.DataError, match="cannot be set"):
         user.sql("SELECT prao_grant('prao', 'none')")

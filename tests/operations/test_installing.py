@@ -7,11 +7,13 @@ from pathlib import Path
 import pytest
 from alembic import command
 from alembic.config import Config
+from psycopg.conninfo import conninfo_to_dict
 
 import prao_db
-from prao_db import DatabaseError
+from prao_db import DatabaseError, InputError
 from tests.operations.servers import execute, run_program
 from tests.operations.town import DETOUR_S, DIRECT_S, STORM, TUNNEL, client, town
+from tests.support.worlds import at
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 # Objects made after initdb that belong to no extension.
@@ -218,3 +220,20 @@ def test_objects_on_the_callers_path_are_never_used(dsn, user):
     assert user.travel_s(avoid_area="POLYGON((0 0,0 1,1 0,0 0))") == 420
     assert user.db.verify_index() == []
     assert user.sql("SHOW search_path") == [("decoy, pg_catalog, public",)]
+
+
+@pytest.mark.parametrize(
+    "setting",
+    ["standard_conforming_strings=off", "IntervalStyle=sql_standard", "extra_float_digits=-3"],
+)
+def test_a_sessions_settings_break_no_valid_argument(dsn, setting):
+    execute(dsn, "ALTER DATABASE {} SET {} = '{}'".format(conninfo_to_dict(dsn)["dbname"], *setting.split("=")))
+    with client(dsn) as user:
+        user.db.init()
+        user.sql("UPDATE prao.edge SET keywords = ARRAY[%s] WHERE id = 1", ["a\\b"])
+        trip = {"avoid": ["a\\b"], "avoid_weather": ["wind > 40.5"], "options": {"max_labels": 100, "max_snap_m": 9.5}}
+        assert user.travel_s((9, 47), (9.03, 47), **trip) == DETOUR_S
+        for source in (0, (9, 47)):
+            assert "0:05:00" in user.db.report("itinerary", source=source, target=3, depart_at=at(), **trip)
+        with pytest.raises(InputError):
+            user.ask("api", avoid_weather=["wind > 40x5"])

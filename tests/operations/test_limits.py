@@ -1,12 +1,16 @@
 """Each limit in docs/operations.md: up to it is served, and past it is refused by name."""
 
+import re
+import subprocess
 from datetime import timedelta
+from pathlib import Path
 
 import psycopg
 import pytest
 
 from prao_db import DatabaseError, InputError
-from tests.operations.town import DETOUR_S, DIRECT_S, TUNNEL, client
+from tests.operations.servers import SERVER_ACCOUNT, SERVER_GROUP
+from tests.operations.town import DETOUR_S, DIRECT_S, TUNNEL, client, town
 from tests.support.worlds import at
 
 TAG = "UPDATE prao.edge SET keywords = ARRAY(SELECT 'k' || generate_series(%s::integer, %s)) WHERE id = %s"
@@ -74,3 +78,20 @@ def test_a_small_cache_stays_within_its_size_and_changes_no_answer(db, dsn):
             assert small.travel_s == large.travel_s is not None
             # A fetch is made after room is, so the cache may be over by that one.
             assert small.stats["cache_bytes"] < 1.1 * 2**20 < large.stats["cache_bytes"]
+
+
+@pytest.mark.parametrize("face", ["python", "plpgsql"])
+def test_running_out_of_memory_is_a_clear_error_and_the_connection_goes_on(dsn, face):
+    with town(dsn, side=12) as user:
+        # The target opens too late for any short path, so the search wanders through all of the long ones.
+        user.storm(143)
+        user.sql("UPDATE prao.edge SET cost = 20, reverse_cost = 20")
+        assert user.ask(face, target=143, options={"max_labels": 10}).status == "undecided"
+        backend = user.connection.info.backend_pid
+        size_kb = int(re.findall(r"VmSize:\s*(\d+)", Path(f"/proc/{backend}/status").read_text())[0])
+        limit = ["prlimit", f"--pid={backend}", f"--as={1024 * (size_kb + 16_000)}"]
+        subprocess.run(limit, user=SERVER_ACCOUNT.pw_uid, group=SERVER_GROUP, check=True)
+        with pytest.raises(DatabaseError, match="out of memory\nHint: Lower the options max_labels") as refusal:
+            user.ask(face, target=143, options={"max_labels": 20_000_000})
+        assert refusal.value.sqlstate == "53200"
+        assert user.ask(face).travel_s == 60

@@ -21,6 +21,8 @@ def closed_by_hand(world, limit, hour, alpha, cautious):
 
     def risk(edge):
         (bad_j, pj), (bad_k, pk) = sample(edge.source), sample(edge.target)
+        if cautious and not pj * pk:
+            return 1
         one_right = bad_k * (1 - pj) * pk + bad_j * pj * (1 - pk)
         return (bad_j or bad_k) * pj * pk + one_right + cautious * (1 - pj) * (1 - pk)
 

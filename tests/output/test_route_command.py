@@ -117,9 +117,68 @@ def test_check_finds_that_a_new_forecast_breaks_a_saved_route(cli, sql, tmp_path
     done = cli("check", path, *STORM, "--format", "json")
     assert (done.status, [obstacle["edge"] for obstacle in json.loads(done.out)]) == (3, [34])
     assert cli("check", "12,23", 34, *STORM, *AT_NINE).status == 3
-    assert "no obstacles were named" in cli("check", path).err
+    assert cli("check", path).status == 3
+    assert (
+        cli("check", path, "--avoid-weather", "wind > 95 mph").out
+        == "the route is still allowed, avoiding wind > 95 mph\n"
+    )
     path.write_text('{"edges": "12"}')
     assert "is not one saved route" in cli("check", path).err
+
+
+def test_check_says_when_there_is_nothing_to_test_against(cli, tmp_path):
+    path = tmp_path / "trip.json"
+    saved = json.loads(cli("route", 1, 4, *STORM, *AT_NINE, "--format", "json").out)
+    del saved["request"]
+    path.write_text(json.dumps(saved))
+    done = cli("check", path)
+    assert (done.status, done.out) == (0, "its roads are open, but there are no obstacles to test it against\n")
+    assert "no obstacles were named" in done.err
+
+
+def test_check_takes_a_saved_batch_and_each_trip_keeps_its_own_obstacles(cli, sql, tmp_path):
+    trips, plans = tmp_path / "trips.csv", tmp_path / "plans.json"
+    trips.write_text("id,from,to,avoid_weather\nhigh,1,4,wind > 40 mph\nlow,1,4,wind > 99 mph\nlost,1,9,\n")
+    plans.write_text(cli("route", "--batch", trips, *AT_NINE, "--format", "json").out)
+    assert cli("check", plans).status == 0
+    put(sql, "wind", 1, {4: (90, 1)})
+    done = cli("check", plans, "--format", "csv")
+    rows = [(row["line"], row["id"], row["edge"]) for row in csv.DictReader(io.StringIO(done.out))]
+    assert (done.status, rows) == (3, [("2", "high", "34")])
+    for verdict in ("high: not allowed: 1 of 3", "low: the route is still allowed", "lost: there is no route"):
+        assert verdict in done.err
+    late = cli("check", plans, "--depart-at", "2020-01-01T00:00Z")
+    assert (late.status, late.err.count("is outside the wind forecast")) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "doubt"),
+    [
+        ("weather", "wind > 40 mph", "obstacles"),
+        ("rules", "gust>60km/h", "obstacles"),
+        ("aviod", "tunnel", "obstacles"),
+        ("avoid,Avoid roads", "toll,tunnel", "obstacles"),
+        ("max wind", "40", "obstacles"),
+        ("date,time", "2019-01-05,08:30", "the departure"),
+        ("depart_at,time", "2019-01-05,08:30", "the departure"),
+        ("Abfahrt", "05.01.2019 08:30", "the departure"),
+    ],
+)
+def test_a_column_that_may_hold_obstacles_or_the_departure_is_never_passed_over(cli, tmp_path, headings, cells, doubt):
+    path = tmp_path / "trips.csv"
+    path.write_text(f"from,to,{headings}\n1,4,{cells}\n")
+    done = cli("route", "--batch", path)
+    assert (done.status, done.out) == (1, "")
+    assert f"is not understood, and may hold {doubt}" in done.err
+    ignoring = [word for heading in headings.split(",") for word in ("--ignore-column", heading)]
+    assert cli("route", "--batch", path, *ignoring).status == 0
+
+
+def test_other_columns_of_a_batch_are_only_named(cli, tmp_path):
+    path = tmp_path / "trips.csv"
+    path.write_text("from,to,customer,delivery window,ordered,weather\n1,4,Gustav,a.m.,2018-12-01,\n")
+    done = cli("route", "--batch", path, *AT_NINE)
+    assert (done.status, "not used: 'customer', 'delivery window', 'ordered'" in done.err) == (0, True)
 
 
 def test_help_loads_no_driver():

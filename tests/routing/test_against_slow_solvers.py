@@ -24,7 +24,7 @@ def cases(load, seeds, trips):
 def assert_best(found, solver, travel_s):
     assert (found.status, found.travel_s) == ("no_route" if travel_s is None else "optimal", travel_s)
     if travel_s is not None:
-        solver.assert_allowed(found.steps)
+        solver.assert_allowed(found)
     else:
         assert found.reason
         assert found.steps == []
@@ -72,7 +72,7 @@ def test_a_small_budget_gives_honest_statuses_and_bounds(db, sql, load):
             if found.status in ("optimal", "no_route"):
                 assert_best(found, solver, best)
             elif found.status == "feasible":
-                solver.assert_allowed(found.steps)
+                solver.assert_allowed(found)
                 assert found.lower_bound_s <= best <= found.travel_s
             else:
                 assert found.steps == []

@@ -47,3 +47,16 @@ def test_a_target_behind_closed_nodes_is_cut_off_by_the_traversal(route, load, o
     assert found.stats["labels"] < searched.stats["labels"]
     if found.engine == "python":
         assert found.stats["leaves_read"] == 0
+
+
+@pytest.mark.parametrize("typed", ["tunnel,bridge", " Tunnel ; bridge,", "{tunnel,bridge}", '["tunnel", "bridge"]'])
+def test_a_list_written_as_one_text_avoids_each_of_its_keywords(route, load, db, typed):
+    load(World([(1, 1, 2, 10, -1, ("tunnel",)), (2, 1, 2, 20, -1, ("bridge",)), (3, 1, 2, 30)]))
+    found = route(1, 2, avoid=[typed])
+    assert (found.edges, found.said) == ([3], [])
+    assert db.route(1, 2, avoid=typed).edges == [3]
+
+
+def test_a_keyword_with_a_comma_in_it_is_not_parted(route, load):
+    load(World([(1, 1, 2, 10, -1, ("a,b",)), (2, 1, 2, 20, -1, ("a",))]))
+    assert route(1, 2, avoid=["a,b"]).edges == [2]

@@ -136,3 +136,26 @@ def test_one_bad_trip_does_not_lose_the_others(db):
     assert [getattr(result, "travel_s", type(result)) for result in results] == [
         4200, InputError, 1200, InputError, InputError,
     ]  # fmt: skip
+
+
+def test_checking_finds_edges_that_no_longer_join(db, sql):
+    planned = db.route(1, 3)
+    sql("UPDATE prao.edge SET source = 4 WHERE id = 2")
+    assert [(o.edge, o.cause, o.detail) for o in db.check_route(planned)] == [
+        (2, "closed", "does not join the edge before it")
+    ]
+
+
+def test_a_route_is_checked_against_its_own_request_unless_told_otherwise(db, sql):
+    planned = db.route(1, 3, avoid=["toll"], **WINDY, alpha=0.2, depart_at=at(1), avoid_area=ROUND_4)
+    assert db.route(**planned.request).edges == planned.edges == [1, 2]
+    assert db.check_route(planned) == []
+    put(sql, "wind", 1, {3: (70, 0.3)})
+    sql("UPDATE prao.edge SET keywords = '{toll}', geom = 'LINESTRING(9 47, 9.01 47.01, 9.01 47)' WHERE id = 1")
+    assert [o.cause for o in db.check_route(planned)] == ["area", "keyword", "weather"]
+    assert [o.cause for o in db.check_route(planned, avoid=[], alpha=0.5)] == ["area"]
+
+
+def test_checking_against_nothing_says_so(db):
+    with pytest.warns(PraoWarning, match="no obstacles were named"):
+        assert db.check_route(db.route(1, 3)) == []

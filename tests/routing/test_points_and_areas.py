@@ -60,13 +60,40 @@ def test_snapping_passes_over_a_car_park_that_is_not_connected(route, load):
     load(World([*ONE_WAY_ROUND, (9, 8, 9, 10, 10)], positions=BLOCK | park))
     found = route((9.005, 46.998), BLOCK[3])
     assert (found.edges, found.source_snap_m) == ([1, 2], approx(222.3, abs=0.1))
+    assert found.said == [
+        "WARNING: the source was moved 222 m to a road: its nearest, 0 m away, does not join the other roads"
+    ]
     assert route(park[8], park[9]).edges == [9]
+
+
+def valley_beyond_the_block(side):
+    """Edge 900 leads from vertex 0 of a grid to a village, and 902 from there to a dead end."""
+    world = grid(side)
+    world.edges += [Edge(900, 0, 900, 60, 60), Edge(901, 900, 901, 60, 60), Edge(902, 901, 902, -1, -1)]
+    world.positions |= {900: (8.99, 47), 901: (8.989, 47), 902: (8.988, 47)}
+    return world
+
+
+@pytest.mark.parametrize("side", [3, 17])
+def test_a_point_does_not_jump_past_a_closed_road(route, load, sql, side):
+    load(valley_beyond_the_block(side), leaf_size=16)
+    sql("UPDATE prao.edge SET cost = -1, reverse_cost = -1, name = 'Pass Road' WHERE id = 900")
+    town, village, on_the_pass = (9.015, 47.01), (8.9895, 47.0001), (8.995, 47.0001)
+    closed = "Pass Road, edge 900 at (8.9900, 47.0000), which is closed"
+    assert route(town, village).reason == f"not connected: the target is cut off by {closed}"
+    assert route(village, town).reason == route(901, 4).reason == f"not connected: the source is cut off by {closed}"
+    beside = route(town, on_the_pass)
+    assert (beside.status, beside.steps, beside.target_snap_m) == ("no_route", [], approx(11.1, abs=0.1))
+    assert beside.reason.startswith("not connected: the target is cut off: it is on Pass Road, edge 900 at (8.9950,")
+    # The junction where the closure begins is still reached.
+    assert (route(town, (9, 46.9999)).status, route(town, (9, 46.9999)).said) == ("optimal", [])
 
 
 def test_snapping_passes_over_an_avoided_road_and_says_how_far_it_went(route, load):
     load(World([(1, 1, 2, 100, 100, ("toll",)), *ONE_WAY_ROUND[1:]], positions=BLOCK))
     found = route((9.009, 47.0001), BLOCK[3], avoid=["toll"])
     assert (found.edges, found.source_snap_m) == ([2], approx(76.1, abs=0.1))
+    assert found.said == ["WARNING: the source was moved 76 m to a road: its nearest, 11 m away, is avoided"]
 
 
 def test_snapping_goes_by_distance_on_the_ground(route, load):
@@ -186,3 +213,27 @@ def test_a_flood_outline_of_ten_thousand_points_closes_what_it_touches(db, sql, 
     found = db.route(200, 219, avoid_area=flood)
     sql("DELETE FROM prao.edge WHERE ST_Intersects(geom, ST_GeomFromText(%s, 4326))", [flood.wkt])
     assert found.travel_s == db.route(200, 219).travel_s > 19 * 60
+
+
+@pytest.mark.parametrize(
+    ("area", "warning"),
+    [
+        (
+            box(46.999, 9.004, 47.001, 9.005).wkt,
+            "touches no road, and its coordinates look swapped: longitude comes first",
+        ),
+        (box(100, 10, 101, 11).wkt, "touches no road"),
+        ("POLYGON EMPTY", "is empty, so it touches no road"),
+    ],
+)
+def test_an_area_that_touches_no_road_gives_a_warning(route, load, sql, area, warning):
+    load(World(ONE_WAY_ROUND, positions=BLOCK))
+    assert route(1, 2, avoid_area=area).said == [f"WARNING: avoid_area {warning}"]
+    sql.notices.clear()
+    sql(
+        "SELECT prao_check_route('{1}', avoid_area => a), prao_blocked_roads(avoid_area => a)"
+        " FROM geometry(%s::text) a",
+        [area],
+    )
+    sql("SELECT prao_tag_area(%s, 'flood')", [area])
+    assert sql.notices == [f"WARNING: {role} {warning}" for role in ("avoid_area", "avoid_area", "the area")]

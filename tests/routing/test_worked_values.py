@@ -2,7 +2,7 @@
 
 import pytest
 
-from prao_db import InputError
+from prao_db import InputError, PraoWarning
 from tests.support.worlds import World, at, wind
 
 NONE = None
@@ -109,8 +109,9 @@ def test_time_beyond_the_forecast_is_counted_and_closed_to_the_cautious(route, l
 def test_an_edge_with_no_forecast_has_no_risk_figure_and_a_warning(route, load):
     load(World([(1, 1, 2, 100), (2, 2, 3, 200)], wind([1], 1, {})))
     found = route(1, 3, avoid_weather=["wind > 40"], depart_at=at())
-    assert ([step.risk for step in found.steps[:2]], found.unknown_s) == ([0, None], 200)
-    assert found.said[0].startswith("WARNING: 200 s")
+    assert ([step.risk for step in found.steps[:2]], found.unknown_s) == ([0, None], 300)
+    assert found.said[0].startswith("WARNING: 300 s")
+    assert route(1, 2, avoid_weather=["wind > 40"], depart_at=at(), cautious=True, alpha=1).status == "no_route"
 
 
 def test_passing_bad_weather_on_low_confidence_gives_a_notice(route, load):
@@ -134,3 +135,52 @@ def test_a_vehicle_retreats_from_a_storm_and_comes_back(route, load):
     found = route(1, 4, avoid_weather=["wind > 40"], depart_at=at(), wait=True)
     assert ([step.node for step in found.steps], found.arrive_at) == ([1, 2, 3, 2, 4], at(3))
     assert [step.wait_s > 0 for step in found.steps] == [True, False, True, False, False]
+
+
+def must_stop_at_2(second_hour):
+    """Only the first hour lets it leave vertex 1, and vertex 3 opens at 10:00."""
+    weather = wind([1, 2, 3], 4, {0: {3: 99}, 1: {1: 99, 3: 99}, 2: {1: 99}, 3: {1: 99}})
+    weather["wind"][1][2] = second_hour
+    if second_hour is None:
+        del weather["wind"][1][2]
+    return World([(1, 1, 2, 60), (2, 2, 3, 0)], weather)
+
+
+STOPPING = {"avoid_weather": ["wind > 40"], "depart_at": at(), "wait": True}
+
+
+def test_a_stop_with_no_forecast_is_counted_and_closed_to_the_cautious(route, load, db):
+    load(must_stop_at_2(None))
+    found = route(1, 3, **STOPPING)
+    assert (found.arrive_at, found.unknown_s) == (at(2), 3600)
+    assert found.said == ["WARNING: 3600 s of this route is stood with no forecast for the place or the hour"]
+    assert route(1, 3, **STOPPING, cautious=True).status == "no_route"
+    planned = db.route(1, 3, **STOPPING)
+    with pytest.warns(PraoWarning, match="3600 s of this route is stood with no forecast"):
+        assert db.check_route(planned) == []
+    assert [(met.node, met.cause) for met in db.check_route(planned, cautious=True)] == [(2, "stop")]
+
+
+def test_a_stop_in_doubtful_weather_counts_in_the_risk(route, load):
+    load(must_stop_at_2((90, 0.3)))
+    found = route(1, 3, **STOPPING)
+    assert (found.max_risk, found.unknown_s) == (0.3, 0)
+    assert found.said == ["NOTICE: this route meets wind > 40, and is allowed only because the confidence is low"]
+
+
+@pytest.mark.parametrize("start", [1, (9.001, 47)])
+def test_standing_at_the_start_past_a_limit_says_when(route, load, db, start):
+    storms = {0: {1: 90, 2: 90}, 1: {3: 90}, 2: {1: 90, 2: 90}}
+    world = load(World([(1, 1, 2, 0), (2, 2, 3, 0)], wind([1, 2, 3], 4, storms)))
+    trip = STOPPING | {"depart_at": at(minutes=20)}
+    found = route(start, 3 if start == 1 else world.positions[3], **trip)
+    warnings = [
+        f"the vehicle stands at its start in wind > 40 from 2019-01-05 {begin}Z to 2019-01-05 {end}Z"
+        for begin, end in (("08:20", "09:00"), ("10:00", "11:00"))
+    ]
+    assert (found.arrive_at, found.max_risk) == (at(3), 0)
+    assert found.said == [f"WARNING: {warning}" for warning in warnings]
+    planned = db.route(start, 3, **trip)
+    with pytest.warns(PraoWarning) as heard:
+        assert db.check_route(planned) == []
+    assert [str(warning.message) for warning in heard] == warnings

@@ -36,6 +36,8 @@ class SlowSolver:
     def point_risk(self, limit, tail, head, x, hour):
         name, sign, threshold = limit
         (wj, pj), (wk, pk) = (self.sample(name, vertex, hour, self.cautious) for vertex in (tail, head))
+        if self.cautious and not pj * pk:
+            return 1
         worlds = [((1 - x) * wj + x * wk, pj * pk), (wk, (1 - pj) * pk), (wj, pj * (1 - pk))]
         bad = sum(chance for value, chance in worlds if (value > threshold if sign == ">" else value < threshold))
         return bad + self.cautious * (1 - pj) * (1 - pk)
@@ -55,7 +57,22 @@ class SlowSolver:
             value, confidence = self.sample(name, vertex, hour, False)
             if (value > threshold if sign == ">" else value < threshold) and confidence >= self.alpha:
                 return False
-        return True
+        return not self.cautious or self.known(hour, vertex)
+
+    def known(self, hour, *vertices):
+        return all(self.sample(name, vertex, hour, True)[1] for name, _, _ in self.limits for vertex in vertices)
+
+    def unknown_s(self, begin, end, *vertices):
+        hours = [hour for hour in range(begin // HOUR, end // HOUR + 1) if not self.known(hour, *vertices)]
+        return sum(min(end, (hour + 1) * HOUR) - max(begin, hour * HOUR) for hour in hours)
+
+    def standing_risk(self, vertex, begin, end):
+        samples = [
+            (self.sample(name, vertex, hour, False), sign, threshold)
+            for name, sign, threshold in self.limits
+            for hour in range(begin // HOUR, end // HOUR + 1)
+        ]
+        return max((p for (w, p), sign, most in samples if (w > most if sign == ">" else w < most)), default=0)
 
     def moves(self, vertex, time):
         for tail, head, cost, _ in self.arcs:
@@ -91,10 +108,11 @@ class SlowSolver:
                     heapq.heappush(queue, (time + tick, vertex, unmoved))
         return None
 
-    def assert_allowed(self, steps):
+    def assert_allowed(self, found):
         """Drive the steps again: they join up, and each is open, rightly timed and as risky as it says."""
+        steps = found.steps
         assert (steps[0].node, steps[-1].node, steps[-1].edge) == (self.source, self.target, -1)
-        time = self.start
+        time, unknown_s, max_risk = self.start, 0, 0
         for step, following in pairwise(steps):
             assert (step.node, following.node, step.cost, step.edge) in self.arcs
             assert step.agg_cost == time - self.start
@@ -103,8 +121,13 @@ class SlowSolver:
             assert (step.enter_at - EIGHT).total_seconds() == enter
             if step.seq > 1:
                 assert all(self.can_stand(step.node, hour) for hour in range(time // HOUR, enter // HOUR + 1))
+                unknown_s += self.unknown_s(time, enter, step.node)
+                max_risk = max(max_risk, self.standing_risk(step.node, time, enter))
             risk = self.risk(step.node, following.node, int(step.cost), enter)
             assert risk < self.alpha
             assert (step.risk or 0) == float(risk)
             time = enter + int(step.cost)
+            unknown_s += self.unknown_s(enter, time, step.node, following.node)
+            max_risk = max(max_risk, risk)
         assert steps[-1].agg_cost == time - self.start
+        assert (found.unknown_s, found.max_risk or 0) == (unknown_s, float(max_risk))

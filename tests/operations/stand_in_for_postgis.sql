@@ -1,0 +1,24 @@
+-- Just enough to install on a server without PostGIS, and route between vertices. A geometry is its text.
+CREATE COLLATION IF NOT EXISTS pg_catalog."und-x-icu" FROM "C";
+CREATE DOMAIN geometry AS text;
+CREATE DOMAIN geography AS text;
+CREATE FUNCTION ST_X(g geometry) RETURNS float8 IMMUTABLE RETURN substring(g FROM '[(](\S+)')::float8;
+CREATE FUNCTION ST_Y(g geometry) RETURNS float8 IMMUTABLE RETURN substring(g FROM '(\S+)[)]')::float8;
+CREATE FUNCTION ST_IsEmpty(g geometry) RETURNS boolean IMMUTABLE RETURN false;
+CREATE FUNCTION ST_AsBinary(g geometry, text) RETURNS bytea IMMUTABLE RETURN NULL::bytea;
+CREATE FUNCTION ST_AsGeoJSON(g geometry, integer) RETURNS text IMMUTABLE RETURN NULL::text;
+CREATE FUNCTION ST_MakeLine(g geometry, geometry) RETURNS geometry IMMUTABLE RETURN g;
+CREATE FUNCTION ST_Reverse(g geometry) RETURNS geometry IMMUTABLE RETURN g;
+CREATE FUNCTION ST_BoundingDiagonal(g geometry, boolean) RETURNS geometry IMMUTABLE RETURN 'box';
+CREATE FUNCTION ST_SetSRID(g geometry, integer) RETURNS geometry IMMUTABLE RETURN g;
+CREATE FUNCTION ST_Scale(g geometry, float8, float8) RETURNS geometry IMMUTABLE RETURN g;
+CREATE FUNCTION ST_LineLocatePoint(geometry, geometry) RETURNS float8 IMMUTABLE RETURN 0;
+CREATE FUNCTION ST_Length(geography) RETURNS float8 IMMUTABLE RETURN 0;
+CREATE FUNCTION ST_LengthSpheroid(geometry, text) RETURNS float8 IMMUTABLE RETURN 0;
+CREATE FUNCTION ST_XMin(geometry) RETURNS float8 IMMUTABLE RETURN 0;
+CREATE FUNCTION ST_XMax(geometry) RETURNS float8 IMMUTABLE RETURN 0;
+CREATE FUNCTION ST_YMin(geometry) RETURNS float8 IMMUTABLE RETURN 0;
+CREATE FUNCTION ST_YMax(geometry) RETURNS float8 IMMUTABLE RETURN 0;
+CREATE FUNCTION first_of(g geometry, other geometry) RETURNS geometry IMMUTABLE RETURN coalesce(g, other);
+CREATE AGGREGATE ST_Extent(geometry) (SFUNC = first_of, STYPE = geometry);
+CREATE AGGREGATE ST_MakeLine(geometry) (SFUNC = first_of, STYPE = geometry);
