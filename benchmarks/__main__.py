@@ -7,8 +7,8 @@ import warnings
 from pathlib import Path
 
 from prao_db import PraoWarning
-from prao_db._cluster import Cluster
 from prao_db.engine import COMPILED
+from prao_db.server.cluster import Cluster
 
 from . import imports, report
 from .paper import run_paper

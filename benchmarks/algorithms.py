@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from prao_db._client.arguments import QUERY, trip_arguments
+from prao_db.client.request import QUERY, trip_request
 from prao_db.engine import Engine
 
 from .sites import Site, check, timed
@@ -37,8 +37,8 @@ class Bench:
     def queries(self, pairs: list[Pair], obstacles: Obstacles) -> list[Query]:
         queries = []
         for pair in pairs:
-            parameters = trip_arguments(*pair, **obstacles.arguments(), options={"cache_mb": 4096})
-            begun = self._site.rows(f"SELECT prao_internal.client_begin({QUERY})", parameters)[0][0]
+            request = trip_request(*pair, **obstacles.arguments(), options={"cache_mb": 4096})
+            begun = self._site.rows(f"SELECT prao_internal.client_begin({QUERY})", [request.json()])[0][0]
             *_, self._state, query = json.loads(begun)
             queries.append(query)
         return queries

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from prao_db._cluster import Cluster
+from prao_db.server.cluster import Cluster
 
 from .algorithms import RULES, Bench, Effort
 from .sites import Site, empty_site, size_name, timed

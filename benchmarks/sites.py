@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import psycopg
 
 import prao_db
-from prao_db._cluster import Cluster
+from prao_db.server.cluster import Cluster
 
 FIRST_HOUR = datetime(2027, 1, 5, 8, tzinfo=UTC)
 DEPARTURE = FIRST_HOUR + timedelta(minutes=10)

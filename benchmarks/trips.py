@@ -13,7 +13,7 @@ from typing import Any
 import psycopg
 
 from prao_db import Route
-from prao_db._cluster import program
+from prao_db.server.cluster import program
 
 from .peers import PeerResult, PgRouting, cch_medians_ms, check_against_dijkstra
 from .sites import DEPARTURE, Site, check, timed, times_ms, warm_median_ms

@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ._client import Database, connect
-    from ._demo import demo
-    from ._errors import ConnectionFailed, DatabaseError, InputError, MissingExtra, PraoError, PraoWarning
-    from ._output.records import BatchTrip
-    from ._results import Departure, Obstacle, Route, Step
+    from .base.errors import ConnectionFailed, DatabaseError, InputError, MissingExtra, PraoError, PraoWarning
+    from .client.database import Database, connect
+    from .client.demo import demo
     from .forecasts.summary import ForecastSummary
     from .networks.summary import NetworkSummary
+    from .output.records import BatchTrip
+    from .output.results import Departure, Obstacle, Route, Step
 
 __version__ = "0.2.0"
 __all__ = [
@@ -34,7 +34,10 @@ __all__ = [
     "connect",
     "demo",
 ]
-_HOMES = ("._errors", "._results", "._output.records", ".forecasts.summary", ".networks.summary", "._client", "._demo")
+_HOMES = (
+    *(".base.errors", ".output.results", ".output.records", ".forecasts.summary", ".networks.summary"),
+    *(".client.database", ".client.demo"),
+)
 
 
 def __getattr__(name: str) -> object:

@@ -11,8 +11,8 @@ import osmium
 import pytest
 from osmium.osm.mutable import Node, Way
 
-from prao_db._cluster import Cluster
-from tests.operations.servers import open_folder
+from prao_db.server.cluster import Cluster
+from tests.support.servers import open_folder
 
 CHECKOUT = Path(__file__).parents[1]
 

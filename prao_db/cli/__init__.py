@@ -1,4 +1,4 @@
-"""The `prao` command: thin commands over the Python API."""
+"""Internal. The `prao` command: thin commands over the Python API."""
 
 import argparse
 import os
@@ -10,8 +10,8 @@ from importlib import import_module
 from typing import NoReturn
 
 from .. import __version__
-from .._errors import PraoError, PraoWarning
-from .._output.wording import printable
+from ..base.errors import PraoError, PraoWarning
+from ..output.wording import printable
 
 # Each module has `register(commands)`, and imports nothing heavy until its command runs.
 _COMMAND_MODULES = ("demo", "schema", "networks", "forecasts", "route", "planning", "check", "report", "server")

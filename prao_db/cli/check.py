@@ -8,14 +8,14 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputError, PraoWarning
+from ..base.errors import InputError, PraoWarning
 from . import route_flags as flags
 from .common import Commands, add_command, database
 
 if TYPE_CHECKING:
-    from .._client import Database
-    from .._output.plans import Plan
-    from .._results import Obstacle
+    from ..client.database import Database
+    from ..client.plans import Plan
+    from ..output.results import Obstacle
 
 _EDGE_IDS = re.compile(r"[{\[]?([0-9]{1,19}([, ]+|(?=[}\]]|$)))+[}\]]?")
 
@@ -44,9 +44,9 @@ def register(commands: Commands) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from .._output.exports import export
-    from .._output.plans import Plan, read_plans
-    from .._results import Obstacle
+    from ..client.plans import Plan, read_plans
+    from ..output.exports import export
+    from ..output.results import Obstacle
 
     typed = " ".join(arguments.plan)
     if by_ids := _EDGE_IDS.fullmatch(typed):
@@ -71,9 +71,9 @@ def _check(arguments: argparse.Namespace) -> int:
 def _check_batch(
     arguments: argparse.Namespace, plans: "list[Plan]", depart_at: datetime | None, say: Callable[[str], None]
 ) -> int:
-    from .._output.exports import export
-    from .._output.records import BatchObstacle, error_text
-    from .._output.wording import printable
+    from ..output.exports import export
+    from ..output.records import BatchObstacle, error_text
+    from ..output.wording import printable
 
     given, rows, verdicts = flags.given(arguments), [], []
     outcomes: Counter[str] = Counter()
@@ -109,8 +109,8 @@ def _check_plan(
     db: "Database", plan: "Plan", given: dict[str, Any], depart_at: datetime | None
 ) -> "tuple[list[Obstacle], str]":
     """What the plan meets, and the verdict in words."""
-    from .._client.arguments import obstacles_to_check, words
-    from .._output.wording import printable
+    from ..client.request import obstacles_to_check, words
+    from ..output.wording import printable
 
     passages = dict(plan.passages or {})
     if depart_at:

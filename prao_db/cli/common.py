@@ -7,10 +7,10 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, TypeAlias
 
-from .._times import instant_or_local, parse_iso
+from ..text.times import instant_or_local, parse_iso
 
 if TYPE_CHECKING:
-    from .._client import Database
+    from ..client.database import Database
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 Run: TypeAlias = Callable[[argparse.Namespace], int | None]
@@ -34,7 +34,7 @@ def add_command(commands: Commands, name: str, run: Run, summary: str, *examples
 
 
 def database(arguments: argparse.Namespace) -> "Database":
-    from .._client import connect
+    from ..client.database import connect
 
     return connect(arguments.dsn)
 

@@ -17,7 +17,7 @@ def register(commands: Commands) -> None:
 
 
 def _demo(arguments: argparse.Namespace) -> None:
-    from .._demo import demo
+    from ..client.demo import demo
 
     demo(arguments.dsn, arguments.map, print)
     print(f"The map of the 11:40 trip is in {arguments.map}.")

@@ -5,7 +5,7 @@ import sys
 from datetime import timedelta
 from time import monotonic, sleep
 
-from .._errors import InputError, PraoError
+from ..base.errors import InputError, PraoError
 from ..forecasts.options import ACCUMULATIONS, DEFAULT_FIELDS, DEFAULT_QUOTA, Options
 from .common import Commands, add_command, database, duration_argument, time_argument
 

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from ..networks import quantities
+from ..text import quantities
 from .common import Commands, add_command, database, time_argument
 
 _FILE_OPTIONS = {

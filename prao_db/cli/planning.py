@@ -4,8 +4,8 @@ import argparse
 import warnings
 from datetime import timedelta
 
-from .._errors import PraoWarning
-from .._output.wording import duration
+from ..base.errors import PraoWarning
+from ..output.wording import duration
 from . import route_flags as flags
 from .common import Commands, add_command, database, duration_argument, time_argument
 
@@ -41,8 +41,8 @@ def register(commands: Commands) -> None:
 
 
 def _explain(arguments: argparse.Namespace) -> int:
-    from .._output.exports import export
-    from .._results import Obstacle
+    from ..output.exports import export
+    from ..output.results import Obstacle
 
     ends, depart_at, given = flags.ends(arguments), flags.departure(arguments), flags.given(arguments)
     with database(arguments) as db:

@@ -27,7 +27,7 @@ def register(commands: Commands) -> None:
 
 
 def _list_reports() -> None:
-    from .._output.reports import catalogue
+    from ..output.reports import catalogue
 
     for name, report in catalogue().items():
         print(f"{name:10} {report.summary}")

@@ -3,7 +3,7 @@
 import argparse
 from collections import Counter
 
-from .._errors import PraoError
+from ..base.errors import PraoError
 from . import route_flags as flags
 from .common import Commands, add_command, database
 
@@ -61,7 +61,7 @@ def _route(arguments: argparse.Namespace) -> int:
 
 
 def _route_batch(arguments: argparse.Namespace) -> int:
-    from .._output.records import error_text
+    from ..output.records import error_text
 
     depart_at, given = flags.departure(arguments), flags.given(arguments)
     if arguments.depart_at is not None:

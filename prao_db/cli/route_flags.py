@@ -2,20 +2,24 @@
 
 import argparse
 import io
+import os
+import re
 import sys
 from collections.abc import Iterable
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputError
-from .._output import FORMATS
-from .._output.wording import printable
+from ..base.errors import InputError
+from ..output import FORMATS
+from ..output.wording import printable
 from .common import time_argument
 
 if TYPE_CHECKING:
-    from .._results import Route
+    from ..output.results import Route
 
 NO_ROUTE, UNDECIDED = 3, 4
+_TEXT_ENDINGS = (".geojson", ".json", ".wkt", ".ewkt", ".txt")
 
 
 def add_ends(parser: argparse.ArgumentParser, optional: bool = False) -> None:
@@ -66,7 +70,7 @@ def add_format(parser: argparse.ArgumentParser, gpx: bool = False) -> None:
 
 
 def ends(arguments: argparse.Namespace) -> tuple[Any, Any]:
-    from .._output.typed import place
+    from ..text.typed import place
 
     try:
         return place(arguments.source, "SOURCE"), place(arguments.target, "TARGET")
@@ -81,7 +85,7 @@ def departure(arguments: argparse.Namespace) -> datetime:
 
 def given(arguments: argparse.Namespace) -> dict[str, Any]:
     """The obstacle and search flags that were typed, as arguments of `Database.route`."""
-    from .._output import typed
+    from ..text import typed
 
     def present(*names: str) -> dict[str, Any]:
         return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
@@ -93,10 +97,28 @@ def given(arguments: argparse.Namespace) -> dict[str, Any]:
     if arguments.avoid_area:
         if len(arguments.avoid_area) > 1:
             arguments.usage_error("--avoid-area can be given once: put the polygons in one file")
-        found["avoid_area"] = typed.area(arguments.avoid_area[0])
+        found["avoid_area"] = _area(arguments.avoid_area[0])
     if options := present("engine", "max_labels", "max_snap_m"):
         found["options"] = options
     return found
+
+
+def _area(text: str) -> Any:
+    """WKT, GeoJSON, or the polygons of a file."""
+    from ..text.table import read_text
+    from ..text.typed import shape
+
+    if not os.path.exists(text):
+        if not text.strip() or re.search(r"[({]|\bEMPTY\b", text):
+            return shape(text, "the area")
+    elif Path(text).suffix.lower() in _TEXT_ENDINGS:
+        return shape(read_text(text), text)
+    from ..networks.tagging import area_shapes
+
+    polygons = area_shapes(Path(text), None, None, None)
+    import shapely
+
+    return shapely.GeometryCollection(list(shapely.from_wkb(polygons))).wkb_hex
 
 
 def show(text: str) -> None:

@@ -39,7 +39,7 @@ def register(commands: Commands) -> None:
 
 def _init(arguments: argparse.Namespace) -> None:
     if arguments.sql:
-        from .._client import Database
+        from ..client.database import Database
 
         sys.stdout.buffer.write(Database.init_sql().encode())
         return

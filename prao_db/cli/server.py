@@ -22,7 +22,7 @@ def register(commands: Commands) -> None:
 
 
 def _db(arguments: argparse.Namespace) -> int:
-    from .._cluster import Cluster
+    from ..server.cluster import Cluster
 
     if arguments.dsn:
         arguments.usage_error("prao db controls only the private cluster, never one named by --dsn")
@@ -41,8 +41,8 @@ def _db(arguments: argparse.Namespace) -> int:
 
 
 def _psql(arguments: argparse.Namespace) -> None:
-    from .._cluster import resolve_dsn
-    from .._psql import psql_command
+    from ..server.cluster import resolve_dsn
+    from ..server.psql import psql_command
 
     command, environment = psql_command(resolve_dsn(arguments.dsn), *arguments.passed_on)
     sys.stdout.flush()

@@ -1,10 +1,10 @@
-"""The plan of searches that answers a query. sql/43_plpgsql_engine.sql is its twin."""
+"""The plan of searches that answers a query. sql/search/planner.sql is its twin."""
 
 from collections.abc import Mapping
 from math import inf
 from typing import Any, NamedTuple
 
-from .._errors import DatabaseError
+from ..base.errors import DatabaseError
 from .cache import Cache, Fetch
 from .closures import Closures
 from .labels import Labels

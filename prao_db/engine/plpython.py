@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._errors import PraoError
+from ..base.errors import PraoError
 from . import BUILD
 from .planner import Engine
 

@@ -1,4 +1,4 @@
-"""The risk test, on nodes and on passages. sql/40_risk.sql is its twin, and docs/model.md derives both."""
+"""The risk test, on nodes and on passages. sql/search/risk.sql is its twin, and docs/model.md derives both."""
 
 from collections.abc import Mapping
 from math import inf

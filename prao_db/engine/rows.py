@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from .._errors import DatabaseError
+from ..base.errors import DatabaseError
 
 # What each kind of row takes beyond its items, by tracemalloc.
 _LEAF_BYTES = 3050

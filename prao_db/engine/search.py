@@ -1,4 +1,4 @@
-"""The search loop: A* over labels. sql/42_plpgsql_search.sql is its twin.
+"""The search loop: A* over labels. sql/search/earliest_arrival.sql is its twin.
 
 Its modes differ in which labels they keep:
   greedy   one for each vertex, and no stops

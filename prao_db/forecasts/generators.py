@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .confidence import assumed_confidence, assumed_rule
 from .samples import Floats, Forecast, Samples, Series, Target
+from .steps.confidence import assumed_confidence, assumed_rule
 
 _UNIT = "mph"
 _RANDOM_TOP_MPH = 100

@@ -13,10 +13,10 @@ from psycopg import postgres
 from psycopg.adapt import Dumper
 from psycopg.pq import Format
 
-from .._errors import InputError, PraoWarning
-from .._progress import progress_bar
-from .._session import Connection
+from ..base.errors import InputError, PraoWarning
+from ..base.progress import progress_bar
 from ..index import read_vertices
+from ..server.session import Connection
 from .hours import LONGEST_WINDOW_HOURS, hour_start, hour_text
 from .samples import Floats, Forecast, Integers, Series, Target
 from .summary import ForecastSummary, LoadedVariable

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from numbers import Integral, Real
 
-from .._errors import InputError
-from .._times import instant
+from ..base.errors import InputError
+from ..text.times import instant
 from .hours import LONGEST_WINDOW_HOURS, hour_of, hour_text
 
 ACCUMULATIONS = ("hour", "step", "run", "day")

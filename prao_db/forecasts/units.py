@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .._session import Connection
+from ..server.session import Connection
 
 
 @dataclass(frozen=True)

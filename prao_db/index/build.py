@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
-from .._progress import progress_bar
-from .._session import Connection
+from ..base.errors import InputError
+from ..base.progress import progress_bar
+from ..server.session import Connection
 from .columns import read_columns, read_vertices, write_columns
 from .packing import pack, tree_height
 from .pivots import MOST_PIVOTS, Times, arc_graph, choose_pivots

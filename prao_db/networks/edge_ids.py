@@ -6,9 +6,9 @@ from hashlib import md5
 
 import numpy as np
 
-from .._errors import InputError
-from .._install import postgis_on_path
-from .._session import Connection
+from ..base.errors import InputError
+from ..server.install import postgis_on_path
+from ..server.session import Connection
 from .geometry import Integers
 from .network import Network
 

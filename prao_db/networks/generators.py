@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
-from .._errors import InputError
+from ..base.errors import InputError
 from .geometry import Floats, Integers, Lines, on_earth
 from .network import Keywords, Network, seconds_to_drive
 from .random_keywords import add_keywords, seeded

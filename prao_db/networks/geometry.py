@@ -9,8 +9,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
-from .._extras import require
+from ..base.errors import InputError
+from ..base.extras import require
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

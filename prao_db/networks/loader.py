@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._errors import InputError
-from .._install import ensure_installed
-from .._progress import progress_bar
-from .._session import Connection
+from ..base.errors import InputError
+from ..base.progress import progress_bar
 from ..index import build_index
+from ..server.install import ensure_installed
+from ..server.session import Connection
 from .edge_ids import carry_over
 from .geometry import point_ewkb
 from .network import Network

@@ -5,7 +5,7 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from .._errors import InputError
+from ..base.errors import InputError
 from .geometry import Floats
 from .network import Keywords, Network
 

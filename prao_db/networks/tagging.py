@@ -6,11 +6,11 @@ import re
 
 from psycopg import sql
 
-from .._errors import InputError
-from .._extras import require
-from .._session import Connection
-from .files import existing_path
+from ..base.errors import InputError
+from ..base.extras import require
+from ..server.session import Connection
 from .random_keywords import NAMES, draw_keywords
+from .readers.files import existing_path
 
 _WKT = re.compile(r"(?i)\s*(SRID=\d+;)?\s*(MULTI|CURVE|GEOMETRYCOLLECTION|POLYGON|LINESTRING|POINT)[A-Z ]*(\(|EMPTY)")
 _REPLACE_KEYWORDS = """
@@ -26,7 +26,7 @@ def area_shapes(area: object, layer: str | None, where: str | None, crs: str | N
     if isinstance(area, os.PathLike) or (isinstance(area, str) and not _WKT.match(area) and area[:1] != "{"):
         path = existing_path(area)
         require("gis", "pyogrio", "shapely")
-        from .layers import read_polygons
+        from .readers.layers import read_polygons
 
         return [polygon.hex() for polygon in read_polygons(path, layer, where, crs)]
     if layer or where or crs:

@@ -3,7 +3,7 @@ from xml.sax.saxutils import quoteattr
 
 import pytest
 
-from prao_db.networks.files import read_files
+from prao_db.networks.readers.files import read_files
 
 
 def _tags(tags):

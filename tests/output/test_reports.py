@@ -6,8 +6,8 @@ import psycopg
 import pytest
 
 from prao_db import InputError
-from prao_db._files import SQL
-from prao_db._psql import psql_command
+from prao_db.server.files import SQL
+from prao_db.server.psql import psql_command
 from tests.support.worlds import at, put
 
 pytestmark = pytest.mark.usefixtures("valley")

@@ -8,7 +8,7 @@ import psycopg
 from psycopg.rows import namedtuple_row
 
 from prao_db import PraoWarning
-from prao_db._session import translate
+from prao_db.server.session import translate
 
 FACES = ["api", "python", "plpgsql"]
 _TYPES = {

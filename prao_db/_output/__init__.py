@@ -1,3 +1,0 @@
-"""Results as people and other programs read them: tables, exports, the map and the psql reports."""
-
-FORMATS = ("table", "json", "geojson", "gpx", "csv")

@@ -1,0 +1,590 @@
+"""The Python API. Each method imports what it needs when called, so that routing does not wait for NumPy or GDAL."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import UTC, datetime, timedelta, tzinfo
+from functools import partial
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING, Any, Self
+
+from psycopg.conninfo import make_conninfo
+
+from .. import __version__
+from ..base.errors import InputError, PraoError, PraoWarning
+from ..base.progress import progress_bar
+from ..engine import BUILD, COMPILED, Engine
+from ..forecasts.hours import LONGEST_WINDOW_HOURS, hour_of
+from ..forecasts.options import DEFAULT_FIELDS, DEFAULT_QUOTA, Options, check_count, name_list
+from ..forecasts.summary import ForecastSummary
+from ..networks.summary import NetworkSummary
+from ..output.results import Departure, Difference, Finding, Obstacle, Route
+from ..server.cluster import resolve_dsn
+from ..server.install import install, install_script, uninstall
+from ..server.session import Connection, Session, beside
+from ..text.times import instant
+from .calls import CHECK_ROUTE, call, check_parameters, passages_of
+from .request import QUERY, Area, Place, Request, obstacles_to_check, one_of_many, psql_variable, trip_request, words
+from .searching import search
+
+if TYPE_CHECKING:
+    import sqlalchemy
+    from numpy.typing import ArrayLike
+
+    from ..forecasts.loader import Reader
+    from ..index import IndexSummary
+    from ..networks.network import Network
+    from ..output.exports import Results
+    from ..output.records import BatchTrip
+
+
+class Database:
+    """A database that holds one network. Made by `connect`, and safe to share between threads."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._engine = Engine()
+
+    def close(self) -> None:
+        """Close the connection, unless it was lent."""
+        self._session.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        self.close()
+
+    # Routing
+
+    def route(
+        self,
+        source: Place,
+        target: Place,
+        avoid: Iterable[str] | None = None,
+        avoid_weather: Iterable[str] | None = None,
+        alpha: float = 0.5,
+        depart_at: datetime | str | None = None,
+        wait: bool = False,
+        cautious: bool = False,
+        avoid_area: Area | None = None,
+        options: Mapping[str, Any] | None = None,
+    ) -> Route:
+        """The fastest allowed route between two vertex ids or (lon, lat) points.
+
+        Having no route is an answer and not an error: see `status` and `reason`.
+        """
+        route = self._route(
+            trip_request(source, target, avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options)
+        )
+        for warning in route.warnings:
+            warnings.warn(warning, PraoWarning, stacklevel=2)
+        return route
+
+    def _route(self, request: Request) -> Route:
+        route = self._session.read(
+            lambda connection: search(self._engine, connection, request, not self._session.in_transaction)
+        )
+        route.request = request.arguments(route.depart_at)
+        return route
+
+    def route_many(
+        self, trips: Iterable[Mapping[str, Any] | Sequence[Place]], *, progress: bool = False, **shared: Any
+    ) -> list[Route | PraoError]:
+        """Route each trip: a (source, target) pair, or a mapping of `route`'s arguments laid over `shared`.
+
+        A trip with bad input gives its error in its place, and the others go on.
+        """
+        listed = list(trips)
+        results: list[Route | PraoError] = []
+        with progress_bar(progress, "routing", "trips", len(listed)) as bar:
+            for trip in listed:
+                try:
+                    results.append(self._route(one_of_many(trip, shared)))
+                except PraoError as error:
+                    if not isinstance(error, InputError) and error.sqlstate != "54000":
+                        raise
+                    results.append(error)
+                bar.update()
+        for warning in dict.fromkeys(w for result in results if isinstance(result, Route) for w in result.warnings):
+            warnings.warn(warning, PraoWarning, stacklevel=2)
+        return results
+
+    def explain(self, source: Place, target: Place, **arguments: Any) -> list[Obstacle]:
+        """What the obstacle-free fastest route would meet. Takes the arguments of `route`."""
+        request = trip_request(source, target, **arguments)
+        return call(self._session, Obstacle, f"prao_internal.explain({QUERY})", [request.json()])
+
+    def departures(
+        self,
+        source: Place,
+        target: Place,
+        earliest: datetime | str,
+        latest: datetime | str,
+        step: timedelta = timedelta(minutes=30),
+        **arguments: Any,
+    ) -> list[Departure]:
+        """The trip for each departure in a range, with the quickest marked. Takes the arguments of `route`."""
+        earliest, latest = instant(earliest, "earliest"), instant(latest, "latest")
+        request = trip_request(source, target, depart_at=earliest, **arguments)
+        function = f"prao_internal.departures({QUERY}, %s::text[], %s, %s, %s::interval)"
+        return call(self._session, Departure, function, [request.json(), request.avoid_weather, earliest, latest, step])
+
+    def check_route(
+        self,
+        edges: Route | Sequence[int],
+        depart_at: datetime | str | None = None,
+        avoid: Iterable[str] | None = None,
+        avoid_weather: Iterable[str] | None = None,
+        alpha: float | None = None,
+        cautious: bool | None = None,
+        avoid_area: Area | None = None,
+        forward: Sequence[bool] | None = None,
+        waits_s: Sequence[float] | None = None,
+        source_fraction: float = 0,
+        target_fraction: float = 1,
+    ) -> list[Obstacle]:
+        """The passages of a planned route that are not allowed now.
+
+        A `Route` brings its own times, stops and obstacles. An argument that is given takes the place of its own.
+        """
+        obstacles = obstacles_to_check(
+            edges.request if isinstance(edges, Route) else None,
+            avoid=avoid,
+            avoid_weather=avoid_weather,
+            alpha=alpha,
+            cautious=cautious,
+            avoid_area=avoid_area,
+        )
+        if isinstance(edges, Route):
+            passages, depart_at = passages_of(edges), depart_at or edges.depart_at
+        else:
+            passages = {"edges": edges, "forward": forward, "waits_s": waits_s}
+            passages |= {"source_fraction": source_fraction, "target_fraction": target_fraction}
+        return call(self._session, Obstacle, CHECK_ROUTE, check_parameters(passages, depart_at, obstacles))
+
+    # Files, maps and reports
+
+    @staticmethod
+    def export(results: "Results", format: str, *, zone: tzinfo | None = None) -> str:
+        """A route, or the list that a routing method returned, as table, json, geojson, gpx or csv.
+
+        A table's times are in `zone`, or else local. The other formats give each time its offset.
+        """
+        from ..output.exports import export
+
+        return export(results, format, zone)
+
+    def route_batch(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        encoding: str | None = None,
+        progress: bool = False,
+        ignore_columns: Iterable[str] = (),
+        **shared: Any,
+    ) -> "list[BatchTrip]":
+        """Route each row of a CSV file, with `route`'s arguments in `shared` as the defaults.
+
+        Each item has the row's `line` and `id`, and a `result` that is a `Route` or that row's error. A column
+        that is not read and may hold an obstacle or the departure is an error, unless it is in `ignore_columns`.
+        """
+        from .batch import route_batch
+
+        timed: dict[str, Any] = shared | {"depart_at": shared.get("depart_at") or datetime.now(UTC)}
+        route_many = partial(self.route_many, progress=progress, **timed)
+        return route_batch(path, encoding, words(ignore_columns, "ignore_columns"), shared, route_many)
+
+    def write_map(self, path: str | os.PathLike[str], source: Place, target: Place, **arguments: Any) -> Route:
+        """Route a trip, and write it as one HTML page that works offline. Takes the arguments of `route`.
+
+        A trip with no route gets a map too, of what is in the way. Times are in the zone of `depart_at`.
+        """
+        from ..output.map.page import write_page
+        from ..output.map.scene import read_scene
+
+        depart_at = instant(arguments.pop("depart_at", None) or datetime.now().astimezone(), "depart_at")
+        request = trip_request(source, target, depart_at=depart_at, **arguments)
+        session = self._session
+        owns_transaction = not session.lent and not session.in_transaction
+        with session.transaction() as connection:
+            if owns_transaction:
+                # The weather drawn must be the weather that the route was found in.
+                connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+            route = self.route(**request.arguments(depart_at))
+            direct = self.route(source, target, depart_at=depart_at, options=request.options)
+            ((query,),) = connection.execute(f"SELECT {QUERY}::text", [request.json()])
+            scene = read_scene(connection, query, route, direct, depart_at)
+        write_page(path, scene)
+        return route
+
+    def report(self, name: str, **parameters: Any) -> str:
+        """The text of a report: network, forecasts, closures, itinerary, tree or pruning.
+
+        It is run by psql, on a connection of its own, so it sees only what has been committed.
+        """
+        from ..output.reports import run_report
+
+        given = {key: psql_variable(key, value) for key, value in parameters.items() if value is not None}
+        info = self._session.read(lambda connection: connection.info)
+        # psql may have an older libpq than psycopg's, which lists these two even at their defaults.
+        defaults = {("sslcertmode", "allow"), ("sslnegotiation", "postgres")}
+        settings = dict(info.get_parameters().items() - defaults)
+        return run_report(make_conninfo(**settings, password=info.password or None), name, given)
+
+    # Networks
+
+    def import_network(
+        self,
+        *paths: str | os.PathLike[str],
+        replace: bool = False,
+        progress: bool = False,
+        profile: str | None = None,
+        height_m: float | None = None,
+        weight_t: float | None = None,
+        columns: Mapping[str, str] | None = None,
+        speed_kmh: float | None = None,
+        cost_unit: str | None = None,
+        two_way: bool = False,
+        crs: str | None = None,
+        snap_m: float | None = None,
+        layer: str | None = None,
+        encoding: str | None = None,
+        random_keywords: bool = False,
+        seed: int = 0,
+    ) -> NetworkSummary:
+        """Load and index OpenStreetMap extracts, a line file, a CSV edge list, or a .cnode and a .cedge.
+
+        `profile` (car or truck), `height_m` and `weight_t` are for OpenStreetMap. `columns` maps a
+        role, such as cost, to the column that plays it. `speed_kmh` times the edges that have no time
+        or speed of their own. `random_keywords` adds the paper's 16, drawn from `seed`.
+        """
+        from ..networks.random_keywords import add_keywords
+        from ..networks.readers.files import read_files
+
+        def read() -> "Network":
+            network = read_files(
+                paths,
+                progress,
+                profile=profile,
+                height_m=height_m,
+                weight_t=weight_t,
+                columns=columns or None,
+                speed_kmh=speed_kmh,
+                cost_unit=cost_unit,
+                two_way=two_way or None,
+                crs=crs,
+                snap_m=snap_m,
+                layer=layer,
+                encoding=encoding,
+            )
+            if random_keywords:
+                add_keywords(network, seed, 0.0, None)
+            return network
+
+        return self._load_network(read, replace, progress)
+
+    def import_table(
+        self,
+        table_or_query: str,
+        *,
+        replace: bool = False,
+        progress: bool = False,
+        columns: Mapping[str, str] | None = None,
+        speed_kmh: float | None = None,
+        cost_unit: str | None = None,
+        two_way: bool = False,
+        crs: str | None = None,
+        snap_m: float | None = None,
+    ) -> NetworkSummary:
+        """Load and index a pgRouting table of this database, or a query, which is run as written."""
+        from ..networks.readers.pgrouting import read_table
+        from ..networks.readers.rows.columns import Options
+
+        options = Options(columns or {}, speed_kmh, cost_unit, two_way, crs, snap_m)
+
+        def read() -> "Network":
+            return self._session.read(lambda connection: read_table(connection, table_or_query, options))
+
+        return self._load_network(read, replace, progress)
+
+    def generate_network(
+        self,
+        kind: str,
+        vertices: int = 30_000,
+        seed: int = 0,
+        edges: int | None = None,
+        keyword_skew: float = 0.0,
+        replace: bool = False,
+        progress: bool = False,
+        *,
+        keywords_per_edge: float | None = None,
+        center: tuple[float, float] = (-98.0, 39.0),
+    ) -> NetworkSummary:
+        """Load and index the paper's `uni` or `gau`, or road-like `roads`. Vertex ids count from 0."""
+        from ..networks.generators import generate
+
+        return self._load_network(
+            lambda: generate(kind, vertices, seed, edges, keyword_skew, keywords_per_edge, center),
+            replace,
+            progress,
+        )
+
+    def add_random_keywords(
+        self, seed: int = 0, keyword_skew: float = 0.0, keywords_per_edge: float | None = None
+    ) -> int:
+        """Draw k0 to k15 afresh for the loaded network, and return the number of edges that have any."""
+        from ..networks.tagging import redraw_random_keywords
+
+        with self._session.transaction() as connection:
+            return redraw_random_keywords(connection, seed, keyword_skew, keywords_per_edge)
+
+    def tag_area(
+        self,
+        area: object,
+        keyword: str,
+        *,
+        layer: str | None = None,
+        where: str | None = None,
+        crs: str | None = None,
+    ) -> int:
+        """Add a keyword to the edges that touch an area, and return the number changed.
+
+        The area is a polygon file, WKT, GeoJSON, or anything with `__geo_interface__`. `where` picks
+        a file's features, as in "name = 'Vaduz'".
+        """
+        return self._tag("prao_tag_area", area, keyword, layer, where, crs)
+
+    def untag_area(
+        self,
+        area: object,
+        keyword: str,
+        *,
+        layer: str | None = None,
+        where: str | None = None,
+        crs: str | None = None,
+    ) -> int:
+        """Remove a keyword from the edges that touch an area, and return the number changed."""
+        return self._tag("prao_untag_area", area, keyword, layer, where, crs)
+
+    def _tag(
+        self, function: str, area: object, keyword: str, layer: str | None, where: str | None, crs: str | None
+    ) -> int:
+        from ..networks.tagging import area_shapes, tag
+
+        shapes = area_shapes(area, layer, where, crs)
+        with self._session.transaction() as connection:
+            return tag(connection, function, shapes, keyword)
+
+    def _load_network(self, read: Callable[[], "Network"], replace: bool, progress: bool) -> NetworkSummary:
+        from ..networks.loader import load, refuse_to_overwrite
+
+        # Asked again under the lock, but a refusal should not wait for a long read.
+        if not replace:
+            self._session.read(refuse_to_overwrite)
+        network = read()
+        with self._session.transaction() as connection:
+            return load(connection, network, replace, progress)
+
+    # Forecasts
+
+    def put_forecast(
+        self,
+        variable: str,
+        valid_at: datetime | str,
+        vertices: "ArrayLike",
+        readings: "ArrayLike",
+        confidences: "ArrayLike",
+        unit: str | None = None,
+    ) -> None:
+        """Set one hour for the vertices named, as `prao_put_forecast` does.
+
+        With a `unit`, the readings are converted from it, and a variable that does not exist is created.
+        """
+        from ..forecasts.loader import as_array, create_variable, put_hour
+
+        when = instant(valid_at, "valid_at")
+        ids = as_array(vertices, "vertices", "int64")
+        values, trust = (
+            as_array(readings, "readings", "float64"),
+            as_array(confidences, "confidences", "float64"),
+        )
+        with self._session.transaction() as connection:
+            if unit:
+                create_variable(connection, variable, unit)
+            put_hour(connection, variable, when, ids, values, trust, unit)
+
+    def load_forecast(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        fields: str | Sequence[str] | None = None,
+        level: str | float | None = None,
+        variable: str | None = None,
+        source_unit: str | None = None,
+        start: datetime | str | None = None,
+        hours: int | None = None,
+        confidence: float | None = None,
+        accumulation: str | None = None,
+        max_distance_km: float = Options.max_distance_km,
+        timezone: str | None = None,
+        encoding: str | None = None,
+        progress: bool = False,
+    ) -> ForecastSummary:
+        """Load a CSV, GRIB or NetCDF file, or a saved Open-Meteo response: all of it or none.
+
+        The arguments are the options of `prao forecast load`, described in docs/forecasts.md.
+        """
+        from ..forecasts.readers.files import open_forecast
+
+        options = Options(
+            fields=name_list(fields),
+            level=None if level is None else str(level).removesuffix(".0"),
+            variable=variable,
+            source_unit=source_unit,
+            start=start,
+            hours=hours,
+            confidence=confidence,
+            accumulation=accumulation,
+            max_distance_km=max_distance_km,
+            timezone=timezone,
+            encoding=encoding,
+        )
+        with open_forecast(Path(path), options, progress) as read:
+            return self._load_samples(read, progress)
+
+    def fetch_forecast(
+        self,
+        fields: str | Sequence[str] | None = None,
+        *,
+        hours: int = 48,
+        ensemble: bool = False,
+        model: str | None = None,
+        variable: str | None = None,
+        confidence: float | None = None,
+        quota: int = DEFAULT_QUOTA,
+        url: str | None = None,
+        api_key: str | None = None,
+        progress: bool = False,
+    ) -> ForecastSummary:
+        """Load the coming hours from Open-Meteo, spending at most `quota` of its calls.
+
+        `fields` defaults to wind, gust, temperature and precipitation, and `api_key` to the
+        environment's PRAO_OPEN_METEO_KEY. No lock is held during the download.
+        """
+        from ..forecasts.loader import indexed_vertices
+        from ..forecasts.readers.open_meteo_service import download
+
+        check_count(hours, "hours", 1, LONGEST_WINDOW_HOURS)
+        check_count(quota, "quota", 1, 1_000_000)
+        options = Options(name_list(fields) or DEFAULT_FIELDS, variable=variable, hours=hours, confidence=confidence)
+        _, lon, lat = self._session.read(indexed_vertices)
+        answer = download(
+            lon,
+            lat,
+            fields=options.fields,
+            hours=hours,
+            ensemble=ensemble,
+            model=model,
+            quota=quota,
+            url=url,
+            api_key=api_key or os.environ.get("PRAO_OPEN_METEO_KEY"),
+            progress=progress,
+        )
+        return self._load_samples(partial(answer.as_forecast, options), progress)
+
+    def generate_weather(
+        self,
+        kind: str = "random",
+        variable: str = "wind",
+        start: datetime | str | None = None,
+        hours: int = 24,
+        seed: int = 0,
+        progress: bool = False,
+    ) -> ForecastSummary:
+        """Load seeded wind in mph, from the hour that holds `start` (default: now).
+
+        `random` is the paper's: uniform from 0 to 100 at each vertex. `storms` drift over a calm
+        background, and put a tenth of the vertices above 40 mph in every hour.
+        """
+        from ..forecasts.generators import GENERATORS
+
+        if kind not in GENERATORS:
+            raise InputError(f"there is no weather generator {kind!r}", f"Use {' or '.join(GENERATORS)}.")
+        check_count(hours, "hours", 1, LONGEST_WINDOW_HOURS)
+        check_count(seed, "seed", 0, 2**64 - 1)
+        first = hour_of(datetime.now(UTC) if start is None else instant(start, "start"))
+        span = list(range(first, first + hours))
+        return self._load_samples(lambda target: GENERATORS[kind](target, variable, span, seed), progress)
+
+    def _load_samples(self, read: "Reader", progress: bool) -> ForecastSummary:
+        from ..forecasts.loader import load
+
+        with self._session.transaction() as connection:
+            return load(connection, read, progress)
+
+    # Installing, indexing and inspecting
+
+    def init(self) -> None:
+        """Install the schema and functions, or upgrade them. Data is kept."""
+        with self._session.transaction() as connection:
+            install(connection)
+
+    @staticmethod
+    def init_sql() -> str:
+        """The same as one script, for psql or a migration tool."""
+        return f"BEGIN;\nSET LOCAL client_encoding = 'UTF8';\n\n{install_script()}\nCOMMIT;\n"
+
+    def uninstall(self) -> None:
+        """Remove the network, the forecasts and every other object of this project, and nothing else."""
+        with self._session.transaction() as connection:
+            uninstall(connection)
+
+    def index(
+        self,
+        *,
+        pivots: int | None = None,
+        leaf_size: int = 64,
+        fanout: int = 16,
+        seed: int = 0,
+        progress: bool = False,
+    ) -> "IndexSummary":
+        """Build or rebuild the index. Forecasts are kept, and queries are answered meanwhile."""
+        from ..index import build_index
+
+        with self._session.transaction() as connection:
+            return build_index(
+                connection, pivots=pivots, leaf_size=leaf_size, fanout=fanout, seed=seed, progress=progress
+            )
+
+    def doctor(self) -> list[Finding]:
+        """Which engine is in use and why, and how fresh the index and each forecast are."""
+        statement = "SELECT *, prao_internal.release() FROM public.prao_doctor()"
+        rows = self._session.read(lambda connection: connection.execute(statement).fetchall())
+        findings = [Finding(*row[:3]) for row in rows]
+        if rows[0][3] != __version__:
+            remedy = "upgrade the package if it is the older, then run `prao init`"
+            findings.append(Finding("client version", False, f"{__version__}, unlike the database's: {remedy}"))
+        return [*findings, Finding("client engine", COMPILED, BUILD)]
+
+    def verify_index(self) -> list[Difference]:
+        """Recompute the whole index, and list what differs."""
+        statement = "SELECT * FROM public.prao_verify_index()"
+        return [Difference(*row) for row in self._session.read(lambda c: c.execute(statement).fetchall())]
+
+
+def connect(dsn: "str | Connection | sqlalchemy.Engine | None" = None, *, database: str | None = None) -> Database:
+    """Open a database from a DSN, a psycopg connection or a SQLAlchemy engine.
+
+    With none: PRAO_DSN, else libpq's PG* variables, else the private local cluster. `database` names another
+    database on the same server.
+    """
+    if dsn is None or isinstance(dsn, str):
+        dsn = resolve_dsn(dsn)
+        return Database(Session(dsn if database is None else beside(dsn, database)))
+    if database is not None:
+        raise InputError("database cannot change a connection or an engine", "Leave it out, or pass a DSN.")
+    return Database(Session(dsn))

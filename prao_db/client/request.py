@@ -1,0 +1,176 @@
+"""Python values as the arguments of the SQL functions, which do the real checking."""
+
+import inspect
+import json
+import math
+import operator
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple, TypeAlias
+
+from ..base.errors import InputError
+from ..text.times import instant
+
+# A vertex id, (lon, lat), EWKT, a GeoJSON mapping, or anything with __geo_interface__.
+Place: TypeAlias = int | Sequence[float] | str | Any
+# WKT or EWKT, a GeoJSON mapping, or anything with __geo_interface__.
+Area: TypeAlias = str | Mapping[str, Any] | Any
+
+
+def end(place: Place, role: str) -> tuple[int | None, str | None]:
+    """A trip's end as (vertex, None) or (None, point)."""
+    if hasattr(place, "__index__") and not isinstance(place, bool) and not getattr(place, "ndim", 0):
+        vertex = operator.index(place)
+        if not 0 <= vertex < 2**63:
+            raise InputError(f"{role} {vertex} is not in prao.vertex", "Use an id from prao.vertex.")
+        return vertex, None
+    if isinstance(place, str | Mapping) or hasattr(place, "__geo_interface__"):
+        return None, shape(place)
+    try:
+        lon, lat = map(float, place)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        lon = lat = math.nan
+    if not math.isfinite(lon + lat):
+        raise InputError(f"{role} is {place!r}", "Give a vertex id or (longitude, latitude).")
+    return None, f"POINT({lon!r} {lat!r})"
+
+
+def shape(value: Area | None) -> str | None:
+    if value is None or isinstance(value, str):
+        return value
+    try:
+        return json.dumps(_geometry(getattr(value, "__geo_interface__", value)), allow_nan=False)
+    except (TypeError, KeyError, ValueError):
+        raise InputError(
+            f"cannot read a geometry from {value!r:.80}", "Give WKT, GeoJSON or a Shapely geometry."
+        ) from None
+
+
+def _geometry(found: Mapping[str, Any]) -> Mapping[str, Any]:
+    if found["type"] == "FeatureCollection":
+        geometry: Mapping[str, Any] = {
+            "type": "GeometryCollection",
+            "geometries": [_geometry(feature) for feature in found["features"]],
+        }
+    else:
+        geometry = _geometry(found["geometry"]) if found["type"] == "Feature" else found
+    return {**geometry, "crs": found["crs"]} if found.get("crs") else geometry
+
+
+def words(given: Iterable[str] | str | None, name: str) -> list[str]:
+    """A lone string is one word, and not a list of letters."""
+    listed = (
+        [] if given is None else list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    )
+    if not all(isinstance(word, str) for word in listed):
+        raise InputError(f"{name} is {given!r}", "Give a list of strings.")
+    if any("\0" in word for word in listed):
+        raise InputError(f"{name} holds a NUL character", "Take it out.")
+    return listed
+
+
+class Request(NamedTuple):
+    """A trip as it goes to the server, where prao_internal.request has the same fields."""
+
+    source: int | None
+    target: int | None
+    source_point: str | None
+    target_point: str | None
+    avoid: list[str]
+    avoid_weather: list[str]
+    alpha: float
+    depart_at: datetime | None
+    wait: bool
+    cautious: bool
+    avoid_area: str | None
+    options: Mapping[str, Any] | None
+
+    def json(self) -> str:
+        # JSON has no NaN, and the server has the words for refusing one.
+        alpha = self.alpha if self.alpha is None else str(self.alpha)
+        return json.dumps(self._asdict() | {"alpha": alpha}, default=str)
+
+    def arguments(self, depart_at: datetime) -> dict[str, Any]:
+        """Those of `Database.route` that ask for this again, as JSON can hold them."""
+        return {
+            "source": self.source_point if self.source is None else self.source,
+            "target": self.target_point if self.target is None else self.target,
+            "avoid": self.avoid,
+            "avoid_weather": self.avoid_weather,
+            "alpha": float(self.alpha),
+            "depart_at": depart_at.isoformat(),
+            "wait": self.wait if isinstance(self.wait, str) else bool(self.wait),
+            "cautious": self.cautious if isinstance(self.cautious, str) else bool(self.cautious),
+            "avoid_area": self.avoid_area,
+            "options": self.options and json.loads(json.dumps(self.options, default=str)),
+        }
+
+
+# Takes Request.json().
+QUERY = "prao_internal.client_query(%s::json)"
+
+
+def trip_request(
+    source: Place,
+    target: Place,
+    avoid: Iterable[str] | None = None,
+    avoid_weather: Iterable[str] | None = None,
+    alpha: float = 0.5,
+    depart_at: datetime | str | None = None,
+    wait: bool = False,
+    cautious: bool = False,
+    avoid_area: Area | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Request:
+    source_vertex, source_point = end(source, "source")
+    target_vertex, target_point = end(target, "target")
+    return Request(
+        source=source_vertex,
+        target=target_vertex,
+        source_point=source_point,
+        target_point=target_point,
+        avoid=words(avoid, "avoid"),
+        avoid_weather=words(avoid_weather, "avoid_weather"),
+        alpha=alpha,
+        depart_at=None if depart_at is None else instant(depart_at, "depart_at"),
+        wait=wait,
+        cautious=cautious,
+        avoid_area=shape(avoid_area),
+        options=options,
+    )
+
+
+def one_of_many(trip: Mapping[str, Any] | Sequence[Place], shared: Mapping[str, Any]) -> Request:
+    try:
+        given = trip if isinstance(trip, Mapping) else dict(zip(("source", "target"), trip, strict=True))
+        bound = inspect.signature(trip_request).bind(**{**shared, **given})
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"cannot read the trip {trip!r}: {error}",
+            "Give (source, target), or a mapping of route's arguments.",
+        ) from None
+    return trip_request(**bound.arguments)
+
+
+def obstacles_to_check(planned: Mapping[str, Any] | None, **given: Any) -> dict[str, Any]:
+    """Each obstacle of a plan's request, unless one is given in its place."""
+    defaults = {"avoid": None, "avoid_weather": None, "alpha": 0.5, "cautious": False, "avoid_area": None}
+    obstacles = {name: (planned or {}).get(name, default) for name, default in defaults.items()}
+    return obstacles | {name: value for name, value in given.items() if value is not None}
+
+
+def psql_variable(name: str, value: Any) -> str:
+    """A parameter of a report as text."""
+    match name:
+        case "source" | "target":
+            vertex, point = end(value, name)
+            return str(vertex) if point is None else point
+        case "avoid" | "avoid_weather":
+            return json.dumps(words(value, name))
+        case "depart_at" | "valid_at":
+            return instant(value, name).isoformat()
+        case "avoid_area":
+            return shape(value) or ""
+        case "options":
+            return json.dumps(value, default=str)
+    return str(value)

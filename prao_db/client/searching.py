@@ -1,0 +1,107 @@
+"""Running the engine on this side of the connection, against one state of the database."""
+
+import json
+import struct
+import time
+from datetime import UTC
+from typing import Any
+
+from .. import __version__
+from ..base.errors import DatabaseError
+from ..engine import Engine
+from ..output.results import Geometry, Route, Step, from_row
+from ..server.session import Connection
+from .request import QUERY, Request
+
+_ATTEMPTS_ON_A_LENT_TRANSACTION = 3
+
+
+class _Moved(Exception):
+    """Something was committed between two statements of one search."""
+
+
+def search(engine: Engine, connection: Connection, request: Request, may_begin: bool) -> Route:
+    """Answer one query.
+
+    Most searches meet no write, and so need no transaction. One that does is run again in a snapshot or,
+    inside the caller's READ COMMITTED transaction, in the end by the server in a single statement.
+    """
+    for _ in range(1 if may_begin else _ATTEMPTS_ON_A_LENT_TRANSACTION):
+        try:
+            return _search_here(engine, connection, request)
+        except _Moved:
+            continue
+    if not may_begin:
+        return _search_in_server(connection, request)
+    with connection.transaction():
+        connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        return _search_here(engine, connection, request)
+
+
+def _search_here(engine: Engine, connection: Connection, request: Request) -> Route:
+    cursor = connection.cursor()
+    release, timeout_s, state, query = json.loads(
+        cursor.execute(f"SELECT prao_internal.client_begin({QUERY})", [request.json()]).fetchall()[0][0]
+    )
+    if release != __version__:
+        raise DatabaseError(
+            f"the database is at prao-db {release}, and this package is {__version__}",
+            "Upgrade the package if it is the older, then run `prao init`.",
+        )
+    if query["engine"] == "plpgsql":
+        return _search_in_server(connection, request)
+    deadline = time.monotonic() + timeout_s
+    version = state["network_token"] ^ state["weather_token"]
+
+    def fetch(name: str, *arguments: int) -> list[tuple[Any, ...]]:
+        # The server cannot time a search that runs here.
+        if timeout_s and time.monotonic() > deadline:
+            raise DatabaseError("canceling the search due to statement timeout", None, "57014")
+        if name == "nothing":
+            # Python has now run its signal handlers, which is all that was wanted.
+            return []
+        places = ", ".join(["%s::integer"] * len(arguments))
+        statement = f"SELECT * FROM prao_internal.version() LEFT JOIN prao_internal.fetch_{name}({places}) ON true"
+        rows = cursor.execute(statement, arguments, binary=True).fetchall()
+        if rows[0][0] != version:
+            raise _Moved
+        return [row[1:] for row in rows if row[1] is not None]
+
+    answer = engine.answer(query, state, fetch)
+    finish = "SELECT * FROM prao_internal.client_finish(%s::bigint, %s::json, %s::json)"
+    rows = cursor.execute(finish, [version, json.dumps(query), json.dumps(answer)], binary=True).fetchall()
+    if not rows:
+        raise _Moved
+    return _route(rows)
+
+
+def _search_in_server(connection: Connection, request: Request) -> Route:
+    statement = f"SELECT * FROM prao_internal.client_rows({QUERY}, NULL)"
+    return _route(connection.execute(statement, [request.json()], binary=True).fetchall())
+
+
+def _route(rows: list[Any]) -> Route:
+    trip, remarks = json.loads(rows[0][0])
+    steps = [
+        Step(
+            seq,
+            node,
+            edge,
+            cost,
+            agg_cost,
+            wait_s,
+            enter_at.astimezone(UTC),
+            risk,
+            keywords,
+            name,
+            _line(line),
+        )
+        for _, seq, node, edge, cost, agg_cost, wait_s, enter_at, risk, keywords, name, line in rows[1:]
+    ]
+    return from_row(Route, {**trip, **remarks, "geom": _line(rows[0][-1]), "steps": steps})
+
+
+def _line(wkb: bytes | None) -> Geometry | None:
+    if wkb is None:
+        return None
+    return {"type": "LineString", "coordinates": list(map(list, struct.iter_unpack("<2d", wkb[9:])))}

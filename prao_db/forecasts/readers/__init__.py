@@ -1,0 +1,1 @@
+"""Each reader opens one kind of source. `files` chooses among them."""

@@ -1,0 +1,243 @@
+"""Forecasts in CSV, long or wide, by vertex or by station."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import UTC, datetime, tzinfo
+from pathlib import Path
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...base.progress import progress_bar
+from ...text.table import Row, Table, heading_key
+from ..hours import hour_of, hour_start, hour_text
+from ..options import Options
+from ..samples import Floats, Forecast, Integers, Samples, Series, Target
+from ..steps.confidence import assumed_confidence, assumed_rule
+from ..steps.quantities import IMPOSSIBLE_HINT, friendly_name, impossible, source_unit
+from ..steps.resampling import check_overlap
+from ..steps.space import Points
+from ..units import Unit
+from .csv_layout import ALIASES, REQUIRED, ValueColumn, times_are_utc, value_columns
+
+_NO_VALUE = ("", "na", "n/a", "#n/a", "null")
+# The columns of the numbers kept for each variable. A place is a vertex's or a station's index.
+_HOUR, _PLACE, _VALUE, _CONFIDENCE, _UNIT, _LINE = range(6)
+
+
+def read_csv(path: Path, target: Target, options: Options, progress: bool) -> Forecast:
+    table = Table(path, ALIASES, REQUIRED, options.encoding)
+    columns = value_columns(table, target, options)
+    reader = _Reader(table, target, options)
+    with progress_bar(progress, f"Reading {path.name}", "rows") as bar:
+        for row in table:
+            reader.add(row, columns)
+            bar.update()
+
+    wanted = list(reader.records)
+    if options.fields and columns[0].variable is None:
+        wanted = list(dict.fromkeys(map(target.fold, options.fields)))
+        if absent := [name for name in wanted if name not in reader.records]:
+            raise InputError(
+                f"{path} has no values for {absent[0]}; it has {', '.join(reader.records) or 'none'}",
+                "Choose among these with --field.",
+            )
+    if not wanted:
+        raise InputError(f"{path} has a header but no values", "Check the export that made it.")
+    notes = [f"skipped {name}: not asked for" for name in reader.records if name not in wanted]
+    notes += [f"skipped {name}: every cell is empty" for name in reader.blanks if name not in reader.records]
+    used = {name for column in columns for name in (column.heading, column.unit_column, column.confidence_column)}
+    if unused := [heading for heading in table.others if heading not in used]:
+        notes.append(f"skipped columns that are not known weather or not asked for: {', '.join(unused)}")
+    return Forecast([reader.series(name, path.name) for name in wanted], notes)
+
+
+def _zone(name: str | None, table: Table) -> tzinfo | None:
+    if times_are_utc(table) or (name or "").upper() == "UTC":
+        return UTC
+    try:
+        return ZoneInfo(name) if name else None
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"{name!r} is not a time zone", "Name one such as UTC or Europe/Vienna.") from None
+
+
+class _Reader:
+    """Gathers the rows by variable, and then deals each variable out by the hour."""
+
+    def __init__(self, table: Table, target: Target, options: Options) -> None:
+        self._table, self._target, self._options = table, target, options
+        self._zone = _zone(options.timezone, table)
+        self._by_vertex = "vertex" in table.columns
+        self._stations: dict[tuple[float, float], int] = {}
+        self._hours: dict[object, int] = {}
+        self._unit_numbers: dict[str | None, int] = {}
+        self._units: list[Unit] = []
+        self.blanks: dict[str, int] = {}
+        self.records: dict[str, array[float]] = defaultdict(lambda: array("d"))
+
+    def add(self, row: Row, columns: list[ValueColumn]) -> None:
+        place = self._vertex(row) if self._by_vertex else self._station(row)
+        for column in columns:
+            name = self._target.fold(column.variable or row.text("variable"))
+            if name not in self.blanks:
+                self._admit(name, row)
+            if row.text(column.heading).lower() in _NO_VALUE:
+                self.blanks[name] += 1
+                continue
+            confidence = np.nan
+            if row.text(column.confidence_column).lower() not in _NO_VALUE:
+                confidence = row.number(column.confidence_column)
+                if not 0 <= confidence <= 1:
+                    raise row.error(f"the confidence {confidence:g} is not from 0 to 1", "Write 0.9 for 90%.")
+            value, unit = row.number(column.heading), self._unit(row, column)
+            self.records[name].extend((self._hour(row, column), place, value, confidence, unit, row.line))
+
+    def _admit(self, name: str, row: Row) -> None:
+        """A stray mark would start a second variable, whose values no limit would see."""
+        if not name:
+            raise row.error("the variable is empty", "Fill it in, or remove the row.")
+        if name not in self._target.variables:
+            for other in (*self._target.variables, *self.blanks):
+                if heading_key(other) == heading_key(name):
+                    raise row.error(f"the variable {name!r} is nearly the same as {other!r}", "Spell both alike.")
+        self.blanks[name] = 0
+
+    def _vertex(self, row: Row) -> int:
+        ids, vertex = self._target.ids, row.integer("vertex")
+        place = int(ids.searchsorted(vertex))
+        if place == len(ids) or ids[place] != vertex:
+            raise row.error(f"vertex {vertex} is not in the network", "Use ids from prao.vertex, or lon and lat.")
+        return place
+
+    def _station(self, row: Row) -> int:
+        lon, lat = row.number("lon"), row.number("lat")
+        if not (-180 <= lon <= 360 and -90 <= lat <= 90):
+            raise row.error(f"{lon:g}, {lat:g} is not a longitude and latitude", "Give degrees, in WGS 84.")
+        return self._stations.setdefault((lon, lat), len(self._stations))
+
+    def _unit(self, row: Row, column: ValueColumn) -> int:
+        stated = column.unit or row.text(column.unit_column) or None
+        if stated not in self._unit_numbers:
+            what = f"{self._table.path}, line {row.line}: the value"
+            unit = source_unit(stated, self._options.source_unit, what, self._target.units)
+            if unit not in self._units:
+                self._units.append(unit)
+            self._unit_numbers[stated] = self._units.index(unit)
+        return self._unit_numbers[stated]
+
+    def _hour(self, row: Row, column: ValueColumn) -> int:
+        key = column.time or row.text("valid_at")
+        if key not in self._hours:
+            when = self._zoned(column.time or row.time("valid_at"), row)
+            if not 1900 <= when.year < 2200:
+                raise row.error(f"{when.isoformat()} is not a likely time for weather", "Check the year.")
+            if hour_start(hour_of(when)) != when.astimezone(UTC):
+                raise row.error(
+                    f"{when.isoformat()} is not on the hour in UTC", "Give one value for each whole UTC hour."
+                )
+            self._hours[key] = hour_of(when)
+        return self._hours[key]
+
+    def _zoned(self, when: datetime, row: Row) -> datetime:
+        if when.tzinfo:
+            return when
+        if not self._zone:
+            raise row.error(
+                f"{when.isoformat()} has no time zone",
+                "Pass --timezone UTC, or a zone such as Europe/Vienna, or add the offset to each time.",
+            )
+        when = when.replace(tzinfo=self._zone)
+        if when.utcoffset() != when.replace(fold=1).utcoffset():
+            raise row.error(
+                f"{when:%Y-%m-%d %H:%M} is skipped or repeated by a clock change in {self._zone}",
+                "Add the offset to that time, as in 02:00+01:00.",
+            )
+        return when
+
+    def _error(self, record: Floats, message: str, hint: str) -> InputError:
+        return InputError(f"{self._table.path}, line {int(record[_LINE])}: {message}", hint)
+
+    def _checked(self, name: str) -> tuple[Floats, Unit]:
+        """A variable's records by hour and place, each once, and the unit of the first in the file."""
+        records = np.frombuffer(self.records[name]).reshape(-1, _LINE + 1)
+        first, quantity = (
+            self._units[int(records[0, _UNIT])],
+            friendly_name(name, self._options.variable or ""),
+        )
+        for number in np.unique(records[:, _UNIT]):
+            unit, using = self._units[int(number)], records[records[:, _UNIT] == number]
+            if not unit.converts_to(first):
+                raise self._error(
+                    using[0],
+                    f"{name} is in {unit.name or 'no unit'} here, and in {first.name or 'no unit'} above",
+                    "Give every row of a variable a unit of the same quantity.",
+                )
+            if len(wrong := using[impossible(quantity, using[:, _VALUE], unit, self._target.units)]):
+                value = f"{wrong[0, _VALUE]:g} {unit.name or ''}".strip()
+                raise self._error(wrong[0], f"{value} is impossible as {quantity}", IMPOSSIBLE_HINT)
+
+        records = records[np.lexsort((records[:, _PLACE], records[:, _HOUR]))]
+        differs = np.diff(np.nan_to_num(records[:, :_LINE], nan=-1), axis=0) != 0
+        repeats = ~differs[:, :_VALUE].any(axis=1)
+        if len(conflicts := np.flatnonzero(repeats & differs.any(axis=1))):
+            earlier, later = records[conflicts[0] : conflicts[0] + 2]
+            raise self._error(
+                later,
+                f"{name} for this place at {hour_text(int(later[_HOUR]))} differs from line {int(earlier[_LINE])}",
+                "Keep one of the two values.",
+            )
+        return records[np.append(True, ~repeats)], first
+
+    def series(self, name: str, source: str) -> Series:
+        records, unit = self._checked(name)
+        what, options = f"{name} in {source}", self._options
+        held, starts = np.unique(records[:, _HOUR].astype(np.int64), return_index=True)
+        hours = options.wanted_hours(held.tolist(), what)
+
+        notes = []
+        if repeated := len(self.records[name]) // (_LINE + 1) - len(records):
+            notes.append(f"skipped {repeated:,} of the values: exact repeats")
+        if self.blanks[name]:
+            notes.append(f"skipped {self.blanks[name]:,} of the cells: empty")
+        if len(hours) < len(held):
+            notes.append(f"skipped {len(held) - len(hours):,} of the source's hours: not asked for")
+        unstated = np.isnan(records[:, _CONFIDENCE])
+        rule = assumed_rule(options.confidence)
+        if not unstated.all():
+            rule = f"from the file; where it has none, {rule}" if unstated.any() else "from the file"
+
+        by_hour = dict(zip(held.tolist(), np.split(records, starts[1:]), strict=True))
+        for hour in hours:
+            confidences = by_hour[hour][:, _CONFIDENCE]
+            confidences[np.isnan(confidences)] = assumed_confidence(hour - held[0], options.confidence)
+        wanted = {hour: by_hour[hour] for hour in hours}
+        if self._by_vertex:
+            samples, gap_reason = self._at_vertices(wanted), "the file has no value for them"
+        else:
+            samples = self._from_stations(wanted, unit, source)
+            gap_reason = f"no station with a value within {options.max_distance_km:g} km (--max-distance)"
+        return Series(options.variable or name, unit.name, what, hours, samples, rule, gap_reason, notes)
+
+    def _at_vertices(self, by_hour: dict[int, Floats]) -> Iterator[Samples]:
+        """Each unit goes to the database as it is, to be converted exactly."""
+        for hour, records in by_hour.items():
+            for number in np.unique(records[:, _UNIT]):
+                using = records[records[:, _UNIT] == number]
+                vertices, unit = using[:, _PLACE].astype(np.int64), self._units[int(number)]
+                yield Samples(hour, vertices, using[:, _VALUE], using[:, _CONFIDENCE], unit.name)
+
+    def _from_stations(self, by_hour: dict[int, Floats], unit: Unit, source: str) -> Iterator[Samples]:
+        target, reach_km = self._target, self._options.max_distance_km
+        lon, lat = np.array(list(self._stations)).T
+        reporting: Integers = np.arange(len(lon))
+        weights = Points(lon, lat).weights(target.lon, target.lat, reach_km)
+        check_overlap(weights, Points(lon, lat), target, source)
+        for hour, records in by_hour.items():
+            if not np.array_equal(reporting, records[:, _PLACE]):
+                reporting = records[:, _PLACE].astype(np.int64)
+                weights = Points(lon[reporting], lat[reporting]).weights(target.lon, target.lat, reach_km)
+            near = records[weights.points]
+            values = np.array([self._units[int(each[_UNIT])].convert(each[_VALUE], unit) for each in near])
+            yield Samples(hour, *weights.apply(values, near[:, _CONFIDENCE]), unit.name)

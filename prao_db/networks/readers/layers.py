@@ -1,0 +1,130 @@
+"""Lines and polygons from GeoPackage, GeoJSON, Shapefile and the other formats that GDAL reads."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyogrio
+import shapely
+from numpy.typing import NDArray
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from ...base.errors import InputError
+from ..geometry import Integers, to_degrees
+from ..network import Network
+from .rows.columns import Options, match_columns
+from .rows.edge_rows import EdgeRows
+from .rows.topology import assemble
+
+Shapes = NDArray[np.object_]
+
+
+@dataclass
+class _Layer:
+    shapes: Shapes
+    feature_ids: Integers
+    fields: dict[str, NDArray[Any]]
+    crs: str | None
+
+
+def read_lines(path: Path, options: Options, layer: str | None = None, encoding: str | None = None) -> Network:
+    found = _read(path, "LineString", layer, encoding=encoding)
+    roles = match_columns(list(found.fields), {**options.columns, "geom": ""}, str(path))
+    cells = {role: [_plain(cell) for cell in found.fields[heading].tolist()] for role, heading in roles.items()}
+    rows = EdgeRows(str(path), len(found.shapes), roles, dict(cells), lambda row: f"feature {found.feature_ids[row]}")
+    rows.note_columns(found.fields)
+    draw_shapes(rows, found.shapes, options.crs or found.crs)
+    return assemble(rows, options)
+
+
+def draw_shapes(rows: EdgeRows, shapes: Shapes, crs: str | None) -> None:
+    parts, line_rows = _parts(shapes, shapely.GeometryType.LINESTRING)
+    rows.draw(shapely.get_coordinates(parts), shapely.get_num_coordinates(parts), line_rows, crs)
+
+
+def read_polygons(path: Path, layer: str | None, where: str | None, crs: str | None) -> list[bytes]:
+    """Each polygon as EWKB, in longitude and latitude."""
+    found = _read(path, "Polygon", layer, where=where)
+    polygons, _ = _parts(found.shapes, shapely.GeometryType.POLYGON)
+    if not len(polygons):
+        raise InputError(
+            f"{path} has no polygons" + (f" where {where}" if where else ""),
+            "Give a layer of areas. Buffer lines or points first.",
+        )
+    crs = crs or found.crs
+    # A straight side in a projection is a curve in degrees, so it needs points along it.
+    if crs not in (None, "EPSG:4326"):
+        lengths = shapely.length(polygons)
+        polygons = shapely.segmentize(polygons, np.where(lengths > 0, lengths / 256, 1))
+    polygons = shapely.transform(polygons, lambda points: to_degrees(points, crs, lambda _: str(path)))
+    return list(shapely.to_wkb(shapely.set_srid(polygons, 4326), include_srid=True))
+
+
+def _parts(shapes: Shapes, wanted: int) -> tuple[Shapes, Integers]:
+    """The simple parts of one type, and the row of each."""
+    parts, rows = shapely.get_parts(shapes, return_index=True)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, within = shapely.get_parts(parts, return_index=True)
+        rows = rows[within]
+    kept = (shapely.get_type_id(parts) == wanted) & ~shapely.is_empty(parts)
+    return parts[kept], rows[kept]
+
+
+def _plain(cell: object) -> object:
+    """pyogrio gives NaN for a missing number, and an array for a list."""
+    if isinstance(cell, np.ndarray):
+        return cell.tolist()
+    return None if isinstance(cell, float) and math.isnan(cell) else cell
+
+
+def _read(path: Path, kind: str, layer: str | None, where: str | None = None, encoding: str | None = None) -> _Layer:
+    # An absolute path, because GDAL would fetch one that looks like a URL.
+    source = str(path.absolute())
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            layer = _choose_layer(path, pyogrio.list_layers(source).tolist(), kind, layer)
+            about, feature_ids, wkb, fields = pyogrio.raw.read(
+                source, layer=layer, where=where, encoding=encoding, force_2d=True, return_fids=True
+            )
+    except InputError:
+        raise
+    except (UnicodeError, LookupError) as error:
+        raise InputError(
+            f"{path}: its text cannot be decoded ({error})", "Name its encoding, as in --encoding cp1252."
+        ) from None
+    except (DataSourceError, DataLayerError, ValueError) as error:
+        raise InputError(
+            f"cannot read {path}: {str(error).partition('; It might help')[0]}",
+            ("Check --where. " if where else "")
+            + "The file may be truncated. A Shapefile needs its .shx and .dbf beside it.",
+        ) from None
+    _check_whole_shapefile(path)
+    crs = None if "Undefined" in (about["crs"] or "")[:40] else about["crs"]
+    shapes = shapely.from_wkb(wkb, on_invalid="ignore")
+    return _Layer(shapes, feature_ids, dict(zip(about["fields"].tolist(), fields, strict=True)), crs)
+
+
+def _check_whole_shapefile(path: Path) -> None:
+    """GDAL reads the lost end of a Shapefile as features with no geometry."""
+    if path.suffix.lower() == ".shp":
+        with path.open("rb") as file:
+            stated_bytes = 2 * int.from_bytes(file.read(28)[24:], "big")
+        if path.stat().st_size < stated_bytes:
+            raise InputError(f"{path} is truncated: it should have {stated_bytes:,} bytes", "Copy or export it again.")
+
+
+def _choose_layer(path: Path, layers: list[list[str | None]], kind: str, wanted: str | None) -> str | None:
+    spatial = {name: shape for name, shape in layers if name is not None and shape is not None}
+    fitting = [name for name, shape in spatial.items() if kind in shape]
+    fitting = fitting or [name for name, shape in spatial.items() if shape.startswith(("Unknown", "Geometry"))]
+    if wanted in spatial:
+        return wanted
+    if wanted is None and len(fitting) == 1:
+        return fitting[0]
+    problem = f"no layer {wanted!r}" if wanted else f"{len(fitting) or 'no'} layers of {kind}s"
+    listed = ", ".join(f"{name} ({shape})" for name, shape in spatial.items())
+    raise InputError(f"{path} has {problem}", f"Choose with --layer. It holds: {listed or 'nothing with a geometry'}.")

@@ -1,0 +1,282 @@
+"""OpenStreetMap files, streamed in one pass."""
+
+from array import array
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import osmium
+from osmium.filter import KeyFilter, TagFilter
+
+from ....base.errors import InputError
+from ....base.progress import progress_bar
+from ...geometry import Flags, Floats, Integers, distances_m, on_earth
+from ...network import CLOSED, Keywords, LeftOutRoad, Network, seconds_to_drive
+from ..junctions import Pieces, cut_at_junctions, without_repeats
+from .left_out import Row, links_between
+from .profile import NODE_KEYS, Profile, Refusal, Road, decides_road, node_keywords
+
+_UNITS_PER_DEGREE = 1e7
+Verdict = TypeVar("Verdict", Road, Refusal)
+
+
+def read_osm(paths: Sequence[Path], profile: Profile, progress: bool = False) -> Network:
+    """Read one or more extracts as one network. A way that several of them hold is taken once."""
+    extract = _Extract(profile)
+    with progress_bar(progress, "reading the map", "ways") as bar:
+        for path in paths:
+            for item in extract.stream(path):
+                if item.is_way():
+                    extract.add_way(item)
+                    bar.update()
+                elif item.is_node():
+                    extract.add_node(item)
+                else:
+                    extract.restrictions.add(item.id)
+    return extract.network(", ".join(map(str, paths)))
+
+
+def _filters() -> Iterator[osmium.BaseFilter]:
+    """What is of no interest never reaches Python."""
+    restrictions = [("type", f"restriction{mode}") for mode in ("", ":motorcar", ":motor_vehicle", ":hgv")]
+    for entity, wanted in (
+        (osmium.osm.NODE, KeyFilter(*NODE_KEYS)),
+        (osmium.osm.WAY, KeyFilter("highway", "route")),
+        (osmium.osm.RELATION, TagFilter(*restrictions)),
+    ):
+        wanted.enable_for(entity)
+        yield wanted
+
+
+def _format_of(path: Path) -> str:
+    # By content, since downloads are often renamed or unpacked on the way.
+    with path.open("rb") as file:
+        start = file.read(16)
+    if b"OSMHeader" in start:
+        return "pbf"
+    return "osm.gz" if start[:2] == b"\x1f\x8b" else "osm.bz2" if start[:3] == b"BZh" else "osm"
+
+
+class _Ways(Generic[Verdict]):
+    """Ways with their nodes in flat arrays."""
+
+    def __init__(self) -> None:
+        self.verdicts: list[Verdict] = []
+        self.names: list[str | None] = []
+        self._sizes, self._nodes = array("q"), array("q")
+
+    def add(self, way: Any, verdict: Verdict, tags: dict[str, str]) -> None:
+        self.verdicts.append(verdict)
+        self.names.append(tags.get("name") or tags.get("ref"))
+        self._sizes.append(len(way.nodes))
+        self._nodes.extend([node.ref for node in way.nodes])
+
+    def row(self) -> tuple[Integers, Integers]:
+        """The nodes of one way after another, and the way of each."""
+        nodes, ways = np.frombuffer(self._nodes, np.int64), np.repeat(np.arange(len(self.verdicts)), self._sizes)
+        kept = without_repeats(nodes, ways)[: len(nodes)]
+        return nodes[kept], ways[kept]
+
+
+class _Extract:
+    """The roads seen so far: those that the vehicle may drive, and those that it may not."""
+
+    def __init__(self, profile: Profile) -> None:
+        self.profile = profile
+        self.restrictions: set[int] = set()
+        self._locations = osmium.index.create_map("sparse_mem_array")
+        self._locator = osmium.NodeLocationsForWays(self._locations)
+        # Ways are placed at the end, since some writers, Overpass among them, put them before their nodes.
+        self._locator.apply_nodes_to_ways = False
+        self._barriers: list[int] = []
+        self._node_keywords: dict[int, Keywords] = {}
+        self._seen_ways: set[int] = set()
+        self._verdicts: dict[tuple[tuple[str, str], ...], Road | Refusal] = {}
+        self._driven: _Ways[Road] = _Ways()
+        self._refused: _Ways[Refusal] = _Ways()
+        self._roads = self._driven.verdicts
+        self._skipped: Counter[str] = Counter()
+
+    def stream(self, path: Path) -> Iterator[Any]:
+        try:
+            # An absolute path, because osmium would fetch one that looks like a URL.
+            processor = osmium.FileProcessor(osmium.io.File(str(path.absolute()), _format_of(path)))
+            if processor.header.has_multiple_object_versions:
+                raise InputError(
+                    f"{path} holds changes or history, not a map",
+                    "Make a snapshot with `osmium time-filter`.",
+                )
+            for step in (self._locator, *_filters()):
+                processor.with_filter(step)
+            yield from processor
+        except InputError:
+            raise
+        except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+            raise InputError(
+                f"{path} is truncated, damaged or not OpenStreetMap data ({error})",
+                "Download or export it again.",
+            ) from None
+
+    def add_node(self, node: Any) -> None:
+        tags = _tags_of(node)
+        if self.profile.blocks(tags):
+            self._barriers.append(node.id)
+        if keywords := node_keywords(tags):
+            self._node_keywords[node.id] = keywords
+
+    def add_way(self, way: Any) -> None:
+        if way.id in self._seen_ways or way.deleted:
+            return
+        self._seen_ways.add(way.id)
+        tags = _tags_of(way)
+        deciding = tuple(tag for tag in tags.items() if decides_road(tag[0]))
+        if deciding not in self._verdicts:
+            self._verdicts[deciding] = self.profile.road(dict(deciding))
+        road = self._verdicts[deciding]
+        if isinstance(road, Road):
+            self._driven.add(way, road, tags)
+            return
+        self._skipped[road.counted_as] += 1
+        if road.road_is:
+            self._refused.add(way, road, tags)
+
+    def _locate(self, nodes: Integers) -> Floats:
+        """NaN for a node that the files lack."""
+        # The table can be searched only once it is sorted, and osmium sorts it on being shown a way.
+        self._locator.apply_nodes_to_ways = True
+        osmium.apply(osmium.io.FileBuffer(b"w1\n", "opl"), self._locator)
+        ids, which = np.unique(nodes, return_inverse=True)
+        coordinates = array("d")
+        # No node has the id 0, which stands in for the negative ones that the table cannot be asked for.
+        for node in array("q", ids.clip(min=0).tobytes()):
+            try:
+                location = self._locations.get(node)
+                coordinates.extend((location.x, location.y))
+            except KeyError:
+                coordinates.extend((np.nan, np.nan))
+        self._locations.clear()
+        return np.frombuffer(coordinates).reshape(-1, 2)[which] / _UNITS_PER_DEGREE
+
+    def network(self, origin: str) -> Network:
+        nodes, ways = self._driven.row()
+        if not len(nodes):
+            raise self._no_roads(origin)
+        if nodes.min() < 0:
+            raise InputError(
+                f"{origin}: node {nodes.min()} has a negative id, as an editor gives before upload",
+                "Vertex ids cannot be negative. Run `osmium renumber` on the file first.",
+            )
+        refused_nodes, refused_ways = self._refused.row()
+        points, refused_points = np.split(self._locate(np.append(nodes, refused_nodes)), [len(nodes)])
+
+        present, joined = on_earth(points), _joined(ways, points)
+        clipped = np.bincount(ways[~present], minlength=len(self._roads)) > 0
+        drawn = np.bincount(ways[1:][joined], minlength=len(self._roads)) > 0
+        self._skipped["ways with no two adjacent nodes in the file"] += int((~drawn).sum())
+        if not joined.any():
+            raise self._no_roads(origin)
+        blocked = _segments_at_barriers(nodes, points, joined, np.isin(nodes, self._barriers))
+        pieces = cut_at_junctions(nodes, points, joined, blocked)
+        edge_ways, closed = ways[pieces.firsts], blocked[pieces.firsts]
+        costs, reverse_costs = self._costs(edge_ways, pieces.lines.lengths_m(), clipped)
+        costs[closed] = reverse_costs[closed] = CLOSED
+
+        counts = Counter(f"ways with {doubt}" for road in self._roads for doubt in road.doubts)
+        counts["ways cut at a node that the file lacks"] = int((clipped & drawn).sum())
+        counts["edges closed at a barrier"] = int(closed.sum())
+        left_out_roads, left_out_links = self._left_out(Row(nodes, pieces), refused_nodes, refused_ways, refused_points)
+        return Network(
+            vertex_ids=pieces.vertex_ids,
+            points=pieces.vertex_points,
+            edge_ids=np.arange(1, len(costs) + 1),
+            sources=pieces.sources,
+            targets=pieces.targets,
+            costs=costs,
+            reverse_costs=reverse_costs,
+            keywords=self._keywords(edge_ways, pieces, nodes, closed),
+            names=[self._driven.names[way] for way in edge_ways.tolist()],
+            lines=pieces.lines,
+            skipped=+self._skipped,
+            notes=[f"profile: {self.profile}", *(f"{what}: {count:,}" for what, count in (+counts).items())],
+            turn_restrictions=len(self.restrictions),
+            own_edge_ids=False,
+            left_out_roads=left_out_roads,
+            left_out_links=left_out_links,
+        )
+
+    def _left_out(
+        self, kept: Row, nodes: Integers, ways: Integers, points: Floats
+    ) -> tuple[list[LeftOutRoad], list[tuple[int, int, int]]]:
+        joined = _joined(ways, points)
+        if not joined.any():
+            return [], []
+        pieces = cut_at_junctions(nodes, points, joined)
+        roads = []
+        for number, (way, line) in enumerate(zip(ways[pieces.firsts].tolist(), pieces.lines.ewkb(), strict=True)):
+            refusal, name = self._refused.verdicts[way], self._refused.names[way]
+            roads.append(LeftOutRoad(number, str(refusal.road_is), refusal.holds_points, name, line))
+        return roads, links_between(kept, Row(nodes, pieces))
+
+    def _costs(self, edge_ways: Integers, lengths_m: Floats, clipped: Flags) -> tuple[Floats, Floats]:
+        speeds = np.array([(road.forward_kmh, road.backward_kmh) for road in self._roads], np.float64)
+        durations_s = np.array([road.duration_s or 0.0 for road in self._roads])
+        way_lengths_m = np.bincount(edge_ways, lengths_m, len(self._roads))
+        # A timetable covers the whole crossing, so it says nothing of a clipped one.
+        timed = (durations_s > 0) & ~clipped & (way_lengths_m > 0)
+        speeds[timed] = np.sign(speeds[timed]) * (3.6 * way_lengths_m[timed] / durations_s[timed])[:, None]
+        forward, backward = (
+            np.where(kmh > 0, seconds_to_drive(lengths_m, np.where(kmh > 0, kmh, 1)), CLOSED)
+            for kmh in speeds[edge_ways].T
+        )
+        return forward, backward
+
+    def _keywords(self, edge_ways: Integers, pieces: Pieces, nodes: Integers, closed: Flags) -> list[Keywords]:
+        keywords = [self._roads[way].keywords for way in edge_ways.tolist()]
+        marked = np.flatnonzero(np.isin(nodes, list(self._node_keywords)))
+        first_edges = np.searchsorted(pieces.lasts, marked)
+        past_edges = np.searchsorted(pieces.firsts, marked, side="right")
+        for node, first, past in zip(nodes[marked].tolist(), first_edges, past_edges, strict=True):
+            for edge in range(first, past):
+                keywords[edge] = tuple(sorted({*keywords[edge], *self._node_keywords[node]}))
+        for edge in np.flatnonzero(closed).tolist():
+            keywords[edge] = tuple(sorted({*keywords[edge], "barrier"}))
+        return keywords
+
+    def _no_roads(self, origin: str) -> InputError:
+        reasons = "; ".join(f"{what}: {count:,}" for what, count in (+self._skipped).most_common())
+        return InputError(
+            f"{origin} has no roads for a {self.profile.vehicle}" + (f" ({reasons})" if reasons else ""),
+            "Use a whole extract, with highway ways and their nodes. This one may be truncated.",
+        )
+
+
+def _joined(ways: Integers, points: Floats) -> Flags:
+    """Whether a segment runs from each point of a row to the next."""
+    present = on_earth(points)
+    joined: Flags = (ways[1:] == ways[:-1]) & present[1:] & present[:-1]
+    return joined
+
+
+def _tags_of(item: Any) -> dict[str, str]:
+    try:
+        # Counted out, since the C++ exception that ends the iterator costs more than the tags do.
+        return dict(islice(item.tags, len(item.tags)))
+    except UnicodeDecodeError:
+        raise InputError(f"the tags of object {item.id} are not UTF-8", "Download or export it again.") from None
+
+
+def _segments_at_barriers(nodes: Integers, points: Floats, joined: Flags, is_barrier: Flags) -> Flags:
+    """All segments at each barrier but its longest.
+
+    That stops through traffic, loses the least road, and needs no vertex that the map does not have.
+    """
+    before, after = np.flatnonzero(joined & is_barrier[1:]), np.flatnonzero(joined & is_barrier[:-1])
+    segments, barriers = np.concatenate([before, after]), np.concatenate([nodes[before + 1], nodes[after]])
+    order = np.lexsort((-distances_m(points[segments], points[segments + 1]), barriers))
+    segments, barriers = segments[order], barriers[order]
+    blocked = np.zeros(len(joined), bool)
+    blocked[segments[1:][barriers[1:] == barriers[:-1]]] = True
+    return blocked

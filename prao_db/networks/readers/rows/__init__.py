@@ -1,0 +1,1 @@
+"""What tables, CSV files and line files share: edges that come in rows."""

@@ -1,0 +1,3 @@
+"""Internal. Results as people and other programs read them: tables, exports, the map and the psql reports."""
+
+FORMATS = ("table", "json", "geojson", "gpx", "csv")

@@ -1,0 +1,1 @@
+"""A trip as one HTML page that works offline."""

@@ -1,0 +1,139 @@
+"""What the routing methods return. Fields are named as in SQL; geometries are GeoJSON mappings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from datetime import datetime
+from typing import Any, NamedTuple, TypeVar
+
+Geometry = dict[str, Any]
+Result = TypeVar("Result", "Route", "Obstacle", "Departure")
+
+
+@dataclass(slots=True)
+class Step:
+    """A vertex of a route and the edge taken from it. The last step has `edge == -1`."""
+
+    seq: int
+    node: int
+    edge: int
+    cost: float
+    agg_cost: float
+    wait_s: float
+    enter_at: datetime
+    risk: float | None
+    keywords: list[str] | None
+    name: str | None
+    geom: Geometry | None = field(repr=False)
+
+
+@dataclass(slots=True)
+class Route:
+    """A trip, or the reason that there is none. `status` is optimal, feasible, no_route or undecided.
+
+    `request` holds the arguments of `Database.route` that asked for it, as JSON can hold them.
+    """
+
+    status: str
+    reason: str | None
+    travel_s: float | None
+    wait_s: float | None
+    arrive_at: datetime | None
+    lower_bound_s: float | None
+    length_m: float | None
+    max_risk: float | None
+    unknown_s: float | None
+    edges: list[int] | None = field(repr=False)
+    geom: Geometry | None = field(repr=False)
+    engine: str
+    stats: dict[str, Any] = field(repr=False)
+    depart_at: datetime
+    source_snap_m: float | None
+    target_snap_m: float | None
+    forward: list[bool] | None = field(repr=False)
+    waits_s: list[float] | None = field(repr=False)
+    source_fraction: float | None = field(repr=False)
+    target_fraction: float | None = field(repr=False)
+    steps: list[Step] = field(repr=False)
+    warnings: list[str]
+    notices: list[str]
+    request: dict[str, Any] | None = field(default=None, repr=False)
+
+    @property
+    def found(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A GeoJSON Feature: the whole line, with the summary as its properties."""
+        properties = {
+            column.name: value.isoformat() if isinstance(value := getattr(self, column.name), datetime) else value
+            for column in fields(self)
+            if column.repr
+        }
+        return {"type": "Feature", "geometry": self.geom, "properties": properties}
+
+
+@dataclass(slots=True)
+class Obstacle:
+    """One reason that one passage is not allowed. `cause` is keyword, area, weather, stop or closed."""
+
+    seq: int
+    node: int | None
+    edge: int
+    name: str | None
+    enter_at: datetime
+    cause: str
+    detail: str
+    risk: float | None
+    until: datetime | None
+    detour_s: float | None
+    geom: Geometry | None = field(repr=False)
+
+
+@dataclass(slots=True)
+class Departure:
+    """The trip for one departure time."""
+
+    depart_at: datetime
+    quickest: bool
+    status: str
+    reason: str | None
+    travel_s: float | None
+    wait_s: float | None
+    arrive_at: datetime | None
+    lower_bound_s: float | None
+    length_m: float | None
+    max_risk: float | None
+    unknown_s: float | None
+    edges: list[int] | None = field(repr=False)
+    geom: Geometry | None = field(repr=False)
+
+
+def from_row(kind: type[Result], row: Mapping[str, Any]) -> Result:
+    """Build a result from a row that PostgreSQL has written as JSON."""
+    result = object.__new__(kind)
+    for name, value in row.items():
+        if value is not None:
+            if name.endswith("_at") or name == "until":
+                value = datetime.fromisoformat(value)
+            elif name == "geom":
+                value.pop("crs", None)
+            elif name == "waits_s":
+                value = list(map(float, value))
+            elif type(value) is int and name not in ("seq", "node", "edge"):
+                value = float(value)
+        setattr(result, name, value)
+    return result
+
+
+class Finding(NamedTuple):
+    subject: str
+    healthy: bool
+    detail: str
+
+
+class Difference(NamedTuple):
+    part: str
+    level: int | None
+    ordinal: int | None
+    detail: str

@@ -1,0 +1,39 @@
+"""Instants given by callers."""
+
+from datetime import datetime
+
+from ..base.errors import InputError
+
+
+def instant(value: datetime | str, name: str) -> datetime:
+    """Return an aware datetime. A naive one is refused, since a wrong zone means the wrong weather."""
+    if isinstance(value, str):
+        value = parse_iso(value, name)
+    if not isinstance(value, datetime):
+        raise InputError(f"{name} must be a datetime, not {value!r}", "Pass a datetime with a time zone.")
+    if value.utcoffset() is None:
+        raise InputError(
+            f"{name} {value.isoformat()} has no time zone",
+            "Give it tzinfo, as in datetime(2027, 1, 5, 8, tzinfo=UTC), or call .astimezone() for local time.",
+        )
+    return value
+
+
+def parse_iso(text: str, name: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text.strip().upper())
+    except ValueError:
+        raise InputError(f"{name} {text!r} is not an ISO 8601 time", "Write it like 2027-01-05T08:00+01:00.") from None
+
+
+def instant_or_local(value: datetime, name: str) -> datetime:
+    """Read a time without an offset in this machine's zone, unless a clock change makes that a guess."""
+    if value.utcoffset() is not None:
+        return value
+    first, second = value.replace(fold=0).astimezone(), value.replace(fold=1).astimezone()
+    if first != second:
+        raise InputError(
+            f"{name} {value.isoformat()} is skipped or repeated by a clock change in the local zone",
+            "Add the offset, as in 2027-01-05T08:00+01:00.",
+        )
+    return first

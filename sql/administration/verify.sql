@@ -1,0 +1,91 @@
+-- Checking the index against the tables that it was built from.
+
+CREATE FUNCTION prao_internal.verify_tree(state prao_internal.state)
+RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    last_ordinal integer := (state.next_key + 63) / 64 - 1;
+    span integer;
+    fresh prao_internal.node;
+    stored prao_internal.node;
+BEGIN
+    RETURN QUERY
+    SELECT 'vertex', NULL::integer, p.key >> 6,
+        format('vertex %s is not in both the table and the index', coalesce(v.id, p.vertex))
+    FROM prao.vertex v FULL JOIN prao_internal.place p ON p.vertex = v.id WHERE v.id IS NULL OR p.vertex IS NULL;
+    RETURN QUERY
+    SELECT 'vertex', NULL::integer, key >> 6, format('key %s is shared or out of range', key)
+    FROM prao_internal.place GROUP BY key HAVING count(*) > 1 OR key NOT BETWEEN 0 AND state.next_key - 1;
+    RETURN QUERY
+    SELECT 'keyword', NULL::integer, NULL::integer, format('%L is not in prao.keyword', word)
+    FROM (SELECT unnest(keywords) FROM prao.edge EXCEPT SELECT name FROM prao.keyword) lost (word);
+    RETURN QUERY SELECT * FROM prao_internal.verify_leaves(state);
+    RETURN QUERY SELECT * FROM prao_internal.verify_leaf_nodes(state);
+    FOR at_level IN 1 .. state.height LOOP
+        EXIT WHEN last_ordinal < 0;
+        span := prao_internal.span(at_level, state.fanout, state.height);
+        last_ordinal := last_ordinal / span;
+        FOR n IN 0 .. last_ordinal LOOP
+            fresh := prao_internal.packed_node(at_level, n, span);
+            SELECT * INTO stored FROM prao_internal.node s WHERE s.level = at_level AND s.ordinal = n;
+            fresh.token := stored.token;
+            RETURN QUERY SELECT 'node', at_level, n, format('is %s, should be %s', stored, fresh)
+            WHERE stored IS DISTINCT FROM fresh;
+        END LOOP;
+    END LOOP;
+END $$;
+
+CREATE FUNCTION prao_internal.verify_potentials(state prao_internal.state)
+RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE sql STABLE AS $$
+    SELECT 'pivots', 0, l.id, format('a bound overestimates along edge %s', l.edges[arc])
+    FROM prao_internal.leaf l, generate_series(1, cardinality(l.heads)) arc
+    WHERE EXISTS (
+        SELECT FROM unnest(prao_internal.potentials(l.id * 64 + width_bucket(arc - 1, l.first_arc) - 1),
+                           prao_internal.potentials(l.heads[arc])) WITH ORDINALITY AS potential (at_tail, at_head, n)
+        WHERE n - 1 <> ALL (state.broken_potentials)
+          AND ((at_tail::float8 - at_head) * 1000 <= l.costs_us[arc]) IS NOT TRUE)
+    UNION ALL
+    SELECT 'pivots', 0, l.id, 'its potentials are missing, or below the least that it states'
+    FROM prao_internal.leaf l LEFT JOIN prao_internal.potential p ON p.leaf = l.id
+    WHERE (cardinality(p.by_slot), cardinality(p.lowest)) IS DISTINCT FROM (128 * state.pivot_count, 2 * state.pivot_count)
+       OR EXISTS (SELECT FROM unnest(p.by_slot) WITH ORDINALITY AS slot (potential, n)
+                  WHERE (potential >= p.lowest[(n - 1) % (2 * state.pivot_count) + 1]) IS NOT TRUE)
+$$;
+
+-- Straight from the samples at every level, so that it shares nothing with the triggers.
+CREATE FUNCTION prao_internal.verify_weather(state prao_internal.state)
+RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE sql STABLE AS $$
+    WITH fresh AS (
+        SELECT w.variable, w.hour, at_level AS level,
+               CASE WHEN at_level = state.height THEN 0
+                   ELSE floor(w.leaf / state.fanout ^ at_level) END::integer AS ordinal,
+               min(s.low) AS a, max(s.high) AS b, min(s.unsure) AS c, max(s.sure) AS d, sum(s.covered)::integer AS e
+        FROM prao_internal.weather w, LATERAL (
+            SELECT min(r), max(r), min(c), max(c), count(r) FROM unnest(w.readings, w.confidences) AS slot (r, c)
+        ) s (low, high, unsure, sure, covered), generate_series(0, state.height) at_level
+        GROUP BY 1, 2, 3, 4)
+    SELECT 'weather', level, ordinal, format('is %s, should be %s', stored, fresh)
+    FROM fresh FULL JOIN prao_internal.node_weather stored USING (variable, hour, level, ordinal)
+    WHERE (a, b, c, d, e) IS DISTINCT FROM (least_value, greatest_value, least_confidence, greatest_confidence, covered)
+    UNION ALL
+    SELECT 'weather', 0, leaf, format('its samples for hour %s do not fill 64 slots', hour) FROM prao_internal.weather
+    WHERE NOT (prao_internal.is_slot_array(readings) AND prao_internal.is_slot_array(confidences))
+    UNION ALL
+    SELECT 'window', NULL, NULL, format('the hours listed for %s are not those held', win.name)
+    FROM prao_internal.weather_window win
+    WHERE cardinality(win.tokens) <> cardinality(win.hours)
+       OR win.hours <> ARRAY(SELECT DISTINCT hour FROM prao_internal.weather WHERE variable = win.id ORDER BY 1)
+$$;
+
+CREATE OR REPLACE FUNCTION public.prao_verify_index()
+RETURNS TABLE (part text, level integer, ordinal integer, detail text)
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+DECLARE
+    state CONSTANT prao_internal.state := (SELECT s FROM prao_internal.state s);
+BEGIN
+    PERFORM prao_internal.require_index();
+    RETURN QUERY SELECT * FROM prao_internal.verify_tree(state);
+    RETURN QUERY SELECT * FROM prao_internal.verify_potentials(state);
+    RETURN QUERY SELECT * FROM prao_internal.verify_weather(state);
+END $$;
+COMMENT ON FUNCTION public.prao_verify_index() IS
+    'Recomputes every leaf, bound and aggregate, and lists what differs. No rows means that the index is right.';

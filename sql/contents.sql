@@ -1,0 +1,61 @@
+-- The functions, triggers and views, in the order that each install makes them.
+
+-- What the other topics share
+\ir common/types.sql
+\ir common/text.sql
+\ir common/units.sql
+\ir common/locks.sql
+
+-- The tree, and the triggers that keep it exact under road edits
+\ir index/tree.sql
+\ir index/rebuild.sql
+\ir index/edge_edits.sql
+\ir index/vertex_edits.sql
+\ir index/keywords.sql
+
+-- Windows, writes and aggregates
+\ir weather/variables.sql
+\ir weather/aggregates.sql
+\ir weather/put_forecast.sql
+\ir weather/forecast_view.sql
+
+-- From a caller's arguments to a query
+\ir query/areas.sql
+\ir query/blockages.sql
+\ir query/points.sql
+\ir query/options.sql
+\ir query/obstacles.sql
+\ir query/arguments.sql
+
+-- The risk test and the two engines
+\ir search/risk.sql
+\ir search/leaves.sql
+\ir search/earliest_arrival.sql
+\ir search/planner.sql
+\ir search/python_engine.sql
+
+-- From an answer to rows, and the routing functions
+\ir results/passages.sql
+\ir results/stops.sql
+\ir results/reasons.sql
+\ir results/trip.sql
+\ir results/route.sql
+\ir results/explain.sql
+\ir results/departures.sql
+\ir results/check_route.sql
+\ir results/client.sql
+
+-- Reports, layers and the map
+\ir reporting/summaries.sql
+\ir reporting/closures.sql
+\ir reporting/typed_arguments.sql
+\ir reporting/layers.sql
+\ir reporting/itinerary.sql
+\ir reporting/map.sql
+
+-- Tagging, checks and grants
+\ir administration/tagging.sql
+\ir administration/verify_leaves.sql
+\ir administration/verify.sql
+\ir administration/doctor.sql
+\ir administration/grants.sql

@@ -1,0 +1,95 @@
+-- Checking a caller's arguments and turning them into a query, for every engine.
+
+CREATE FUNCTION prao_internal.check_scalars(
+    avoid_weather text[], alpha float8, depart_at timestamptz, wait boolean, cautious boolean)
+RETURNS void LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF (alpha > 0 AND alpha <= 1) IS NOT TRUE THEN
+        PERFORM prao_internal.refuse(format('alpha is %L, not above 0 and at most 1', alpha),
+                                     'alpha is the risk at which a road closes, such as 0.5.');
+    ELSIF (depart_at BETWEEN '0001-01-01Z' AND '9999-01-01Z') IS NOT TRUE THEN
+        PERFORM prao_internal.refuse(format('depart_at is %L', depart_at), 'Give a time, or leave it out for now().');
+    ELSIF wait IS NULL OR cautious IS NULL THEN
+        PERFORM prao_internal.refuse('wait and cautious cannot be NULL', 'Give true or false.');
+    ELSE
+        PERFORM prao_internal.refuse(format('avoid_weather has %s limits; the limit is 32', cardinality(avoid_weather)),
+                                     'Keep the strictest limit for each variable and direction.', '54000');
+    END IF;
+END $$;
+
+-- A query with its obstacles and no ends.
+CREATE FUNCTION prao_internal.conditions(
+    avoid text[], avoid_weather text[], alpha float8, depart_at timestamptz, wait boolean, cautious boolean,
+    avoid_area geometry, options jsonb)
+RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    settings CONSTANT jsonb := jsonb_strip_nulls(jsonb_build_object(
+        'engine', nullif(current_setting('prao.engine', true), ''),
+        'max_labels', nullif(current_setting('prao.max_labels', true), ''),
+        'cache_mb', nullif(current_setting('prao.cache_mb', true), '')));
+    ceiling CONSTANT record := prao_internal.ceiling();
+    q prao_internal.query := prao_internal.default_query();
+    typed text;
+BEGIN
+    IF (alpha > 0 AND alpha <= 1 AND depart_at BETWEEN '0001-01-01Z' AND '9999-01-01Z' AND wait IS NOT NULL
+        AND cautious IS NOT NULL AND coalesce(cardinality(avoid_weather), 0) <= 32) IS NOT TRUE THEN
+        PERFORM prao_internal.check_scalars(avoid_weather, alpha, depart_at, wait, cautious);
+    END IF;
+    q.alpha := alpha;
+    q.cautious := cautious;
+    q.wait := wait;
+    q.first_hour := floor(extract(epoch FROM depart_at) / 3600);
+    q.start_us := extract(epoch FROM depart_at - date_trunc('hour', depart_at, 'UTC')) * 1000000;
+    q.max_labels := least(q.max_labels, ceiling.max_labels);
+    q.cache_mb := least(q.cache_mb, ceiling.cache_mb);
+    IF settings <> '{}' OR options <> '{}' THEN
+        q := prao_internal.with_options(
+            q, CASE WHEN jsonb_typeof(options) <> 'object' THEN options ELSE settings || coalesce(options, '{}') END);
+        q := prao_internal.under_ceiling(q, ceiling.max_labels, ceiling.cache_mb);
+    END IF;
+    IF avoid <> '{}' THEN
+        q := prao_internal.with_keywords(q, avoid);
+    END IF;
+    FOREACH typed IN ARRAY coalesce(avoid_weather, '{}') LOOP
+        q := prao_internal.with_limit(q, typed);
+    END LOOP;
+    IF avoid_area IS NOT NULL THEN
+        q.area_edges := prao_internal.edges_touching(avoid_area);
+        IF q.area_edges = '{}' THEN
+            q.warnings := q.warnings || prao_internal.missed_roads(avoid_area, 'avoid_area');
+        END IF;
+    END IF;
+    RETURN q;
+END $$;
+
+-- Each end is a vertex or a point.
+CREATE FUNCTION prao_internal.prepare(
+    avoid text[], avoid_weather text[], alpha float8, depart_at timestamptz, wait boolean, cautious boolean,
+    avoid_area geometry, options jsonb, source bigint DEFAULT NULL, target bigint DEFAULT NULL,
+    source_point geometry DEFAULT NULL, target_point geometry DEFAULT NULL)
+RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    source_key integer;
+    target_key integer;
+    q prao_internal.query;
+BEGIN
+    SELECT (SELECT key FROM prao_internal.place WHERE vertex = source),
+           (SELECT key FROM prao_internal.place WHERE vertex = target)
+    INTO source_key, target_key;
+    IF source_key IS NULL OR target_key IS NULL THEN
+        PERFORM prao_internal.require_index();
+        IF source_key IS NULL AND source_point IS NULL THEN
+            PERFORM prao_internal.refuse_unplaced(source, 'source');
+        ELSIF target_key IS NULL AND target_point IS NULL THEN
+            PERFORM prao_internal.refuse_unplaced(target, 'target');
+        END IF;
+    END IF;
+    q := prao_internal.conditions(avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options);
+    IF source_key IS NULL OR target_key IS NULL THEN
+        RETURN prao_internal.with_points(q, source, target, source_point, target_point, avoid_area);
+    END IF;
+    q.source := source_key;
+    q.target := target_key;
+    q.target_vertex := target;
+    RETURN q;
+END $$;

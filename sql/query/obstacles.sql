@@ -1,0 +1,84 @@
+-- Keywords and weather limits, from what callers type to bits and thresholds.
+
+-- A list written as one text, such as 'tunnel,bridge', names its parts, unless it is itself a keyword.
+CREATE FUNCTION prao_internal.parted(avoid text[]) RETURNS text[] LANGUAGE sql STABLE AS $$
+    SELECT ARRAY(
+        SELECT part FROM unnest(avoid) WITH ORDINALITY AS given (word, n), unnest(coalesce(
+            CASE WHEN NOT EXISTS (SELECT FROM prao.keyword WHERE name = word) AND word ~ E'[,;|\n]|^[[{].*[]}]$' THEN (
+                SELECT array_agg(piece ORDER BY place)
+                FROM regexp_split_to_table(btrim(word, '{}[]'), E'[,;|\n]') WITH ORDINALITY AS listed (typed, place),
+                     prao_internal.fold(btrim(typed, ' "''')) piece
+                WHERE piece <> '') END,
+            ARRAY[word])) WITH ORDINALITY AS parts (part, place)
+        ORDER BY n, place)
+$$;
+
+CREATE FUNCTION prao_internal.with_keywords(q prao_internal.query, avoid text[]) RETURNS prao_internal.query
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    bits integer[];
+    unknown text[];
+BEGIN
+    IF cardinality(avoid) > 16384 THEN
+        PERFORM prao_internal.refuse(format('avoid has %s keywords; the limit is 16384', cardinality(avoid)),
+                                     'Give those roads one keyword in common.', '54000');
+    END IF;
+    SELECT array_agg(word ORDER BY n), coalesce(array_agg(place ORDER BY n) FILTER (WHERE place IS NOT NULL), '{}'),
+           array_agg(word ORDER BY n) FILTER (WHERE place IS NULL)
+    INTO q.avoid, bits, unknown
+    FROM (SELECT word, n, (SELECT bit FROM prao.keyword WHERE name = word) AS place
+          FROM (SELECT prao_internal.fold(typed) AS word, n FROM unnest(avoid) WITH ORDINALITY AS given (typed, n)
+                OFFSET 0) folded OFFSET 0) resolved;
+    IF ('' <> ALL (q.avoid)) IS NOT TRUE THEN
+        PERFORM prao_internal.refuse('avoid holds an empty or NULL keyword', 'Take it out.');
+    ELSIF unknown IS NOT NULL THEN
+        IF prao_internal.parted(unknown) <> unknown THEN
+            RETURN prao_internal.with_keywords(q, prao_internal.parted(q.avoid));
+        END IF;
+        -- Suggestions read the whole dictionary, so a long list gets them for its first few.
+        q.warnings := q.warnings || ARRAY(
+            SELECT concat(format('no edge has the keyword %L', word),
+                          CASE WHEN n <= 5 THEN '; the closest known are ' || prao_internal.closest_keywords(word) END)
+            FROM unnest(unknown) WITH ORDINALITY AS mistyped (word, n) ORDER BY n);
+    END IF;
+    q.avoid_bitmap := prao_internal.bitmap(bits);
+    RETURN q;
+END $$;
+
+CREATE FUNCTION prao_internal.with_limit(q prao_internal.query, typed text) RETURNS prao_internal.query
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    cut CONSTANT integer := strpos(translate(typed, '<', '>'), '>');
+    rest CONSTANT text := btrim(translate(substr(typed, cut + 1), E'−\u00a0', '- '));
+    amount CONSTANT text := substring(rest FROM '^[-+]?(?:[0-9]{1,30}[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9][0-9]?)?');
+    unit CONSTANT text := ltrim(substr(rest, length(amount) + 1));
+    held record;
+    conversion numeric[];
+BEGIN
+    IF (cut > 1 AND amount IS NOT NULL) IS NOT TRUE THEN
+        PERFORM prao_internal.refuse(format('cannot read the limit %L', typed),
+                                     'Write what is bad with > or <, as in ''wind > 40 mph''.');
+    END IF;
+    held := prao_internal.variable_named(btrim(left(typed, cut - 1)));
+    IF unit <> '' THEN
+        conversion := prao_internal.conversion(unit, held.name, held.unit);
+    ELSIF held.unit IS NOT NULL THEN
+        PERFORM prao_internal.refuse(
+            format('the limit %L needs a unit, as in %L', typed, btrim(typed) || ' ' || held.unit),
+            format('%s is held in %s. Any unit of the same quantity will do.', held.name, held.unit));
+    END IF;
+    IF (q.first_hour BETWEEN held.first_hour AND held.last_hour) IS NOT TRUE THEN
+        PERFORM prao_internal.refuse(
+            format('departure %s is outside the %s forecast, which holds %s',
+                   prao_internal.utc(prao_internal.moment(q.first_hour, q.start_us)), held.name,
+                   coalesce('the hours ' || prao_internal.utc(prao_internal.hour_start(held.first_hour)) || ' to '
+                            || prao_internal.utc(prao_internal.hour_start(held.last_hour)), 'no hours')),
+            'Change depart_at, or load a forecast that covers it.');
+    END IF;
+    q.limits := q.limits || ROW(
+        btrim(typed), held.id, CASE substr(typed, cut, 1) WHEN '>' THEN 1 ELSE -1 END,
+        CASE WHEN conversion IS NULL THEN amount::float8 ELSE prao_internal.converted(amount::numeric, conversion) END
+    )::prao_internal.weather_limit;
+    q.horizon := greatest(q.horizon, held.last_hour + 1 - q.first_hour);
+    RETURN q;
+END $$;

@@ -1,0 +1,83 @@
+-- A query's defaults, the options that change them, and the owner's ceilings on those.
+
+-- Immutable, so that it is worked out once when its caller is planned.
+CREATE FUNCTION prao_internal.default_query() RETURNS prao_internal.query LANGUAGE sql IMMUTABLE
+RETURN json_populate_record(NULL::prao_internal.query, '{
+    "engine": "auto", "max_labels": 25000, "max_snap_m": 5000, "cache_mb": 256, "disabled": [],
+    "parts": [], "split_edges": [], "avoid": [], "avoid_bitmap": [], "area_edges": [], "limits": [], "horizon": 0,
+    "warnings": []
+}');
+
+CREATE FUNCTION prao_internal.number_option(name text, typed text, lowest numeric, highest numeric, whole boolean)
+RETURNS numeric LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    amount CONSTANT numeric := CASE WHEN typed ~ '^-?[0-9]{1,30}([.][0-9]{1,30})?$' THEN typed::numeric END;
+BEGIN
+    IF (amount BETWEEN lowest AND highest AND (NOT whole OR amount = trunc(amount))) IS NOT TRUE THEN
+        PERFORM prao_internal.refuse(
+            format('%s is %L', name, typed),
+            format('Give a %snumber from %s to %s.', CASE WHEN whole THEN 'whole ' END, lowest, highest));
+    END IF;
+    RETURN amount;
+END $$;
+
+CREATE FUNCTION prao_internal.ceiling(OUT max_labels integer, OUT cache_mb integer) LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    SELECT c.max_labels, c.cache_mb INTO max_labels, cache_mb FROM prao.ceiling c;
+    IF NOT FOUND THEN
+        PERFORM prao_internal.refuse('prao.ceiling is empty',
+                                     'Have the owner run INSERT INTO prao.ceiling DEFAULT VALUES.', '55000');
+    END IF;
+END $$;
+
+-- A caller who asks for more gets the ceiling, and is told.
+CREATE FUNCTION prao_internal.under_ceiling(q prao_internal.query, max_labels integer, cache_mb integer)
+RETURNS prao_internal.query LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    held_back CONSTANT text := '%s is held to %s by prao.ceiling, which only the owner can raise';
+BEGIN
+    IF q.max_labels > max_labels THEN
+        q.max_labels := max_labels;
+        q.warnings := q.warnings || format(held_back, 'max_labels', max_labels);
+    END IF;
+    IF q.cache_mb > cache_mb THEN
+        q.cache_mb := cache_mb;
+        q.warnings := q.warnings || format(held_back, 'cache_mb', cache_mb);
+    END IF;
+    RETURN q;
+END $$;
+
+CREATE FUNCTION prao_internal.with_options(q prao_internal.query, options jsonb) RETURNS prao_internal.query
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    rules CONSTANT text[] := '{node_keyword, node_weather, node_time, edge_weather, edge_time, pivots, traversal}'::text[];
+    name text;
+    typed text;
+BEGIN
+    IF jsonb_typeof(options) <> 'object' THEN
+        PERFORM prao_internal.refuse(format('options is %s, not a JSON object', options),
+                                     'Write it like {"max_labels": 100000}.');
+    END IF;
+    FOR name, typed IN SELECT key, value FROM jsonb_each_text(options) LOOP
+        CASE name
+            WHEN 'engine' THEN
+                IF (typed IN ('auto', 'python', 'plpgsql')) IS NOT TRUE THEN
+                    PERFORM prao_internal.refuse(format('there is no engine %L', typed), 'Use auto, python or plpgsql.');
+                END IF;
+                q.engine := typed;
+            WHEN 'max_labels' THEN q.max_labels := prao_internal.number_option(name, typed, 0, 20000000, true);
+            WHEN 'max_snap_m' THEN q.max_snap_m := prao_internal.number_option(name, typed, 0, 1000000, false);
+            WHEN 'cache_mb' THEN q.cache_mb := prao_internal.number_option(name, typed, 1, 16384, true);
+            WHEN 'disable' THEN
+                IF jsonb_typeof(options -> name) <> 'array' OR NOT options -> name <@ to_jsonb(rules) THEN
+                    PERFORM prao_internal.refuse(format('cannot disable %s', typed),
+                                                 'Give a list from: ' || array_to_string(rules, ', ') || '.');
+                END IF;
+                q.disabled := ARRAY(SELECT jsonb_array_elements_text(options -> name));
+            ELSE
+                PERFORM prao_internal.refuse(format('there is no option %L', name),
+                                             'The options are engine, max_labels, max_snap_m, cache_mb and disable.');
+        END CASE;
+    END LOOP;
+    RETURN q;
+END $$;

@@ -1,0 +1,71 @@
+-- The two calls around a search that the Python client runs itself.
+
+-- Changes with every write, so that the client can tell whether it has read one state.
+CREATE FUNCTION prao_internal.version() RETURNS TABLE (version bigint) LANGUAGE sql STABLE
+BEGIN ATOMIC
+    SELECT (SELECT network_token FROM prao_internal.state) # (SELECT weather_token FROM prao_internal.weather_state);
+END;
+
+-- The twin of Request in prao_db/client/request.py. Shapes come as text.
+CREATE TYPE prao_internal.request AS (
+    source bigint, target bigint, source_point text, target_point text, avoid text[], avoid_weather text[],
+    alpha float8, depart_at timestamptz, wait boolean, cautious boolean, avoid_area text, options jsonb
+);
+
+CREATE FUNCTION prao_internal.client_query(request json) RETURNS prao_internal.query LANGUAGE plpgsql STABLE
+SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+    r CONSTANT prao_internal.request := json_populate_record(NULL::prao_internal.request, request);
+BEGIN
+    RETURN prao_internal.prepare(
+        r.avoid, r.avoid_weather, r.alpha, coalesce(r.depart_at, now()), r.wait, r.cautious,
+        prao_internal.as_geometry(r.avoid_area), r.options, source => r.source, target => r.target,
+        source_point => prao_internal.as_geometry(r.source_point),
+        target_point => prao_internal.as_geometry(r.target_point));
+END $$;
+
+CREATE FUNCTION prao_internal.client_begin(q prao_internal.query) RETURNS text LANGUAGE plpgsql STABLE
+SET search_path FROM CURRENT SET jit = off SET extra_float_digits = 3 AS $$
+BEGIN
+    RETURN json_build_array(prao_internal.release(), extract(epoch FROM current_setting('statement_timeout')::interval),
+                            (SELECT s FROM prao_internal.fetch_state() s), q);
+END $$;
+
+-- One row has the trip and its remarks as JSON, with its line. The others are its steps: many rows of JSON
+-- would take longer than the search.
+CREATE TYPE prao_internal.client_row AS (
+    trip text, seq integer, node bigint, edge bigint, cost float8, agg_cost float8, wait_s float8,
+    enter_at timestamptz, risk float8, keywords text[], name text, line bytea
+);
+
+-- With no answer, the server searches too.
+CREATE FUNCTION prao_internal.client_rows(q prao_internal.query, a prao_internal.answer)
+RETURNS SETOF prao_internal.client_row
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan
+SET extra_float_digits = 3 SET timezone = 'UTC' AS $$
+DECLARE
+    dressed record;
+    trip prao.trip;
+    summary prao_internal.client_row;
+BEGIN
+    a := prao_internal.settle(q, CASE WHEN a.status IS NULL THEN prao_internal.search(q) ELSE a END);
+    dressed := prao_internal.trip(q, a);
+    trip := dressed.trip;
+    summary.line := ST_AsBinary(trip.geom, 'NDR');
+    trip.geom := NULL;
+    summary.trip := json_build_array(trip, prao_internal.remarks(q, a));
+    RETURN NEXT summary;
+    RETURN QUERY
+    SELECT NULL::text, seq, node, edge, cost, agg_cost, wait_s, enter_at, risk, keywords, name, ST_AsBinary(geom, 'NDR')
+    FROM unnest(dressed.steps) WITH ORDINALITY ORDER BY ordinality;
+END $$;
+
+-- No rows if something was written since the client began.
+CREATE FUNCTION prao_internal.client_finish(began bigint, q json, a json) RETURNS SETOF prao_internal.client_row
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN QUERY
+    SELECT * FROM prao_internal.client_rows(json_populate_record(NULL::prao_internal.query, q),
+                                              json_populate_record(NULL::prao_internal.answer, a))
+    WHERE began = (SELECT version FROM prao_internal.version());
+END $$;

@@ -1,0 +1,57 @@
+-- Why this way: what the obstacle-free route would have met.
+
+CREATE FUNCTION prao_internal.without_obstacles(q prao_internal.query) RETURNS prao_internal.query
+LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    q.avoid := '{}';
+    q.avoid_bitmap := '{}';
+    q.area_edges := '{}';
+    q.limits := '{}';
+    RETURN q;
+END $$;
+
+CREATE FUNCTION prao_internal.explain(q prao_internal.query) RETURNS SETOF prao.obstacle
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+    unhindered CONSTANT prao_internal.query := prao_internal.without_obstacles(q);
+    direct CONSTANT prao_internal.answer := prao_internal.settle(unhindered, prao_internal.search(unhindered));
+    detour_s CONSTANT float8 := ((prao_internal.trip(q, prao_internal.solve(q))).trip).travel_s
+                                - ((prao_internal.trip(unhindered, direct)).trip).travel_s;
+    o prao.obstacle;
+BEGIN
+    FOR o IN SELECT * FROM prao_internal.obstacles(q, direct.edges, direct.forward, NULL, direct.from_x, direct.to_x) LOOP
+        o.detour_s := detour_s;
+        RETURN NEXT o;
+    END LOOP;
+END $$;
+
+CREATE OR REPLACE FUNCTION public.prao_explain(
+    source bigint, target bigint,
+    avoid text[] DEFAULT '{}', avoid_weather text[] DEFAULT '{}', alpha float8 DEFAULT 0.5,
+    depart_at timestamptz DEFAULT now(), wait boolean DEFAULT false, cautious boolean DEFAULT false,
+    avoid_area geometry DEFAULT NULL, options jsonb DEFAULT '{}')
+RETURNS SETOF prao.obstacle
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN QUERY SELECT * FROM prao_internal.explain(prao_internal.prepare(
+        avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options, source => source, target => target));
+END $$;
+COMMENT ON FUNCTION public.prao_explain(
+    bigint, bigint, text[], text[], float8, timestamptz, boolean, boolean, geometry, jsonb)
+    IS 'What the obstacle-free route between two vertices would meet, and the seconds that avoiding it costs.';
+
+CREATE OR REPLACE FUNCTION public.prao_explain(
+    source geometry, target geometry,
+    avoid text[] DEFAULT '{}', avoid_weather text[] DEFAULT '{}', alpha float8 DEFAULT 0.5,
+    depart_at timestamptz DEFAULT now(), wait boolean DEFAULT false, cautious boolean DEFAULT false,
+    avoid_area geometry DEFAULT NULL, options jsonb DEFAULT '{}')
+RETURNS SETOF prao.obstacle
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN QUERY SELECT * FROM prao_internal.explain(prao_internal.prepare(
+        avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options,
+        source_point => source, target_point => target));
+END $$;
+COMMENT ON FUNCTION public.prao_explain(
+    geometry, geometry, text[], text[], float8, timestamptz, boolean, boolean, geometry, jsonb)
+    IS 'What the obstacle-free route between two points would meet, and the seconds that avoiding it costs.';

@@ -1,0 +1,113 @@
+-- A list of edges as it is driven, and the obstacles that it meets.
+
+CREATE FUNCTION prao_internal.vanished(edge bigint) RETURNS bigint LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RAISE 'edge % is in the index but not in prao.edge', edge USING ERRCODE = 'serialization_failure',
+        HINT = 'After a concurrent TRUNCATE, run the query again. Otherwise run `prao index`.';
+END $$;
+
+-- The first edge is driven from start_x of its length on, and the last up to end_x. The row after the
+-- last edge is the arrival.
+CREATE FUNCTION prao_internal.passages(edges bigint[], forward boolean[], waits_us float8[], start_x float8, end_x float8)
+RETURNS TABLE (seq integer, edge bigint, known boolean, tail bigint, head bigint, from_x float8, to_x float8,
+               cost float8, wait_us float8, reach_s float8, reach_us float8, keywords text[], name text, geom geometry)
+LANGUAGE sql STABLE AS $$
+    SELECT n, id, known, tail, head, from_x, to_x, cost, wait_us,
+           coalesce(sum(greatest(cost, 0)) OVER before, 0),
+           coalesce(sum(round(greatest(cost, 0) * 1e6) + wait_us) OVER before, 0), keywords, name,
+           CASE WHEN from_x = 0 AND to_x = 1 OR NOT known THEN geom ELSE prao_internal.line_between(geom, from_x, to_x) END
+    FROM (
+        SELECT step.place, n, step.id, e.id IS NOT NULL AS known, from_x, to_x, coalesce(waits_us[n], 0) AS wait_us, e.keywords, e.name,
+               CASE WHEN forward[n] THEN e.source ELSE e.target END AS tail,
+               CASE WHEN forward[n] THEN e.target ELSE e.source END AS head,
+               CASE WHEN forward[n] THEN e.cost ELSE e.reverse_cost END * (to_x - from_x) AS cost,
+               CASE WHEN forward[n] THEN e.geom ELSE ST_Reverse(e.geom) END AS geom
+        FROM (SELECT n AS place, n::integer, id, CASE WHEN n = 1 THEN start_x ELSE 0 END AS from_x,
+                     CASE WHEN n = cardinality(edges) THEN end_x ELSE 1 END AS to_x
+              FROM unnest(edges || -1::bigint) WITH ORDINALITY AS listed (id, n)) step
+        LEFT JOIN LATERAL (SELECT id, source, target, cost, reverse_cost, keywords, name, geom
+                           FROM prao.edge WHERE id = step.id OFFSET 0) e ON true
+    ) driven
+    WINDOW before AS (ORDER BY place ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+    ORDER BY place
+$$;
+
+-- A span of the clock, cut at the hours. The horizon's hour takes all that is left.
+CREATE FUNCTION prao_internal.hours_spanned(q prao_internal.query, begin_us float8, end_us float8)
+RETURNS TABLE (hour integer, from_us float8, until_us float8) LANGUAGE sql IMMUTABLE AS $$
+    SELECT hour, greatest(begin_us, hour * 3.6e9::float8),
+           least(end_us, CASE WHEN hour < q.horizon THEN (hour + 1) * 3.6e9::float8 END)
+    FROM generate_series(least(floor(begin_us / 3.6e9), q.horizon)::integer,
+                         least(floor(end_us / 3.6e9), q.horizon)::integer) hour
+$$;
+
+-- The limits that close one passage, each with the time it opens again.
+CREATE FUNCTION prao_internal.weather_met(
+    q prao_internal.query, tail_key integer, head_key integer, from_x float8, to_x float8, cost_us float8, enter_us float8)
+RETURNS TABLE (label text, risk float8, until timestamptz) LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    alone prao_internal.query := q;
+    lim prao_internal.weather_limit;
+    met prao_internal.exposure;
+BEGIN
+    FOREACH lim IN ARRAY q.limits LOOP
+        alone.limits := ARRAY[lim];
+        met := prao_internal.expose(alone, tail_key, head_key, from_x, to_x, cost_us, enter_us);
+        CONTINUE WHEN met.blocker IS NULL;
+        label := lim.label;
+        risk := met.risk;
+        until := prao_internal.moment(q.first_hour, prao_internal.next_entry(
+            alone, tail_key, head_key, from_x, to_x, cost_us, met.blocked_until_us));
+        RETURN NEXT;
+    END LOOP;
+END $$;
+
+-- On every passage, or only on those numbered in `among`.
+CREATE FUNCTION prao_internal.obstacles(
+    q prao_internal.query, edges bigint[], forward boolean[], waits_us float8[], start_x float8, end_x float8,
+    among integer[] DEFAULT NULL)
+RETURNS SETOF prao.obstacle LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    p record;
+    enter_us float8;
+    o prao.obstacle;
+BEGIN
+    FOR p IN SELECT *, (SELECT key FROM prao_internal.place WHERE vertex = tail) AS tail_key,
+                       (SELECT key FROM prao_internal.place WHERE vertex = head) AS head_key
+             FROM (SELECT *, coalesce(tail = lag(head) OVER (ORDER BY seq), true) AS joined
+                   FROM prao_internal.passages(edges, forward, waits_us, start_x, end_x)) listed
+             WHERE seq <= cardinality(edges) AND (among IS NULL OR seq = ANY (among)) ORDER BY seq
+    LOOP
+        enter_us := q.start_us + p.reach_us + p.wait_us;
+        CONTINUE WHEN p.cost >= 0 AND p.joined AND p.wait_us = 0 AND NOT p.keywords && q.avoid
+            AND q.area_edges[width_bucket(p.edge, q.area_edges)] IS DISTINCT FROM p.edge
+            AND (prao_internal.expose(q, p.tail_key, p.head_key, p.from_x, p.to_x,
+                round(p.cost * 1e6), enter_us)).blocker IS NULL;
+        o := ROW(p.seq, CASE WHEN p.from_x > 0 THEN -1 ELSE p.tail END, p.edge, p.name,
+                 prao_internal.moment(q.first_hour, enter_us), NULL, NULL, NULL, NULL, NULL, p.geom);
+        IF NOT p.known OR NOT p.joined OR p.cost < 0 THEN
+            o.cause := 'closed';
+            o.detail := CASE WHEN NOT p.known THEN 'no longer in prao.edge'
+                             WHEN NOT p.joined THEN 'does not join the edge before it'
+                             ELSE 'closed in this direction' END;
+            RETURN NEXT o;
+            CONTINUE;
+        END IF;
+        FOR o.cause, o.detail, o.risk, o.until IN
+            SELECT 'keyword', word, NULL::float8, NULL::timestamptz FROM unnest(p.keywords) word WHERE word = ANY (q.avoid)
+            UNION ALL
+            SELECT 'area', 'avoid_area', NULL, NULL WHERE q.area_edges[width_bucket(p.edge, q.area_edges)] = p.edge
+            UNION ALL
+            SELECT 'weather', * FROM prao_internal.weather_met(
+                q, p.tail_key, p.head_key, p.from_x, p.to_x, round(p.cost * 1e6), enter_us)
+            UNION ALL
+            SELECT DISTINCT 'stop', (q.limits[n]).label, NULL::float8, NULL::timestamptz
+            FROM prao_internal.hours_spanned(q, enter_us - p.wait_us, enter_us),
+                 prao_internal.forbids_standing(q, p.tail_key, hour) n
+            WHERE p.seq > 1 AND p.wait_us > 0 AND n IS NOT NULL
+            ORDER BY 1, 2
+        LOOP
+            RETURN NEXT o;
+        END LOOP;
+    END LOOP;
+END $$;

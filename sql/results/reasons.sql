@@ -1,0 +1,51 @@
+-- Why an answer is not `optimal`, in words.
+
+-- Of the first and last closed passages of the fastest road, it names the one that stays closed longer.
+CREATE FUNCTION prao_internal.weather_reason(q prao_internal.query, a prao_internal.answer) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (
+        SELECT format('%s closes %sedge %s at (%s, %s) %s', detail, name || ', ', edge,
+                      round(ST_X(ST_StartPoint(geom))::numeric, 4), round(ST_Y(ST_StartPoint(geom))::numeric, 4),
+                      coalesce('until ' || prao_internal.utc(until), 'to the end of the forecast'))
+        FROM prao_internal.obstacles(q, a.edges, a.forward, NULL, a.from_x, a.to_x, (
+            SELECT ARRAY[min(n), max(n)]::integer[] FROM unnest(a.risks) WITH ORDINALITY AS passage (risk, n)
+            WHERE prao_internal.too_risky(risk, q.alpha)))
+        ORDER BY until - enter_at DESC NULLS FIRST, seq LIMIT 1);
+END $$;
+
+-- Those on the fastest road, then the rest, which may be what closes the other ways.
+CREATE FUNCTION prao_internal.keywords_in_the_way(q prao_internal.query, a prao_internal.answer) RETURNS text
+LANGUAGE sql STABLE AS $$
+    SELECT concat(string_agg(quote_literal(name), ', ' ORDER BY name) FILTER (WHERE met),
+                  ', with ' || string_agg(quote_literal(name), ', ' ORDER BY name) FILTER (WHERE NOT met)
+                      || ' also avoided')
+    FROM (SELECT name, name IN (SELECT unnest(keywords) FROM prao.edge WHERE id = ANY (a.edges)) AS met
+          FROM prao.keyword WHERE name = ANY (q.avoid)) avoided
+$$;
+
+CREATE FUNCTION prao_internal.reason(q prao_internal.query, a prao_internal.answer) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    budget CONSTANT text := format('the budget of %s labels ran out', q.max_labels);
+BEGIN
+    CASE coalesce(a.cause, a.status)
+        WHEN 'feasible' THEN
+            RETURN format('%s; no route takes less than %s s', budget, floor((a.lower_bound_us - q.start_us) / 1e6));
+        WHEN 'not_connected' THEN
+            RETURN 'not connected: ' || coalesce(q.blockage, prao_internal.blockage_between(q),
+                                                 'no road leads from the source to the target');
+        WHEN 'area' THEN
+            RETURN 'cut off by the avoided area';
+        WHEN 'weather' THEN
+            RETURN concat(
+                CASE a.status WHEN 'undecided' THEN budget || ' with no way round the weather'
+                    ELSE 'cut off by weather' END,
+                ': ', prao_internal.weather_reason(q, a),
+                '; with stops (wait => true) it would arrive at '
+                || prao_internal.utc(prao_internal.moment(q.first_hour, a.stopping_arrival_us)));
+        ELSE
+            RETURN concat('cut off by the keywords ', prao_internal.keywords_in_the_way(q, a),
+                          CASE WHEN a.cause = 'keywords_and_area' THEN ' together with the avoided area' END);
+    END CASE;
+END $$;

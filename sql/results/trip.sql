@@ -1,0 +1,117 @@
+-- Dressing an engine's answer: its warnings, its steps and its one-row trip.
+
+CREATE FUNCTION prao_internal.settle(q prao_internal.query, a prao_internal.answer) RETURNS prao_internal.answer
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    a.from_x := 0;
+    a.to_x := 1;
+    IF q.source < 0 OR q.target < 0 THEN
+        SELECT coalesce(max(from_x) FILTER (WHERE tail = -1 AND edge = a.edges[1] AND forward = a.forward[1]), 0),
+               coalesce(max(to_x) FILTER (WHERE head = -2 AND edge = a.edges[cardinality(a.edges)]
+                                                AND forward = a.forward[cardinality(a.edges)]), 1)
+        INTO a.from_x, a.to_x FROM unnest(q.parts);
+    END IF;
+    IF a.waits_us IS NOT NULL AND a.cause IS NULL THEN
+        a.stops := prao_internal.stops_met(q, a.edges, a.forward, a.waits_us, a.from_x, a.to_x);
+    END IF;
+    IF a.status <> 'optimal' THEN
+        a.reason := prao_internal.reason(q, a);
+    END IF;
+    RETURN a;
+END $$;
+
+-- What the caller should be told. SQL raises these, and the Python client passes them on.
+CREATE FUNCTION prao_internal.remarks(q prao_internal.query, a prao_internal.answer,
+    OUT warnings text[], OUT notices text[])
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    warnings := q.warnings;
+    notices := '{}';
+    IF a.cause IS NOT NULL THEN
+        RETURN;
+    END IF;
+    IF a.unknown_us > 0 THEN
+        warnings := warnings || format('%s s of this route is driven with no forecast for the place or the hour',
+                                       ceil(a.unknown_us / 1e6));
+    END IF;
+    IF (a.stops).unknown_us > 0 THEN
+        warnings := warnings || format('%s s of this route is stood with no forecast for the place or the hour',
+                                       ceil((a.stops).unknown_us / 1e6));
+    END IF;
+    warnings := warnings || (a.stops).at_start;
+    IF coalesce(a.doubtful, (a.stops).doubtful) IS NOT NULL THEN
+        notices := notices || format('this route meets %s, and is allowed only because the confidence is low',
+                                     (q.limits[coalesce(a.doubtful, (a.stops).doubtful)]).label);
+    END IF;
+END $$;
+
+CREATE FUNCTION prao_internal.announce(q prao_internal.query, a prao_internal.answer) RETURNS prao_internal.answer
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    remarks record;
+    remark text;
+BEGIN
+    IF a.status = 'optimal' AND q.warnings = '{}' AND a.unknown_us = 0 AND a.doubtful IS NULL AND a.stops IS NULL THEN
+        RETURN a;
+    END IF;
+    remarks := prao_internal.remarks(q, a);
+    FOREACH remark IN ARRAY remarks.warnings LOOP
+        RAISE WARNING '%', remark;
+    END LOOP;
+    FOREACH remark IN ARRAY remarks.notices LOOP
+        RAISE NOTICE '%', remark;
+    END LOOP;
+    IF a.status = 'undecided' THEN
+        RAISE WARNING 'undecided: %', a.reason USING HINT = 'Allow stops, or raise the option max_labels.';
+    ELSIF a.status <> 'optimal' THEN
+        RAISE NOTICE '%: %', a.status, a.reason;
+    END IF;
+    RETURN a;
+END $$;
+
+CREATE FUNCTION prao_internal.solve(q prao_internal.query) RETURNS prao_internal.answer LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN prao_internal.announce(q, prao_internal.settle(q, prao_internal.search(q)));
+END $$;
+
+-- Without stops, times are sums of the costs as stored. With them they follow the search's clock,
+-- because a stop ends on an exact instant.
+CREATE FUNCTION prao_internal.steps(q prao_internal.query, a prao_internal.answer) RETURNS SETOF prao.step
+LANGUAGE sql STABLE AS $$
+    SELECT seq,
+           CASE WHEN edge = -1 THEN q.target_vertex WHEN NOT known THEN prao_internal.vanished(edge)
+                WHEN seq = 1 AND q.source = -1 THEN -1 ELSE tail END,
+           edge, coalesce(cost, 0), CASE WHEN a.waits_us IS NULL THEN reach_s ELSE reach_us / 1e6 END, wait_us / 1e6,
+           prao_internal.hour_start(q.first_hour) + (q.start_us + reach_us + wait_us) * interval '1 microsecond',
+           CASE WHEN edge = -1 THEN NULL WHEN a.risks IS NULL THEN 0 ELSE a.risks[seq] END,
+           keywords, name, geom::geometry(LineString, 4326)
+    FROM prao_internal.passages(a.edges, a.forward, a.waits_us, a.from_x, a.to_x)
+    WHERE a.cause IS NULL ORDER BY seq
+$$;
+
+CREATE FUNCTION prao_internal.trip(q prao_internal.query, a prao_internal.answer, OUT trip prao.trip, OUT steps prao.step[])
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF a.cause IS NULL THEN
+        SELECT max(agg_cost), sum(wait_s), max(enter_at), CASE WHEN a.edges = '{}' THEN 0 ELSE max(risk) END,
+               ST_MakeLine(geom ORDER BY seq), coalesce(array_agg(wait_s ORDER BY seq) FILTER (WHERE edge >= 0), '{}'),
+               array_agg(s ORDER BY seq)
+        INTO trip.travel_s, trip.wait_s, trip.arrive_at, trip.max_risk, trip.geom, trip.waits_s, steps
+        FROM prao_internal.steps(q, a) s;
+        trip.length_m := coalesce(ST_LengthSpheroid(trip.geom, 'SPHEROID["WGS 84",6378137,298.257223563]'), 0);
+        trip.max_risk := greatest(trip.max_risk, nullif((a.stops).risk, 0));
+        trip.unknown_s := (a.unknown_us + coalesce((a.stops).unknown_us, 0)) / 1e6;
+        trip.edges := a.edges;
+        trip.forward := a.forward;
+        trip.source_fraction := a.from_x;
+        trip.target_fraction := a.to_x;
+    END IF;
+    trip.status := a.status;
+    trip.reason := a.reason;
+    trip.lower_bound_s := CASE WHEN a.status = 'optimal' THEN trip.travel_s ELSE (a.lower_bound_us - q.start_us) / 1e6 END;
+    trip.engine := a.engine;
+    trip.stats := a.stats;
+    trip.depart_at := prao_internal.moment(q.first_hour, q.start_us);
+    trip.source_snap_m := q.source_snap_m;
+    trip.target_snap_m := q.target_snap_m;
+END $$;

@@ -1,0 +1,154 @@
+import os
+import shutil
+
+import pytest
+
+from prao_db import InputError
+from prao_db.output.map import scene
+from tests.support.worlds import World, at, grid, wind
+
+STORM = {"avoid_weather": ["wind > 40 mph"], "depart_at": "2019-01-05T09:00+01:00"}
+COLOUR_AT = """
+    drawMap();
+    const [from, to] = roads.find((road) => road.id === arguments[0]).line;
+    const [x, y] = onScreen([0, 1].map((axis) => from[axis] + arguments[1] * (to[axis] - from[axis])));
+    const pixels = [-1, 0, 1].map((step) => [...pen.getImageData(x + step, y, 1, 1).data]);
+    return pixels.sort((one, other) => one[1] - other[1])[0];"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    webdriver = pytest.importorskip("selenium.webdriver")
+    driver, chromium = shutil.which("chromedriver"), shutil.which("chromium") or shutil.which("google-chrome")
+    if not driver or not chromium:
+        pytest.skip("Chromium and chromedriver are not on PATH")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    flags = ["headless=new", "disable-gpu", "no-first-run", "host-resolver-rules=MAP * ~NOTFOUND"]
+    flags += ["disable-background-networking", "disable-component-update", "disable-sync"]
+    for flag in flags + (["no-sandbox"] if os.geteuid() == 0 else []):
+        options.add_argument(f"--{flag}")
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
+        yield browser
+
+
+class Page:
+    def __init__(self, browser, path, width):
+        self.run, self.browser, self.path = browser.execute_script, browser, path
+        metrics = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        browser.get(path.as_uri())
+
+    def text(self, element):
+        return self.browser.find_element("id", element).text
+
+    def slide_to(self, seconds):
+        self.run("slider.value = arguments[0]; slider.dispatchEvent(new Event('input')); drawMap()", seconds)
+
+    def vehicle(self):
+        """The share of the way from the start to the end, from west to east."""
+        x, (start, _), (end, _) = self.run("return [drivenBy(scene.route, view.time).at(-1)[0], ...scene.ends]")
+        return (x - start) / (end - start)
+
+
+@pytest.fixture
+def show(db, browser, tmp_path):
+    def show(source, target, width=1280, **arguments):
+        db.write_map(tmp_path / "trip.html", source, target, **arguments)
+        return Page(browser, tmp_path / "trip.html", width)
+
+    yield show
+    # A script error, or a request that the page's policy blocked, would be logged.
+    assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
+
+
+def test_the_slider_moves_the_weather_and_the_vehicle(valley, show):
+    page = show(1, 4, **STORM, wait=True)
+    assert page.text("headline") == "1 h 15 min · 2.3 km"
+    assert page.text("clock") == "2019-01-05 09:00:00 UTC+01:00"
+    assert page.text("doing") == "Stopped until 09:45:00"
+    assert "Closed by weather\n3 roads" in page.text("legend")
+    assert page.run(COLOUR_AT, "53", 0.5)[:3] == pytest.approx([217, 43, 28], abs=30)
+    page.slide_to(3450)
+    assert page.vehicle() == pytest.approx(1.25 / 3, abs=1e-3)
+    assert "25 mph at the vehicle" in page.text("charts")
+    page.slide_to(3900)
+    assert page.vehicle() == pytest.approx(2 / 3, abs=1e-3)
+    assert "Closed by weather\n0 roads" in page.text("legend")
+    assert page.run(COLOUR_AT, "53", 0.5)[1] > 150
+
+
+def test_the_buttons_zoom_and_play(valley, show):
+    page = show(1, 4)
+    fitted = page.run("return view.scale")
+    page.browser.find_element("id", "zoom-in").click()
+    assert page.run("return view.scale") > fitted
+    page.browser.find_element("id", "zoom-fit").click()
+    assert page.run("return view.scale") == fitted
+    page.browser.find_element("id", "play").click()
+    page.browser.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
+    assert page.vehicle() > 0
+
+
+def test_the_chart_is_in_the_unit_of_its_limit(valley, show):
+    page = show(1, 4, avoid_weather=["wind > 64 km/h", "wind < 1 kn"], depart_at=at(1))
+    assert "wind > 64 km/h · 16.1 km/h at the vehicle" in page.text("charts")
+    assert "wind < 1 kn · 8.69 kn at the vehicle" in page.text("charts")
+
+
+def test_a_road_s_name_stays_text(valley, show):
+    page = show(1, 4, avoid=["tunnel"], avoid_area="POLYGON((9.029 46.9,9.04 46.9,9.04 47.1,9.029 47.1,9.029 46.9))")
+    page.run("nameRoadAt(...onScreen(scene.ends[1]))")
+    assert "</script><img src=x" in page.text("tip")
+    assert page.text("tip").endswith("Straße · edge 34\nClosed by the area")
+    assert (page.run("return document.images.length"), page.browser.title) == (0, "No route")
+    assert "Closed by keyword\n1 road" in page.text("legend")
+
+
+def test_with_no_route_a_phone_shows_when_the_weather_clears(valley, show):
+    page = show(1, 4, width=360, **STORM)
+    assert "until 2019-01-05" in page.text("remarks")
+    assert "70 mph at worst" in page.text("charts")
+    page.slide_to(3600)
+    assert "10 mph at worst" in page.text("charts")
+    assert page.run("return document.documentElement.scrollWidth") <= 360
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "headline"),
+    [(1, 1, "0 s · 0 m"), (1, 9, "No route"), ((9.002, 47), (9.007, 47), "5 min · 380 m")],
+)
+def test_the_smallest_trips_are_drawn(valley, show, source, target, headline):
+    page = show(source, target, **STORM)
+    page.slide_to(1)
+    assert page.text("headline") == headline
+
+
+def test_a_long_route_across_the_antimeridian_outlasts_its_forecast(db, sql, show):
+    positions = {v: ((179 + v / 1500 + 180) % 360 - 180, v % 2 / 2000) for v in range(3001)}
+    edges = [(v, v, v + 1, 4) for v in range(3000)]
+    World(edges, wind(positions, 1, {}), positions, "mph").load(db, sql, leaf_size=64, fanout=16)
+    page = show(0, 3000, **STORM)
+    page.slide_to(9000)
+    assert page.vehicle() == pytest.approx(0.75, abs=1e-3)
+    assert page.run("return [roads.length, scene.size[0] * scene.metresPerUnit < 400000]") == [3000, True]
+    assert "No forecast" in page.text("doing")
+    assert page.path.stat().st_size < 600_000
+
+
+def test_a_crowded_map_keeps_the_route_s_roads_and_says_what_it_left_out(db, sql, show, monkeypatch):
+    monkeypatch.setattr(scene, "_MOST_ROADS", 40)
+    grid(10).load(db, sql, leaf_size=64)
+    page = show(0, 99)
+    assert "only 40 of 180 roads" in page.text("legend")
+    assert set(map(int, page.run("return roadIds"))) > set(db.route(0, 99).edges)
+
+
+def test_a_failed_map_leaves_the_earlier_file(db, cli, valley, tmp_path):
+    path = tmp_path / "trip.html"
+    assert cli("route", 1, 4, "--map", path).status == 0
+    earlier = path.read_text()
+    assert cli("route", 1, 404, "--map", path).status == 1
+    assert (path.read_text(), list(tmp_path.iterdir())) == (earlier, [path])
+    with pytest.raises(InputError, match="cannot write the map"):
+        db.write_map(tmp_path / "missing" / "trip.html", 1, 4)

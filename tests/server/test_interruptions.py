@@ -1,0 +1,130 @@
+"""Killed loaders, crashes, timeouts and Ctrl-C."""
+
+import signal
+import subprocess
+import threading
+import traceback
+from contextlib import contextmanager
+
+import pytest
+
+from prao_db import DatabaseError
+from tests.support.servers import PRAO, someone_waits_for_a_lock, wait_until
+from tests.support.town import DETOUR_S, STORM, TUNNEL, client, town
+from tests.support.worlds import put
+
+ENDLESS = {"target": 63, "options": {"max_labels": 20_000_000}}
+
+
+@pytest.mark.parametrize(
+    ("command", "late_table"),
+    [
+        (["generate", "uni", "--vertices", "200", "--replace"], "prao.keyword"),
+        (["forecast", "load", "storm.csv"], "prao_internal.node_weather"),
+        (["index", "--leaf-size", "3"], "prao_internal.potential"),
+    ],
+)
+def test_a_killed_loader_leaves_everything_as_it_was(dsn, user, tmp_path, command, late_table):
+    (tmp_path / "storm.csv").write_text("variable,vertex,valid_at,value,confidence\ngust,1,2019-01-05T08:00Z,90,1\n")
+    user.sql(f"{TUNNEL}; {STORM}")
+    contents = ["TABLE prao.edge", "TABLE prao.forecast", "TABLE prao.variable", "TABLE prao_internal.state"]
+    before = [user.sql(table) for table in contents]
+    # The lock holds the loader after it has written other tables.
+    user.sql(f"BEGIN; LOCK {late_table} IN SHARE MODE")
+    with subprocess.Popen([*PRAO, *command, "--dsn", dsn], cwd=tmp_path) as loader:
+        try:
+            wait_until(lambda: loader.poll() or someone_waits_for_a_lock(dsn), "the loader is under way")
+        finally:
+            loader.kill()
+    assert loader.returncode == -signal.SIGKILL
+    user.sql("COMMIT; SELECT FROM prao_internal.state FOR UPDATE")
+    assert [user.sql(table) for table in contents] == before
+    assert user.travel_s() == DETOUR_S
+    assert user.db.verify_index() == []
+
+
+def test_a_crash_keeps_what_was_committed_and_nothing_else(spare, spare_dsn):
+    with client(spare_dsn) as writer:
+        writer.sql(STORM)
+        writer.sql("BEGIN; UPDATE prao.forecast SET value = 99; UPDATE prao.edge SET cost = 1")
+        writer.db.index(leaf_size=3)
+        # Puts the open transaction's pages on disk.
+        writer.sql("CHECKPOINT")
+        spare.run("pg_ctl", "stop", "-w", "-m", "immediate")
+        writer.connection.close()
+    with client(spare.start("copy")) as user:
+        assert "not properly shut down" in (spare.home / "server.log").read_text()
+        assert user.travel_s() == DETOUR_S
+        assert user.db.verify_index() == []
+        user.sql("UPDATE prao.forecast SET value = 10")
+        assert user.travel_s() < DETOUR_S
+
+
+@pytest.fixture
+def maze(dsn):
+    """The target opens later than any simple path lasts, and only trying them all would show that."""
+    with town(dsn, side=8) as user:
+        for hour in range(3):
+            put(user.sql, "wind", hour, {63: (90 if hour < 2 else 10, 1)})
+        for face in user.faces:
+            # Warms each cache, so that the long search has nothing left to fetch.
+            assert user.ask(face, target=63, options={"max_labels": 500}).status == "undecided"
+        yield user
+
+
+def assert_cancelled_in_the_loop(user, engine):
+    with pytest.raises(DatabaseError) as stopped:
+        user.ask(engine, **ENDLESS)
+    assert stopped.value.sqlstate == "57014"
+    loop = {"python": "search_python", "plpgsql": "prao_internal.explore"}[engine]
+    assert loop in stopped.value.__cause__.diag.context
+
+
+@contextmanager
+def ctrl_c_soon():
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.3)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+def test_statement_timeout_stops_each_engine_in_the_server(maze):
+    for engine in ("python", "plpgsql"):
+        maze.sql("SET statement_timeout = '300ms'")
+        assert_cancelled_in_the_loop(maze, engine)
+        maze.sql("RESET statement_timeout")
+        assert maze.travel_s() == 180
+
+
+def test_statement_timeout_stops_the_python_apis_own_search(maze):
+    maze.sql("SET statement_timeout = '300ms'")
+    with pytest.raises(DatabaseError) as stopped:
+        maze.ask("api", **ENDLESS)
+    assert stopped.value.sqlstate == "57014"
+    assert "_without_stops" in [frame.name for frame in traceback.extract_tb(stopped.tb)]
+    maze.sql("RESET statement_timeout")
+    assert maze.travel_s() == 180
+
+
+def test_a_cancel_request_stops_each_engine_in_the_server(maze):
+    for engine in ("python", "plpgsql"):
+        # What psql sends on Ctrl-C.
+        timer = threading.Timer(0.3, maze.connection.cancel_safe)
+        timer.start()
+        assert_cancelled_in_the_loop(maze, engine)
+        timer.join()
+        assert maze.travel_s() == 180
+
+
+@pytest.mark.parametrize("begin", ["SELECT", "BEGIN"])
+def test_ctrl_c_stops_the_python_api_whichever_side_searches(maze, begin):
+    maze.sql(begin)
+    for engine, waiting_in in (("auto", "_without_stops"), ("plpgsql", "_search_in_server")):
+        with pytest.raises(KeyboardInterrupt) as stopped, ctrl_c_soon():
+            maze.ask("api", target=63, options={**ENDLESS["options"], "engine": engine})
+        frames = [frame.name for frame in traceback.extract_tb(stopped.tb)]
+        assert waiting_in in frames
+        assert maze.travel_s() == 180
