@@ -30,7 +30,12 @@
 -- The risk test and the two engines
 \ir search/risk.sql
 \ir search/leaves.sql
+\ir search/bounds.sql
+\ir search/traversal.sql
+\ir search/labels.sql
 \ir search/earliest_arrival.sql
+\ir search/many_labels.sql
+\ir search/schedule.sql
 \ir search/planner.sql
 \ir search/python_engine.sql
 

@@ -8,6 +8,13 @@ def zeros(typecode: str, length: int) -> "array[Any]":
     return array(typecode, [0]) * length
 
 
-def doubled(typecode: str, values: Any) -> "array[Any]":
-    """A copy with twice the room. Compiled code holds a view of an array, which cannot be resized."""
-    return array(typecode, bytes(values)) * 2
+def grown(typecode: str, values: Any, length: int) -> "array[Any]":
+    """A longer copy. Compiled code holds a view of an array, which cannot then be resized."""
+    longer = zeros(typecode, length)
+    memoryview(longer)[: len(values)] = memoryview(values)
+    return longer
+
+
+def roomy(needed: int) -> int:
+    """A length that holds this many, and seldom has to grow again."""
+    return needed + needed // 4 + 1024

@@ -1,10 +1,12 @@
 """The part of the index that has been read, kept between queries and checked against each one's snapshot."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import Any
 
-from .rows import SAMPLES_BYTES, SUMMARY_BYTES, Leaf, Node, Samples, Summary, damaged
+from .buffers import zeros
+from .pages import Leaves, Potentials
+from .rows import SAMPLES_BYTES, SUMMARY_BYTES, Bitmap, Node, Samples, Summary, damaged
 
 # fetch("leaves", 3, 7) gives the rows of prao_internal.fetch_leaves(3, 7).
 Fetch = Callable[..., Sequence[Sequence[Any]]]
@@ -12,6 +14,7 @@ Fetch = Callable[..., Sequence[Sequence[Any]]]
 # A query that has fetched this often is a long one, and reads neighbours along with what it needs.
 _FETCHES_BEFORE_BATCHING = 32
 _BATCH = 4
+_MOST_KINDS = 100_000
 
 
 class Hour:
@@ -28,36 +31,41 @@ class Hour:
 class Cache:
     def __init__(self) -> None:
         self.tokens: tuple[Any, ...] = (None, None, None)
-        self.epoch = 0
-        self.leaves: dict[int, Leaf] = {}
+        self.epoch = self.leaf_count = 0
         self.nodes: dict[int, Node] = {}
         self.hours: dict[int, Hour] = {}
         self.windows: dict[int, tuple[list[int], list[int]]] | None = None
-        self.leaf_bytes = self.node_bytes = self.weather_bytes = 0
+        self.node_bytes = self.weather_bytes = 0
+        self.bitmaps: list[Bitmap] = []
 
     def begin(self, state: Mapping[str, Any], fetch: Fetch, budget_mb: int) -> None:
         """Forget whatever this snapshot may see differently."""
         self.fetch = fetch
-        self.fetches = 0
+        self.fetches = self.fetches_at_trim = 0
         self.budget_bytes = budget_mb << 20
-        build, network, weather = tokens = (
-            state["build_token"],
-            state["network_token"],
-            state["weather_token"],
-        )
-        if build != self.tokens[0]:
-            self.leaves.clear()
-            self.hours.clear()
-            self.leaf_bytes = self.weather_bytes = 0
-        if build != self.tokens[0] or network != self.tokens[1]:
+        build, network, weather = tokens = state["build_token"], state["network_token"], state["weather_token"]
+        rebuilt = build != self.tokens[0]
+        if rebuilt or network != self.tokens[1]:
             # Leaves stay, and are checked against their nodes' tokens as they are used again.
             self.epoch += 1
             self._forget_nodes()
             self._take_shape(state)
-        if build != self.tokens[0] or weather != self.tokens[2]:
+        if rebuilt or self.leaf_count > len(self.leaf_tokens) or len(self.bitmaps) > _MOST_KINDS:
+            self._forget_leaves()
+        if rebuilt:
+            self.hours.clear()
+            self.weather_bytes = 0
+        if rebuilt or weather != self.tokens[2]:
             self.windows = None
         self.tokens = tokens
         self._trim()
+
+    def _forget_leaves(self) -> None:
+        # With room for those that new vertices will need.
+        room = self.leaf_count + 64
+        self.leaf_tokens, self.leaf_epochs = zeros("q", room), zeros("q", room)
+        self.bitmaps = [()]
+        self.leaves, self.potentials = Leaves(room, self.bitmaps), Potentials(room, self.width)
 
     def _take_shape(self, state: Mapping[str, Any]) -> None:
         self.fanout, self.height, self.key_count = state["fanout"], state["height"], state["next_key"]
@@ -87,26 +95,41 @@ class Cache:
                 raise damaged(f"node {ordinal} of level {level} is missing")
         return node
 
-    def leaf(self, leaf_id: int) -> Leaf:
-        leaf = self.leaves.get(leaf_id)
-        if leaf is None or leaf.epoch != self.epoch:
-            if leaf is None or leaf.token != self.node(0, leaf_id).token:
-                leaf = self._read_leaf(leaf_id)
-            leaf.epoch = self.epoch
-        return leaf
+    def leaf(self, leaf_id: int) -> int:
+        """Its page in `leaves`."""
+        if self.leaf_epochs[leaf_id] != self.epoch:
+            self._check(leaf_id)
+        if self.leaves.find(leaf_id) < 0:
+            for row in self._leaf_rows("leaves", self.leaves, leaf_id):
+                self.leaves.add(row, self.key_count)
+        return self.leaves.find(leaf_id)
 
-    def _read_leaf(self, leaf_id: int) -> Leaf:
-        wanted = None
-        for row in self._rows("leaves", self._batch(leaf_id, self.leaves)):
-            leaf = Leaf(row, self.node(0, row[0]).token, self.key_count, self.width)
-            self._forget_leaf(row[0])
-            self.leaves[row[0]] = leaf
-            self.leaf_bytes += leaf.size
-            if row[0] == leaf_id:
-                wanted = leaf
-        if wanted is None:
-            raise damaged(f"leaf {leaf_id} is missing")
-        return wanted
+    def potentials_of(self, key: int) -> int:
+        """Where the vertex's begin in `potentials.values`."""
+        leaf_id = key >> 6
+        if self.leaf_epochs[leaf_id] != self.epoch:
+            self._check(leaf_id)
+        if self.potentials.find(leaf_id) < 0:
+            for row in self._leaf_rows("potentials", self.potentials, leaf_id):
+                self.potentials.add(row)
+        first: int = (64 * self.potentials.find(leaf_id) + (key & 63)) * self.width
+        return first
+
+    def _check(self, leaf_id: int) -> None:
+        token = self.node(0, leaf_id).token
+        if token != self.leaf_tokens[leaf_id]:
+            self.leaves.forget(leaf_id)
+            self.potentials.forget(leaf_id)
+        self.leaf_tokens[leaf_id], self.leaf_epochs[leaf_id] = token, self.epoch
+
+    def _leaf_rows(self, name: str, store: Any, leaf_id: int) -> Sequence[Sequence[Any]]:
+        first, last = self._batch(leaf_id, store)
+        rows = self._rows(name, (first, last))
+        if leaf_id not in [row[0] for row in rows]:
+            raise damaged(f"leaf {leaf_id} is missing from the {name}")
+        for row in rows:
+            self._check(row[0])
+        return rows
 
     def hour(self, variable: int, at_hour: int) -> Hour:
         """The last held hour that is not after this one."""
@@ -150,9 +173,9 @@ class Cache:
             samples = found.get(leaf_id)
         return samples
 
-    def _batch(self, leaf_id: int, known: Mapping[int, object]) -> tuple[int, int]:
+    def _batch(self, leaf_id: int, known: Container[int]) -> tuple[int, int]:
         first = last = leaf_id
-        if self.fetches >= _FETCHES_BEFORE_BATCHING and leaf_id not in known:
+        if self.fetches >= _FETCHES_BEFORE_BATCHING:
             while first % _BATCH and first - 1 not in known:
                 first -= 1
             while (last + 1) % _BATCH and last + 1 not in known:
@@ -160,15 +183,20 @@ class Cache:
         return first, last
 
     def _rows(self, name: str, arguments: tuple[int, ...]) -> Sequence[Sequence[Any]]:
-        self._trim()
         self.fetches += 1
         return self.fetch(name, *arguments)
 
     def size(self) -> int:
-        return self.leaf_bytes + self.node_bytes + self.weather_bytes
+        return self.leaves.size() + self.potentials.size() + self.node_bytes + self.weather_bytes
+
+    def make_room(self) -> int:
+        """For a search to call when it holds no place in a page. Its labels hold keys, so they stay good."""
+        if self.fetches != self.fetches_at_trim:
+            self._trim()
+        return 0
 
     def _trim(self) -> None:
-        """Make room, oldest first. It is safe in mid-search, because labels hold keys and not rows."""
+        self.fetches_at_trim = self.fetches
         if self.size() <= self.budget_bytes:
             return
         for hour in self.hours.values():
@@ -176,15 +204,10 @@ class Cache:
                 self._forget_hour(hour)
         if self.node_bytes * 4 > self.budget_bytes:
             self._forget_nodes()
-        for leaf_id in list(self.leaves):
-            if self.size() * 32 <= self.budget_bytes * 31:
-                break
-            self._forget_leaf(leaf_id)
-
-    def _forget_leaf(self, leaf_id: int) -> None:
-        leaf = self.leaves.pop(leaf_id, None)
-        if leaf is not None:
-            self.leaf_bytes -= leaf.size
+        if self.size() * 8 > self.budget_bytes * 7:
+            self.potentials = Potentials(len(self.leaf_tokens), self.width)
+        if self.size() * 8 > self.budget_bytes * 7:
+            self.leaves = Leaves(len(self.leaf_tokens), self.bitmaps)
 
     def _forget_nodes(self) -> None:
         self.nodes.clear()

@@ -5,9 +5,9 @@ cimport cython
 cdef class Heap:
     cdef double[::1] keys
     cdef int[::1] labels
-    cdef int size, largest
+    cdef int size
 
     @cython.locals(hole=int, parent=int)
-    cdef void push(self, double key, int label)
+    cdef int push(self, double key, int label) except -1
     @cython.locals(top=int, hole=int, child=int)
     cdef int pop(self) except -1

@@ -1,6 +1,6 @@
 """A binary min-heap of labels."""
 
-from .buffers import doubled, zeros
+from .buffers import grown, zeros
 
 
 class Heap:
@@ -8,15 +8,14 @@ class Heap:
         self.keys = zeros("d", 256)
         self.labels = zeros("i", 256)
         self.size = 0
-        self.largest = 0
 
-    def push(self, key: float, label: int) -> None:
+    def push(self, key: float, label: int) -> int:
+        """Returns the size."""
         if self.size == len(self.keys):
-            self.keys = doubled("d", self.keys)
-            self.labels = doubled("i", self.labels)
+            self.keys = grown("d", self.keys, 2 * self.size)
+            self.labels = grown("i", self.labels, 2 * self.size)
         hole = self.size
         self.size += 1
-        self.largest = max(self.largest, self.size)
         while hole > 0:
             parent = (hole - 1) >> 1
             if self.keys[parent] <= key:
@@ -26,6 +25,7 @@ class Heap:
             hole = parent
         self.keys[hole] = key
         self.labels[hole] = label
+        return self.size
 
     def pop(self) -> int:
         top: int = self.labels[0]

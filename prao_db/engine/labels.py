@@ -1,44 +1,38 @@
-"""What one search writes: its labels, and its notes on the leaves that it has touched.
+"""What one search writes: its labels, its queue, and its notes on the states that it has reached.
 
-Notes are kept by order of first touch, so nothing of the network's size is cleared between searches.
+A label is one way to be in a state at a time. Notes are kept by each leaf's order of first touch, its visit, so
+nothing of the network's size is cleared between searches. A state's notes are at its spot, 64 * visit + slot.
 """
 
 from math import inf
 
-from .buffers import doubled, zeros
+from .buffers import grown, zeros
+from .heap import Heap
+
+NEVER = inf
 
 
 class Labels:
     def __init__(self, leaf_count: int) -> None:
+        self.leaf_count = leaf_count
+        self.queue = Heap()
         self.visit_of = zeros("i", leaf_count)
-        self.visits = 0
-        self.count = 0
-        # By label. Its arc is one of the parent's leaf, or -1 for standing still, or -2 - n for part n.
-        self.keys = zeros("i", 1024)
-        self.times = zeros("d", 1024)
-        self.parents = zeros("i", 1024)
-        self.arcs = zeros("i", 1024)
-        # The label made before it at the same vertex, and its nearest ancestor in another leaf.
-        self.older = zeros("i", 1024)
-        self.outside = zeros("i", 1024)
-        # By visit, and by 4 * visit + hour % 4.
-        self.leaves = zeros("i", 16)
-        self.pruned = zeros("i", 16)
-        self.outlook_hours = zeros("i", 16 * 4)
-        self.outlooks = zeros("i", 16 * 4)
-        # By spot, which is 64 * visit + slot.
-        self.earliest = zeros("d", 16 * 64)
-        self.bounds = zeros("d", 16 * 64)
-        self.newest = zeros("i", 16 * 64)
+        # By label. Its arc is numbered among those that leave its parent's state, or is -1 for standing still.
+        self.states, self.spots, self.times = zeros("i", 1024), zeros("i", 1024), zeros("d", 1024)
+        self.parents, self.arcs = zeros("i", 1024), zeros("i", 1024)
+        # By visit.
+        self.leaves, self.pruned = zeros("i", 16), zeros("b", 16)
+        # By spot. A bound is negative until it is known.
+        self.earliest, self.bounds = zeros("d", 16 * 64), zeros("d", 16 * 64)
+        self.reset()
 
     def reset(self) -> None:
-        self.count = 0
-        self.visits = 0
+        self.count = self.visits = self.queue.size = 0
         # Visit 0 stands for the mid-edge ends.
         self.add_visit(-1)
 
     def oversized(self) -> bool:
-        return len(self.keys) + len(self.earliest) > 1 << 20
+        return len(self.states) + len(self.earliest) > 1 << 20
 
     def find_visit(self, leaf: int) -> int:
         """The leaf's visit, or -1. An entry left by an earlier search fails the check back."""
@@ -50,60 +44,30 @@ class Labels:
     def add_visit(self, leaf: int) -> int:
         visit = self.visits
         if visit == len(self.leaves):
-            self.leaves = doubled("i", self.leaves)
-            self.pruned = doubled("i", self.pruned)
-            self.outlook_hours = doubled("i", self.outlook_hours)
-            self.outlooks = doubled("i", self.outlooks)
-            self.earliest = doubled("d", self.earliest)
-            self.bounds = doubled("d", self.bounds)
-            self.newest = doubled("i", self.newest)
+            self.leaves, self.pruned = grown("i", self.leaves, 2 * visit), grown("b", self.pruned, 2 * visit)
+            self.earliest, self.bounds = grown("d", self.earliest, 128 * visit), grown("d", self.bounds, 128 * visit)
         self.visits += 1
         self.leaves[visit] = leaf
         self.pruned[visit] = 0
         if leaf >= 0:
             self.visit_of[leaf] = visit
-        for memo in range(4 * visit, 4 * visit + 4):
-            self.outlook_hours[memo] = -1
-        never = inf
         for spot in range(64 * visit, 64 * visit + 64):
-            self.earliest[spot] = never
+            self.earliest[spot] = NEVER
             self.bounds[spot] = -1
-            self.newest[spot] = -1
         return visit
 
-    def add(self, key: int, spot: int, time_us: float, parent: int, arc: int) -> int:
+    def add(self, state: int, spot: int, time_us: float, parent: int, arc: int) -> int:
         label = self.count
-        if label == len(self.keys):
-            self.keys = doubled("i", self.keys)
-            self.times = doubled("d", self.times)
-            self.parents = doubled("i", self.parents)
-            self.arcs = doubled("i", self.arcs)
-            self.older = doubled("i", self.older)
-            self.outside = doubled("i", self.outside)
+        if label == len(self.states):
+            self.states, self.spots = grown("i", self.states, 2 * label), grown("i", self.spots, 2 * label)
+            self.parents, self.arcs = grown("i", self.parents, 2 * label), grown("i", self.arcs, 2 * label)
+            self.times = grown("d", self.times, 2 * label)
         self.count += 1
-        self.keys[label] = key
+        self.states[label] = state
+        self.spots[label] = spot
         self.times[label] = time_us
         self.parents[label] = parent
         self.arcs[label] = arc
-        self.older[label] = self.newest[spot]
-        self.outside[label] = self.outside[parent] if parent >= 0 and self.keys[parent] >> 6 == key >> 6 else parent
-        self.newest[spot] = label
         if time_us < self.earliest[spot]:
             self.earliest[spot] = time_us
         return label
-
-    def on_path(self, label: int, key: int, spot: int) -> bool:
-        # No label older than the vertex's first can be at it, which keeps this walk short.
-        while label >= 0 and self.times[label] >= self.earliest[spot]:
-            if self.keys[label] == key:
-                return True
-            label = self.parents[label] if self.keys[label] >> 6 == key >> 6 else self.outside[label]
-        return False
-
-    def reached_between(self, spot: int, from_us: float, to_us: float) -> bool:
-        label = self.newest[spot]
-        while label >= 0:
-            if from_us <= self.times[label] <= to_us:
-                return True
-            label = self.older[label]
-        return False

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..base.errors import PraoError
 from . import BUILD
-from .planner import Engine
+from .engine import Engine
 
 
 class Host:

@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from math import inf
 from typing import Any
 
+from .buffers import zeros
 from .cache import Cache, Hour
+from .counts import Counts
+from .roads import Leg
 
 HOUR_US = 3.6e9
 NEVER = inf
@@ -14,6 +17,8 @@ RISKLESS = 0  # every vertex has a forecast, and every risk is 0
 CLEAR = 1  # no arc between clear nodes is closed
 MIXED = 2
 SHUT = 3  # no vertex can be passed
+
+_RECENT = 2048
 
 
 class Limit:
@@ -26,24 +31,27 @@ class Limit:
         self.outlooks: dict[int, int] = {}
 
 
-class Leg:
-    """The stretch from_x to to_x of one arc, as a path drives it."""
+class Exposure:
+    """What one passage meets. Where it is not allowed, no entry from blocked_from_us up to blocked_until_us is."""
 
-    edge: int
-    forward: bool
-    tail: int
-    head: int
-    from_x: float
-    to_x: float
-    cost_us: float
-    enter_us: float
+    def reset(self) -> None:
+        self.risk = self.unknown_us = 0.0
+        self.no_forecast = False
+        self.doubtful = 0
+        self.blocked_from_us = NEVER
+        self.blocked_until_us = -NEVER
+
+    def block(self, from_us: float, until_us: float) -> None:
+        self.blocked_from_us = min(self.blocked_from_us, from_us)
+        self.blocked_until_us = max(self.blocked_until_us, until_us)
 
 
 class Weather:
-    """A query's limits. A test leaves what it found in the attributes."""
+    """A query's limits."""
 
-    def __init__(self, cache: Cache, query: Mapping[str, Any]) -> None:
+    def __init__(self, cache: Cache, query: Mapping[str, Any], counts: Counts) -> None:
         self.cache = cache
+        self.counts = counts
         self.limits = [Limit(number, limit) for number, limit in enumerate(query["limits"], 1)]
         self.alpha = query["alpha"]
         self.cautious = query["cautious"]
@@ -51,8 +59,8 @@ class Weather:
         self.horizon = query["horizon"]
         self.by_node = "node_weather" not in query["disabled"]
         self.by_ends = "edge_weather" not in query["disabled"]
-        self.nodes_read = 0
-        self.risk_tests = 0
+        self.met = Exposure()
+        self.recent = zeros("q", _RECENT)
 
     def hour_of(self, time_us: float) -> int:
         hours = time_us / HOUR_US
@@ -77,16 +85,15 @@ class Weather:
     def outlook(self, leaf: int, hour: int) -> int:
         if not self.by_node:
             return MIXED
-        worst = RISKLESS
-        for limit in self.limits:
-            worst = max(worst, self._outlook(limit, hour, 0, leaf))
-        return worst
-
-    def clear(self, outlook: int) -> bool:
-        return outlook <= CLEAR
-
-    def shut(self, outlook: int) -> bool:
-        return outlook == SHUT
+        # A search asks about the same few leaves over and over. Each entry is a question and its answer.
+        place, question = (4 * leaf + (hour & 3)) % _RECENT, (hour + 1) * 0x10000000 + leaf
+        if self.recent[place] >> 2 != question:
+            worst = RISKLESS
+            for limit in self.limits:
+                worst = max(worst, self._outlook(limit, hour, 0, leaf))
+            self.recent[place] = 4 * question + worst
+        outlook: int = self.recent[place] & 3
+        return outlook
 
     def _outlook(self, limit: Limit, hour: int, level: int, ordinal: int) -> int:
         """Top down: a node's own summary is read only if its parent's settles nothing."""
@@ -104,7 +111,7 @@ class Weather:
         return outlook
 
     def _judge(self, limit: Limit, hour: int, level: int, ordinal: int) -> int:
-        self.nodes_read += 1
+        self.counts.nodes_read += 1
         held = self._held(limit, hour)
         current = held.hour == self.first_hour + hour
         summary = self.cache.summary(held, level, ordinal)
@@ -134,23 +141,21 @@ class Weather:
                 return True
         return False
 
-    def _sample(self, limit: Limit, held: Hour, key: int) -> None:
-        """Sets how far the vertex's value is past the limit, and its confidence."""
+    def _sample(self, limit: Limit, held: Hour, key: int) -> tuple[float, float]:
+        """How far the vertex's value is past the limit, and its confidence."""
         samples = self.cache.samples(held, key >> 6)
         if samples is None or samples.items[64 + (key & 63)] < 0:
-            self.excess = self.confidence = 0.0
-        else:
-            self.excess = limit.sign * (samples.items[key & 63] - limit.threshold)
-            self.confidence = samples.items[64 + (key & 63)]
+            return 0.0, 0.0
+        return limit.sign * (samples.items[key & 63] - limit.threshold), samples.items[64 + (key & 63)]
 
     def can_stand(self, key: int, hour: int) -> bool:
         if self.outlook(key >> 6, hour) > CLEAR:
             for limit in self.limits:
                 held = self._held(limit, hour)
-                self._sample(limit, held, key)
-                if self.excess > 0 and self.too_risky(self.confidence):
+                excess, confidence = self._sample(limit, held, key)
+                if excess > 0 and self.too_risky(confidence):
                     return False
-                if self.cautious and (self.confidence == 0 or held.hour != self.first_hour + hour):
+                if self.cautious and (confidence == 0 or held.hour != self.first_hour + hour):
                     return False
         return True
 
@@ -160,43 +165,52 @@ class Weather:
             worst = max(worst, self.outlook(leg.tail >> 6, hour), self.outlook(leg.head >> 6, hour))
         return worst
 
-    def closed(self, leg: Leg, enter_us: float) -> bool:
-        """Whether the passage is closed. If so, every entry from blocked_from_us up to blocked_until_us is."""
-        return self._worst_outlook(leg, enter_us) > CLEAR and self._expose(leg, enter_us)
+    def opens_at(self, leg: Leg, enter_us: float) -> float:
+        """enter_us if the leg may be entered then, and otherwise a time before which it may not."""
+        worst = self._worst_outlook(leg, enter_us)
+        if worst <= CLEAR:
+            return enter_us
+        hour = self.hour_of(enter_us)
+        within_hour = enter_us + leg.cost_us < self.hour_end(hour)
+        if worst == SHUT and within_hour and leg.to_x == 1 and self.outlook(leg.head >> 6, hour) == SHUT:
+            self.counts.weather_nodes += 1
+            return self.hour_end(hour) - leg.cost_us
+        until_us = self.expose(leg, enter_us).blocked_until_us
+        if until_us <= enter_us:
+            return enter_us
+        self.counts.weather_edges += 1
+        return until_us
 
-    def _expose(self, leg: Leg, enter_us: float) -> bool:
-        self.risk = self.unknown_us = 0.0
-        self.no_forecast = False
-        self.doubtful = 0
-        self.blocked_from_us = NEVER
-        self.blocked_until_us = -NEVER
+    def expose(self, leg: Leg, enter_us: float) -> Exposure:
+        """The exact test. Its result is good until the next."""
+        met = self.met
+        met.reset()
         for hour in range(self.hour_of(enter_us), self.hour_of(enter_us + leg.cost_us) + 1):
             unknown = False
             for limit in self.limits:
-                unknown |= self._expose_hour(limit, hour, leg, enter_us)
+                unknown |= self._expose_hour(met, limit, hour, leg, enter_us)
             if unknown:
-                self.unknown_us += min(enter_us + leg.cost_us, self.hour_end(hour)) - max(enter_us, hour * HOUR_US)
-        return self.blocked_until_us > enter_us
+                met.unknown_us += min(enter_us + leg.cost_us, self.hour_end(hour)) - max(enter_us, hour * HOUR_US)
+        return met
 
-    def _expose_hour(self, limit: Limit, hour: int, leg: Leg, enter_us: float) -> bool:
+    def _expose_hour(self, met: Exposure, limit: Limit, hour: int, leg: Leg, enter_us: float) -> bool:
         """Tests one limit in one hour, and says whether its weather is unknown."""
         held = self._held(limit, hour)
-        self._sample(limit, held, leg.tail)
-        ej, pj = self.excess, self.confidence
-        self._sample(limit, held, leg.head)
-        ek, pk = self.excess, self.confidence
-        self.no_forecast |= pj + pk == 0
+        ej, pj = self._sample(limit, held, leg.tail)
+        ek, pk = self._sample(limit, held, leg.head)
+        met.no_forecast |= pj + pk == 0
         unknown = pj == 0 or pk == 0 or held.hour != self.first_hour + hour
         if unknown and self.cautious:
             pj = pk = 0.0
         if ej <= 0 and ek <= 0 and not self.cautious and self.by_ends:
             return unknown
-        self.risk_tests += 1
+        self.counts.risk_tests += 1
 
         # Worlds B, C and D are the same all along the edge.
         risk = (ek > 0) * (1 - pj) * pk + (ej > 0) * pj * (1 - pk) + self.cautious * (1 - pj) * (1 - pk)
         bad_from, bad_until = hour * HOUR_US - leg.cost_us, self.hour_end(hour)
-        self._block(risk, bad_from, bad_until)
+        if self.too_risky(risk):
+            met.block(bad_from, bad_until)
         # World A is bad for the entries that put the vehicle on the bad side of the crossing in this hour.
         at_start = (1 - leg.from_x) * ej + leg.from_x * ek
         at_end = (1 - leg.to_x) * ej + leg.to_x * ek
@@ -208,15 +222,11 @@ class Weather:
                 bad_until -= (leg.cost_us * at_start / (at_start - at_end) + 0.01) // 1
             if bad_from <= enter_us < bad_until:
                 risk += pj * pk
-                self.doubtful = limit.number
-                self._block(risk, bad_from, bad_until)
-        self.risk = max(self.risk, risk)
+                met.doubtful = limit.number
+                if self.too_risky(risk):
+                    met.block(bad_from, bad_until)
+        met.risk = max(met.risk, risk)
         return unknown
-
-    def _block(self, risk: float, from_us: float, until_us: float) -> None:
-        if self.too_risky(risk):
-            self.blocked_from_us = min(self.blocked_from_us, from_us)
-            self.blocked_until_us = max(self.blocked_until_us, until_us)
 
     def assess(self, legs: list[Leg]) -> tuple[list[float | None] | None, float, int | None]:
         """Each leg's risk unless all are 0, the time in unknown weather, and a limit passed on low confidence."""
@@ -226,8 +236,8 @@ class Weather:
         for number in range(len(legs) if self.limits else 0):
             leg = legs[number]
             if self._worst_outlook(leg, leg.enter_us) != RISKLESS:
-                self._expose(leg, leg.enter_us)
-                risks[number] = (round(self.risk * 1e12) / 1e12) or (None if self.no_forecast else 0)
-                unknown_us += self.unknown_us
-                doubtful = doubtful or self.doubtful
+                met = self.expose(leg, leg.enter_us)
+                risks[number] = (round(met.risk * 1e12) / 1e12) or (None if met.no_forecast else 0)
+                unknown_us += met.unknown_us
+                doubtful = doubtful or met.doubtful
         return risks if risks.count(0) < len(legs) else None, unknown_us, doubtful or None

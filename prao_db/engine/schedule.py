@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from .risk import Leg, Weather
+from .risk import Weather
+from .roads import Leg
 
 # Stay this far ahead of weather that is closing in, and not a microsecond.
 _MARGIN_US = 1e6
@@ -37,8 +38,8 @@ def _choices(weather: Weather, leg: Leg, onward: list[_Choice], soonest_us: floa
     for later in onward:
         enter_us = min(enter_us, later.leave_us - leg.cost_us)
         while enter_us >= soonest_us and enter_us >= later.clear_from_us - leg.cost_us:
-            if weather.closed(leg, enter_us):
-                enter_us = (weather.blocked_from_us // _MARGIN_US - 1) * _MARGIN_US
+            if weather.opens_at(leg, enter_us) > enter_us:
+                enter_us = (weather.expose(leg, enter_us).blocked_from_us // _MARGIN_US - 1) * _MARGIN_US
                 continue
             hour = 0 if first else weather.hour_of(enter_us)
             while weather.hour_start(hour) > soonest_us and weather.can_stand(leg.tail, hour - 1):

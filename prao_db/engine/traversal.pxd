@@ -1,14 +1,8 @@
 cimport cython
 
-from .cache cimport Cache
 from .heap cimport Heap
-from .search cimport Search
+from .trip cimport Trip
 
 
-@cython.final
-cdef class Traversal:
-    cdef Cache _cache
-    cdef readonly int nodes_read, largest_queue, keyword_nodes, weather_nodes
-
-    @cython.locals(queue=Heap, ordinal=int)
-    cdef bint _joined(self, Search search, int level, set starts, set goals)
+@cython.locals(queue=Heap, ordinal=int)
+cdef bint _joined(Trip trip, int level, set starts, set goals) except -1

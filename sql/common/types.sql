@@ -1,7 +1,7 @@
 -- What passes between checking the arguments, searching, and dressing the result.
 --
 -- The search's clock counts whole microseconds from the start of the departure's hour, so that
--- "09:00 sharp" is exact. A node of the search is a vertex's key, or -1 and -2 for mid-edge ends.
+-- "09:00 sharp" is exact. A state of the search is a vertex's key, or -1 and -2 for mid-edge ends.
 
 CREATE FUNCTION prao_internal.release() RETURNS text LANGUAGE sql IMMUTABLE RETURN '@VERSION@';
 

@@ -1,77 +1,105 @@
--- What the plpgsql engine reads from the index: leaves, bounds and the connection graphs.
+-- The network as one trip sees it, for the plpgsql engine. prao_db/engine/roads.py and gate.py are its twins.
+--
+-- A label's state is a vertex's key, or -1 and -2 for mid-edge ends. Those two make up leaf -1.
 
+-- The arcs of slot s are first_arc[s + 1] + 1 to first_arc[s + 2]. `parts` numbers those that are among q.parts.
 CREATE TYPE prao_internal.visit AS (
     first_arc integer[], heads integer[], costs_us float8[], edges bigint[], forward boolean[], words integer,
-    bitmaps bigint[], potentials integer[]
+    bitmaps bigint[], potentials integer[], parts integer[]
 );
 
-CREATE FUNCTION prao_internal.read_leaf(leaf_id integer) RETURNS prao_internal.visit LANGUAGE plpgsql STABLE AS $$
+-- One arc of a path. `riskless` says that the leaves it joins were known to have risk 0 when it was driven.
+CREATE TYPE prao_internal.leg AS (
+    edge bigint, forward boolean, tail_key integer, head_key integer, from_x float8, to_x float8, cost_us float8,
+    enter_us float8, riskless boolean
+);
+
+-- An edge under a mid-edge end is driven only in parts, which take the place of its arcs.
+CREATE FUNCTION prao_internal.with_parts(whole prao_internal.visit, q prao_internal.query, leaf_id integer)
+RETURNS prao_internal.visit LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    visit prao_internal.visit := whole;
+    slots integer[];
+    sources integer[];
+BEGIN
+    SELECT coalesce(array_agg(slot ORDER BY slot, arc, part), '{}'), array_agg(head ORDER BY slot, arc, part),
+           array_agg(cost_us ORDER BY slot, arc, part), array_agg(edge ORDER BY slot, arc, part),
+           array_agg(forward ORDER BY slot, arc, part), array_agg(part ORDER BY slot, arc, part),
+           array_agg(arc ORDER BY slot, arc, part)
+    INTO slots, visit.heads, visit.costs_us, visit.edges, visit.forward, visit.parts, sources
+    FROM (SELECT width_bucket(arc::integer - 1, whole.first_arc) - 1, head, cost_us, edge, forward, arc, NULL::bigint
+          FROM unnest(whole.heads, whole.costs_us, whole.edges, whole.forward)
+               WITH ORDINALITY AS stored (head, cost_us, edge, forward, arc)
+          WHERE edge <> ALL (q.split_edges)
+          UNION ALL
+          SELECT tail & 63, head, cost_us, edge, forward, NULL, ordinality FROM unnest(q.parts) WITH ORDINALITY
+          WHERE tail >> 6 = leaf_id AND NOT (by_keyword AND q.avoid_bitmap <> '{}')
+         ) arcs (slot, head, cost_us, edge, forward, arc, part);
+    visit.first_arc := ARRAY(SELECT width_bucket(slot - 1, slots) FROM generate_series(0, 64) slot ORDER BY slot);
+    visit.bitmaps := ARRAY(
+        SELECT coalesce(whole.bitmaps[(arc - 1) * whole.words + word], 0)
+        FROM unnest(sources) WITH ORDINALITY AS kept (arc, n), generate_series(1, whole.words) word
+        WHERE q.avoid_bitmap <> '{}' ORDER BY n, word);
+    RETURN visit;
+END $$;
+
+CREATE FUNCTION prao_internal.read_leaf(q prao_internal.query, leaf_id integer) RETURNS prao_internal.visit
+LANGUAGE plpgsql STABLE AS $$
 DECLARE
     visit prao_internal.visit;
+    part prao_internal.part;
 BEGIN
-    SELECT l.first_arc, l.heads, l.costs_us, l.edges, l.forward, l.words, l.bitmaps, p.by_slot INTO visit
+    IF leaf_id < 0 THEN
+        RETURN prao_internal.with_parts(visit, q, leaf_id);
+    END IF;
+    SELECT l.first_arc, l.heads, l.costs_us, l.edges, l.forward, l.words, l.bitmaps, p.by_slot, NULL::integer[]
+    INTO visit
     FROM prao_internal.leaf l, prao_internal.potential p WHERE l.id = leaf_id AND p.leaf = leaf_id;
     IF (cardinality(visit.first_arc) = 65 AND 0 <= ALL (visit.heads) AND 1e15 >= ALL (visit.costs_us)) IS NOT TRUE THEN
         PERFORM prao_internal.refuse(format('the index is damaged: leaf %s cannot be read', leaf_id),
                                      'Run `prao index` to rebuild it.', 'XX002');
     END IF;
+    FOREACH part IN ARRAY q.parts LOOP
+        IF part.tail_key >> 6 = leaf_id THEN
+            RETURN prao_internal.with_parts(visit, q, leaf_id);
+        END IF;
+    END LOOP;
     RETURN visit;
 END $$;
 
--- The eight potentials that bound this trip best, and their values at its target. Unused ones bound nothing.
-CREATE FUNCTION prao_internal.aim(q prao_internal.query, OUT width integer, OUT picks integer[], OUT goals float8[])
-LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    at_start CONSTANT integer[] := prao_internal.potentials(
-        CASE WHEN q.source >= 0 THEN q.source ELSE (q.parts[1]).head_key END);
-    at_goal integer[] := CASE WHEN q.target >= 0 THEN prao_internal.potentials(q.target) END;
-BEGIN
-    IF q.target < 0 THEN
-        at_goal := ARRAY(
-            SELECT max(potential) FROM unnest(q.parts) part,
-                   unnest(prao_internal.potentials(part.tail_key)) WITH ORDINALITY AS p (potential, n)
-            WHERE part.head = -2 GROUP BY n ORDER BY n);
-    END IF;
-    width := cardinality(at_start);
-    SELECT array_agg(n ORDER BY n) || '{1,1,1,1,1,1,1,1}'::integer[],
-           array_agg(goal ORDER BY n) || array_fill('Infinity'::float8, '{8}')
-    INTO picks, goals
-    FROM (SELECT n, at_goal[n]::float8 AS goal FROM generate_series(1, width) n
-          WHERE n - 1 <> ALL ((SELECT broken_potentials FROM prao_internal.state)::integer[])
-            AND 'pivots' <> ALL (q.disabled)
-          ORDER BY at_goal[n]::float8 - at_start[n] LIMIT 8) best;
-END $$;
+CREATE FUNCTION prao_internal.has_keyword(bitmaps bigint[], words integer, arc integer, avoid_bitmap bigint[])
+RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN CASE WHEN words = 1 THEN bitmaps[arc] & avoid_bitmap[1] <> 0
+            WHEN words > 1 THEN prao_internal.overlap(bitmaps[(arc - 1) * words + 1 : arc * words], avoid_bitmap) END;
 
--- Walks each level's connection graph, top down, past nodes that are closed by keyword or shut for
--- every hour. It stops before a level large enough to cost more than most searches.
-CREATE FUNCTION prao_internal.traverse(q prao_internal.query, OUT cut_off boolean, OUT queue integer)
-LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION prao_internal.among(edge bigint, sorted bigint[]) RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN sorted[width_bucket(edge, sorted)] = edge;
+
+-- Whether the outlooks of its two leaves show, with no further test, that an arc is open.
+CREATE FUNCTION prao_internal.plainly_open(
+    tail_calm bigint, tail integer, head_calm bigint, head integer, hour integer, arrive_us float8)
+RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN (arrive_us < (hour + 1) * 3.6e9::float8 AND (tail_calm >> (tail & 63)) & (head_calm >> (head & 63)) & 1 = 1) IS TRUE;
+
+-- The test of an arc that is not barred: NULL if it may be entered now, else a time before which it may not.
+-- That time is an allowed entry if it comes before try_until_us.
+CREATE FUNCTION prao_internal.closed_until(
+    q prao_internal.query, state integer, head integer, part_number integer, cost_us float8, now_us float8,
+    head_shut boolean, try_until_us float8 DEFAULT NULL)
+RETURNS float8 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    state prao_internal.state := (SELECT s FROM prao_internal.state s);
-    leaves_per_node bigint;
+    hour CONSTANT float8 := floor(now_us / 3.6e9);
+    part CONSTANT prao_internal.part := q.parts[part_number];
+    opens_us float8 := CASE WHEN head_shut AND now_us + cost_us < (hour + 1) * 3.6e9 AND hour < q.horizon
+                            THEN (hour + 1) * 3.6e9 - cost_us END;
+    until_us float8;
 BEGIN
-    cut_off := false;
-    queue := 0;
-    FOR at_level IN REVERSE state.height - 1 .. 0 LOOP
-        leaves_per_node := state.fanout ^ at_level;
-        EXIT WHEN cut_off OR state.next_key / 64 / leaves_per_node > 2048;
-        WITH RECURSIVE reached (ordinal) AS (
-            SELECT ((q.source >> 6) / leaves_per_node)::integer
-            UNION
-            SELECT unnest(n.links)
-            FROM reached JOIN prao_internal.node n ON n.level = at_level AND n.ordinal = reached.ordinal
-            WHERE NOT prao_internal.overlap(n.shared_bitmap, q.avoid_bitmap)
-              AND (n.ordinal = (q.source >> 6) / leaves_per_node OR NOT EXISTS (
-                  SELECT FROM unnest(q.limits) lim JOIN prao_internal.weather_window win ON win.id = lim.variable
-                  WHERE NOT EXISTS (
-                      SELECT FROM unnest(win.hours[width_bucket(q.first_hour, win.hours):]) held (hour)
-                      WHERE NOT EXISTS (
-                          SELECT FROM prao_internal.node_weather w
-                          WHERE (w.variable, w.hour, w.level, w.ordinal) = (lim.variable, held.hour, at_level, n.ordinal)
-                            AND w.covered = n.vertex_count AND prao_internal.too_risky(w.least_confidence, q.alpha)
-                            AND least(lim.sign * w.least_value, lim.sign * w.greatest_value) > lim.sign * lim.threshold
-                          OFFSET 0)))))
-        SELECT NOT bool_or(ordinal = (q.target >> 6) / leaves_per_node), greatest(queue, count(*))
-        INTO cut_off, queue FROM reached;
+    WHILE opens_us IS NULL OR opens_us < try_until_us LOOP
+        until_us := (prao_internal.expose(q, coalesce(part.tail_key, state), coalesce(part.head_key, head),
+                                          coalesce(part.from_x, 0), coalesce(part.to_x, 1), cost_us,
+                                          coalesce(opens_us, now_us))).blocked_until_us;
+        EXIT WHEN until_us IS NULL;
+        opens_us := until_us;
     END LOOP;
+    RETURN opens_us;
 END $$;

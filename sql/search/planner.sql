@@ -1,94 +1,22 @@
 -- The plpgsql engine's plan of searches. prao_db/engine/planner.py is its twin.
 
-CREATE FUNCTION prao_internal.stats(counts bigint[]) RETURNS jsonb LANGUAGE sql STABLE
-RETURN jsonb_build_object(
-    'nodes_read', counts[1], 'leaves_read', counts[2],
-    'nodes_pruned', jsonb_build_object('keyword', counts[3], 'weather', counts[4], 'time', counts[5]),
-    'edges_pruned', jsonb_build_object('keyword', counts[6], 'area', counts[7], 'weather', counts[8], 'time', counts[9]),
-    'max_heap', counts[10], 'labels', counts[11], 'risk_tests', counts[12], 'max_queue', counts[13],
-    'fetches', counts[1] + counts[2] + counts[12]);
-
-CREATE FUNCTION prao_internal.add_counts(one bigint[], other bigint[]) RETURNS bigint[] LANGUAGE sql IMMUTABLE
-RETURN ARRAY(SELECT CASE WHEN n IN (10, 13) THEN greatest(a, b) ELSE a + b END
-    FROM unnest(one, other) WITH ORDINALITY c (a, b, n) ORDER BY n);
-
--- The latest allowed entries along a path that still arrive at arrive_us, or NULL if there are none.
--- Going backward, each choice is the latest way to leave one vertex in one spell of clear weather.
-CREATE FUNCTION prao_internal.latest_schedule(q prao_internal.query, legs prao_internal.leg[], arrive_us float8)
-RETURNS prao_internal.leg[] LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    leave_us float8[] := ARRAY[arrive_us];
-    clear_us float8[] := ARRAY[arrive_us];
-    follows integer[] := '{0}'::integer[];
-    first_choice integer := 1;
-    last_choice integer;
-    choice integer;
-    leg prao_internal.leg;
-    soonest_us float8 := q.start_us + (SELECT sum(cost_us) FROM unnest(legs));
-    enter_us float8;
-    blocked_us float8;
-    hour integer;
-BEGIN
-    FOR n IN REVERSE cardinality(legs) .. 1 LOOP
-        leg := legs[n];
-        soonest_us := soonest_us - leg.cost_us;
-        last_choice := cardinality(leave_us);
-        enter_us := 'Infinity';
-        FOR later IN first_choice .. last_choice LOOP
-            enter_us := least(enter_us, leave_us[later] - leg.cost_us);
-            WHILE enter_us >= greatest(soonest_us, clear_us[later] - leg.cost_us) LOOP
-                blocked_us := (prao_internal.expose(q, leg.tail_key, leg.head_key, leg.from_x, leg.to_x, leg.cost_us,
-                                                    enter_us)).blocked_from_us;
-                IF blocked_us IS NOT NULL THEN
-                    enter_us := (floor(blocked_us / 1e6) - 1) * 1e6;
-                    CONTINUE;
-                END IF;
-                hour := CASE WHEN n = 1 THEN 0 ELSE least(floor(enter_us / 3.6e9), q.horizon) END;
-                WHILE hour * 3.6e9 > soonest_us AND prao_internal.forbids_standing(q, leg.tail_key, hour - 1) IS NULL LOOP
-                    hour := hour - 1;
-                END LOOP;
-                leave_us := leave_us || enter_us;
-                clear_us := clear_us || hour * 3.6e9::float8;
-                follows := follows || later;
-                enter_us := hour * 3.6e9 - 1e6;
-            END LOOP;
-        END LOOP;
-        first_choice := last_choice + 1;
-    END LOOP;
-    IF first_choice > cardinality(leave_us) THEN
-        RETURN NULL;
-    END IF;
-    choice := first_choice;
-    FOR n IN 1 .. cardinality(legs) LOOP
-        leg := legs[n];
-        leg.riskless := leg.riskless AND leg.enter_us = leave_us[choice];
-        leg.enter_us := leave_us[choice];
-        legs[n] := leg;
-        choice := follows[choice];
-    END LOOP;
-    RETURN legs;
-END $$;
+CREATE FUNCTION prao_internal.driving_us(legs prao_internal.leg[]) RETURNS float8 LANGUAGE sql IMMUTABLE
+RETURN (SELECT sum(cost_us) FROM unnest(legs));
 
 -- Stopping anywhere gives the earliest arrival there can be. Its stops can nearly always be moved to
 -- allowed places, and only otherwise is the larger search needed.
-CREATE FUNCTION prao_internal.earliest_with_stops(q prao_internal.query, before_us float8) RETURNS prao_internal.outcome
-LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION prao_internal.earliest_with_stops(
+    q prao_internal.query, aim prao_internal.aim, before_us float8, counts prao_internal.counts)
+RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    best prao_internal.outcome := prao_internal.explore(q, 'relaxed', before_us);
-    counts CONSTANT bigint[] := best.counts;
+    best prao_internal.outcome := prao_internal.earliest_arrival(q, aim, true, before_us, -1, counts);
 BEGIN
-    IF best.arrive_us = 'Infinity' OR best.arrive_us = q.start_us + (SELECT sum(cost_us) FROM unnest(best.legs)) THEN
+    IF best.arrive_us = 'Infinity' OR best.arrive_us = q.start_us + prao_internal.driving_us(best.legs) THEN
         RETURN best;
     END IF;
     best.legs := prao_internal.latest_schedule(q, best.legs, best.arrive_us);
     IF best.legs IS NULL THEN
-        best := prao_internal.explore(q, 'stops', before_us);
-        IF best.floor_us < least(best.arrive_us, before_us) THEN
-            PERFORM prao_internal.refuse(
-                format('a trip with stops needs more than %s labels, which is the limit in prao.ceiling',
-                       (prao_internal.ceiling()).max_labels), 'Plan it in shorter stages.', '54000');
-        END IF;
-        best.counts := prao_internal.add_counts(best.counts, counts);
+        best := prao_internal.earliest_by_hour(q, aim, before_us, best.counts);
         IF best.legs <> '{}' THEN
             best.legs := coalesce(prao_internal.latest_schedule(q, best.legs, best.arrive_us), best.legs);
         END IF;
@@ -96,41 +24,52 @@ BEGIN
     RETURN best;
 END $$;
 
-CREATE FUNCTION prao_internal.plan_with_stops(q prao_internal.query) RETURNS prao_internal.outcome
+CREATE FUNCTION prao_internal.plan_with_stops(q prao_internal.query, aim prao_internal.aim) RETURNS prao_internal.outcome
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    best prao_internal.outcome := prao_internal.earliest_with_stops(q, 'Infinity');
+    best prao_internal.outcome := prao_internal.earliest_with_stops(q, aim, 'Infinity', prao_internal.no_counts());
     later prao_internal.outcome;
 BEGIN
     -- Another path may let the stops that remain on the way be taken at the start too.
     WHILE best.legs <> '{}' LOOP
-        q.start_us := best.arrive_us - (SELECT sum(cost_us) FROM unnest(best.legs));
+        q.start_us := best.arrive_us - prao_internal.driving_us(best.legs);
         EXIT WHEN q.start_us = (best.legs[1]).enter_us;
-        later := prao_internal.earliest_with_stops(q, best.arrive_us + 1);
+        later := prao_internal.earliest_with_stops(q, aim, best.arrive_us + 1, best.counts);
+        best.counts := later.counts;
         EXIT WHEN later.arrive_us = 'Infinity';
         best.legs := later.legs;
     END LOOP;
     RETURN best;
 END $$;
 
-CREATE FUNCTION prao_internal.plan_without_stops(q prao_internal.query) RETURNS prao_internal.outcome
-LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION prao_internal.plan_without_stops(q prao_internal.query, aim prao_internal.aim)
+RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    best prao_internal.outcome := prao_internal.explore(q, 'greedy', 'Infinity');
-    better prao_internal.outcome;
-    mode text;
+    best prao_internal.outcome := prao_internal.earliest_arrival(q, aim, false, 'Infinity', -1, prao_internal.no_counts());
+    other prao_internal.outcome;
 BEGIN
-    FOREACH mode IN ARRAY '{relaxed, paths}'::text[] LOOP
-        EXIT WHEN best.floor_us >= best.arrive_us;
-        better := prao_internal.explore(q, mode, best.arrive_us, best.floor_us);
-        best.counts := prao_internal.add_counts(best.counts, better.counts);
-        best.floor_us := greatest(best.floor_us, better.floor_us);
-        IF mode = 'paths' AND better.arrive_us < best.arrive_us THEN
-            best.legs := better.legs;
-            best.arrive_us := better.arrive_us;
-        END IF;
-    END LOOP;
+    IF best.floor_us < best.arrive_us THEN
+        other := prao_internal.earliest_arrival(q, aim, true, best.arrive_us, best.floor_us, best.counts);
+        best := ROW(best.legs, best.arrive_us, greatest(best.floor_us, other.floor_us), other.counts);
+    END IF;
+    IF best.floor_us < best.arrive_us THEN
+        other := prao_internal.expand_paths(q, aim, best.arrive_us, best.floor_us, best.counts);
+        best := ROW(CASE WHEN other.arrive_us < best.arrive_us THEN other.legs ELSE best.legs END,
+                    least(best.arrive_us, other.arrive_us), greatest(best.floor_us, other.floor_us), other.counts);
+    END IF;
     RETURN best;
+END $$;
+
+CREATE FUNCTION prao_internal.plan(q prao_internal.query) RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    arrive_us CONSTANT float8 := CASE WHEN q.blockage IS NULL THEN q.start_us ELSE 'Infinity' END;
+BEGIN
+    IF q.blockage IS NOT NULL OR q.source = q.target THEN
+        RETURN ROW('{}'::prao_internal.leg[], arrive_us, arrive_us, prao_internal.no_counts());
+    ELSIF q.wait THEN
+        RETURN prao_internal.plan_with_stops(q, prao_internal.aim_of(q));
+    END IF;
+    RETURN prao_internal.plan_without_stops(q, prao_internal.aim_of(q));
 END $$;
 
 CREATE FUNCTION prao_internal.with_legs(a prao_internal.answer, q prao_internal.query, legs prao_internal.leg[])
@@ -175,12 +114,14 @@ DECLARE
     by_keywords boolean;
 BEGIN
     eased.limits := '{}';
+    eased.wait := false;
     IF cardinality(q.limits) > 0 THEN
-        witness := prao_internal.explore(eased, 'greedy', 'Infinity');
+        witness := prao_internal.plan(eased);
         IF witness.arrive_us < 'Infinity' THEN
             a.cause := 'weather';
             IF NOT q.wait THEN
-                a.stopping_arrival_us := nullif((prao_internal.earliest_with_stops(q, 'Infinity')).arrive_us, 'Infinity');
+                a.stopping_arrival_us := nullif((prao_internal.earliest_with_stops(
+                    q, prao_internal.aim_of(q), 'Infinity', prao_internal.no_counts())).arrive_us, 'Infinity');
             END IF;
             RETURN prao_internal.with_legs(a, q, witness.legs);
         END IF;
@@ -190,15 +131,15 @@ BEGIN
         RETURN a;
     END IF;
     eased.area_edges := '{}';
-    by_keywords := q.area_edges = '{}' OR (prao_internal.explore(eased, 'greedy', 'Infinity')).arrive_us = 'Infinity';
+    by_keywords := q.area_edges = '{}' OR (prao_internal.plan(eased)).arrive_us = 'Infinity';
     eased.avoid_bitmap := '{}';
-    witness := prao_internal.explore(eased, 'greedy', 'Infinity');
+    witness := prao_internal.plan(eased);
     IF witness.arrive_us = 'Infinity' THEN
         RETURN a;
     END IF;
     eased.area_edges := q.area_edges;
     a.cause := CASE WHEN by_keywords THEN 'keywords'
-                    WHEN (prao_internal.explore(eased, 'greedy', 'Infinity')).arrive_us = 'Infinity' THEN 'area'
+                    WHEN (prao_internal.plan(eased)).arrive_us = 'Infinity' THEN 'area'
                     ELSE 'keywords_and_area' END;
     RETURN prao_internal.with_legs(a, eased, witness.legs);
 END $$;
@@ -206,8 +147,7 @@ END $$;
 CREATE FUNCTION prao_internal.search_plpgsql(q prao_internal.query) RETURNS prao_internal.answer
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    best CONSTANT prao_internal.outcome :=
-        CASE WHEN q.wait THEN prao_internal.plan_with_stops(q) ELSE prao_internal.plan_without_stops(q) END;
+    best CONSTANT prao_internal.outcome := prao_internal.plan(q);
     a prao_internal.answer;
 BEGIN
     a.engine := 'plpgsql';

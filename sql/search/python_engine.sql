@@ -37,12 +37,17 @@ END;
 
 CREATE FUNCTION prao_internal.fetch_leaves(first integer, last integer)
 RETURNS TABLE (id integer, words integer, first_arc integer[], heads integer[], costs_us float8[], edges bigint[],
-               forward boolean[], bitmaps bigint[], potentials integer[])
+               forward boolean[], bitmaps bigint[])
 LANGUAGE sql STABLE
 BEGIN ATOMIC
-    SELECT l.id, l.words, l.first_arc, l.heads, l.costs_us, l.edges, l.forward, l.bitmaps,
-           (SELECT p.by_slot FROM prao_internal.potential p WHERE p.leaf = l.id)
+    SELECT l.id, l.words, l.first_arc, l.heads, l.costs_us, l.edges, l.forward, l.bitmaps
     FROM prao_internal.leaf l WHERE l.id BETWEEN first AND last;
+END;
+
+CREATE FUNCTION prao_internal.fetch_potentials(first integer, last integer) RETURNS TABLE (leaf integer, by_slot integer[])
+LANGUAGE sql STABLE
+BEGIN ATOMIC
+    SELECT p.leaf, p.by_slot FROM prao_internal.potential p WHERE p.leaf BETWEEN first AND last;
 END;
 
 CREATE FUNCTION prao_internal.fetch_summaries(

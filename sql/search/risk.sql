@@ -128,9 +128,10 @@ END $$;
 
 -- Bit s of `calm` is set when slot s cannot close an arc to another calm vertex in this hour. A leaf is
 -- `shut` when none of its vertices can be passed, and `riskless` when it is known that all have risk 0.
-CREATE FUNCTION prao_internal.leaf_outlook(
-    q prao_internal.query, leaf_id integer, clock_hour integer, OUT calm bigint, OUT shut boolean, OUT riskless boolean)
-LANGUAGE plpgsql STABLE AS $$
+CREATE TYPE prao_internal.outlook AS (hour integer, calm bigint, shut boolean, riskless boolean);
+
+CREATE FUNCTION prao_internal.leaf_outlook(q prao_internal.query, leaf_id integer, clock_hour integer)
+RETURNS prao_internal.outlook LANGUAGE plpgsql STABLE AS $$
 DECLARE
     at_hour CONSTANT integer := q.first_hour + clock_hour;
     by_node CONSTANT boolean := 'node_weather' <> ALL (q.disabled);
@@ -138,10 +139,12 @@ DECLARE
     held_hour integer;
     whole boolean;
     mildest float8; worst float8; least_confidence float8;
+    calm bigint := -1;
+    riskless boolean := by_node AND NOT q.cautious;
 BEGIN
-    calm := -1;
-    shut := false;
-    riskless := by_node AND NOT q.cautious;
+    IF leaf_id < 0 THEN
+        RETURN ROW(clock_hour, 0, false, false)::prao_internal.outlook;
+    END IF;
     FOREACH lim IN ARRAY q.limits LOOP
         SELECT win.hour, w.covered = (SELECT vertex_count FROM prao_internal.node WHERE level = 0 AND ordinal = leaf_id),
                least(lim.sign * w.least_value, lim.sign * w.greatest_value) - lim.sign * lim.threshold,
@@ -155,9 +158,7 @@ BEGIN
         riskless := riskless AND coalesce(held_hour = at_hour AND whole AND worst <= 0 AND least_confidence > 0, false);
         CONTINUE WHEN riskless;
         IF by_node AND whole AND mildest > 0 AND prao_internal.too_risky(least_confidence, q.alpha) THEN
-            calm := 0;
-            shut := true;
-            RETURN;
+            RETURN ROW(clock_hour, 0, true, false)::prao_internal.outlook;
         ELSIF 'edge_weather' = ANY (q.disabled) OR q.cautious AND (held_hour <> at_hour OR worst IS NULL) THEN
             calm := 0;
         ELSIF q.cautious OR worst > 0 THEN
@@ -172,4 +173,5 @@ BEGIN
                       FROM prao_internal.weather WHERE variable = lim.variable AND hour = held_hour AND leaf = leaf_id) s);
         END IF;
     END LOOP;
+    RETURN ROW(clock_hour, calm, false, riskless)::prao_internal.outlook;
 END $$;

@@ -105,8 +105,8 @@ def test_switching_off_a_pruning_rule_changes_the_counts_and_never_the_time(db, 
             assert_best(found, solver, usual.travel_s)
             if counts(found) != counts(usual):
                 changed.add(rule)
-    # The plpgsql engine traverses only in searches longer than these.
-    assert changed == set(RULES) - ({"traversal"} if face == "plpgsql" else set())
+    # The plpgsql engine prunes no nodes by keyword or time, and traverses only in searches longer than these.
+    assert changed == set(RULES) - ({"node_keyword", "node_time", "traversal"} if face == "plpgsql" else set())
 
 
 def test_the_next_query_after_any_road_edit_is_exact(db, sql, load):

@@ -70,6 +70,6 @@ def test_what_is_missing_is_named(db, tmp_path, monkeypatch):
 
 
 def test_the_commands_and_methods_import_nothing_heavy():
-    code = "import sys, prao_db.cli.forecasts, prao_db.forecasts.api; print(*sys.modules)"
+    code = "import sys, prao_db.cli.forecasts, prao_db.client.database; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout
     assert not {"numpy", "scipy", "httpx", "xarray", "eccodes"} & set(modules.split())

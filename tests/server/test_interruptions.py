@@ -76,7 +76,7 @@ def assert_cancelled_in_the_loop(user, engine):
     with pytest.raises(DatabaseError) as stopped:
         user.ask(engine, **ENDLESS)
     assert stopped.value.sqlstate == "57014"
-    loop = {"python": "search_python", "plpgsql": "prao_internal.explore"}[engine]
+    loop = {"python": "search_python", "plpgsql": "prao_internal.expand_paths"}[engine]
     assert loop in stopped.value.__cause__.diag.context
 
 

@@ -73,7 +73,7 @@ def test_a_small_cache_stays_within_its_size_and_changes_no_answer(db, dsn):
     with client(dsn) as user:
         for face in ("api", "python"):
             small, large = (
-                user.ask(face, **trip, options={"cache_mb": size, "disable": ["pivots"]}) for size in (1, 256)
+                user.ask(face, **trip, options={"cache_mb": size, "disable": ["edge_time"]}) for size in (1, 256)
             )
             assert small.travel_s == large.travel_s is not None
             # A fetch is made after room is, so the cache may be over by that one.

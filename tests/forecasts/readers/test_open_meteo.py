@@ -12,7 +12,7 @@ import pytest
 
 from prao_db import ConnectionFailed, InputError, PraoWarning
 from prao_db.cli import forecasts as forecast_commands
-from prao_db.forecasts import open_meteo_service
+from prao_db.forecasts.readers import open_meteo_service
 
 FIRST_HOUR_S = 1609804800  # 2021-01-05 00:00Z
 UNITS = {

@@ -1,0 +1,53 @@
+cimport cython
+
+from .labels cimport Labels
+from .risk cimport Weather
+
+cdef double NEVER
+
+
+cdef class Rule:
+    cdef Labels labels
+
+    cdef bint admits(self, int parent, int state, int spot, double time_us) except -1
+    cdef int note(self, int label) except -1
+    cdef bint superseded(self, int label) except -1
+    cdef bint overlooks(self, int spot, double time_us) except -1
+    cdef double stand_until(self, int label, double opens_us) except -1
+
+
+cdef class Earliest(Rule):
+    @cython.locals(earlier=bint)
+    cdef bint admits(self, int parent, int state, int spot, double time_us) except -1
+    @cython.locals(later=bint)
+    cdef bint superseded(self, int label) except -1
+
+
+cdef class Greedy(Earliest):
+    @cython.locals(earlier=bint)
+    cdef bint overlooks(self, int spot, double time_us) except -1
+
+
+cdef class Relaxed(Earliest):
+    cdef double stand_until(self, int label, double opens_us) except -1
+
+
+cdef class Stops(Rule):
+    cdef Weather weather
+    cdef int source
+    cdef int[::1] newest, older
+
+    @cython.locals(spot=int)
+    cdef int note(self, int label) except -1
+    @cython.locals(label=int)
+    cdef bint _reached_between(self, int spot, double from_us, double to_us) except -1
+    cdef bint admits(self, int parent, int state, int spot, double time_us) except -1
+    cdef double stand_until(self, int label, double opens_us) except -1
+
+
+cdef class Paths(Rule):
+    cdef int[::1] outside
+
+    @cython.locals(same_leaf=bint)
+    cdef int note(self, int label) except -1
+    cdef bint admits(self, int parent, int state, int spot, double time_us) except -1

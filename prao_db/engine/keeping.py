@@ -1,0 +1,134 @@
+"""The rules for which labels a search keeps, and where they may stand. docs/model.md says what each proves."""
+
+from math import inf
+
+from .buffers import grown, zeros
+from .labels import Labels
+from .risk import Weather
+
+NEVER = inf
+
+
+class Rule:
+    """The questions that the loop asks. This rule keeps every label, and allows no stops."""
+
+    def __init__(self, labels: Labels) -> None:
+        self.labels = labels
+
+    def admits(self, parent: int, state: int, spot: int, time_us: float) -> bool:
+        """Whether it is worth driving from the parent to be in this state at this time."""
+        return True
+
+    def note(self, label: int) -> int:
+        """Told of each label that is made."""
+        return 0
+
+    def superseded(self, label: int) -> bool:
+        """Whether a better one was made while it queued."""
+        return False
+
+    def overlooks(self, spot: int, time_us: float) -> bool:
+        """Whether a route might reach this state this late over an arc that was closed, and not be found."""
+        return False
+
+    def stand_until(self, label: int, opens_us: float) -> float:
+        """When to try the label's state again, given when the first of its closed arcs opens. NEVER for no stop."""
+        return NEVER
+
+
+class Earliest(Rule):
+    """One label for each state."""
+
+    def admits(self, parent: int, state: int, spot: int, time_us: float) -> bool:
+        earlier: bool = time_us < self.labels.earliest[spot]
+        return earlier
+
+    def superseded(self, label: int) -> bool:
+        # A label made by standing is later by design.
+        if self.labels.arcs[label] < 0:
+            return False
+        later: bool = self.labels.times[label] > self.labels.earliest[self.labels.spots[label]]
+        return later
+
+
+class Greedy(Earliest):
+    """No stops. A later arrival might have found a closed arc open, so this can miss the best route."""
+
+    def overlooks(self, spot: int, time_us: float) -> bool:
+        earlier: bool = time_us < self.labels.earliest[spot]
+        return earlier
+
+
+class Relaxed(Earliest):
+    """Stops anywhere, so being early never loses and no route arrives sooner."""
+
+    def stand_until(self, label: int, opens_us: float) -> float:
+        return opens_us
+
+
+class Stops(Rule):
+    """One label for each state and hour, and stops where they are allowed."""
+
+    def __init__(self, labels: Labels, weather: Weather, source: int) -> None:
+        Rule.__init__(self, labels)
+        self.weather = weather
+        self.source = source
+        # Each spot's labels, newest first, as a list linked by their numbers plus one.
+        self.newest, self.older = zeros("i", 1024), zeros("i", 1024)
+
+    def note(self, label: int) -> int:
+        spot = self.labels.spots[label]
+        if spot >= len(self.newest):
+            self.newest = grown("i", self.newest, 2 * spot)
+        if label >= len(self.older):
+            self.older = grown("i", self.older, 2 * label)
+        self.older[label], self.newest[spot] = self.newest[spot], label + 1
+        return 0
+
+    def _reached_between(self, spot: int, from_us: float, to_us: float) -> bool:
+        label = (self.newest[spot] if spot < len(self.newest) else 0) - 1
+        while label >= 0 and not from_us <= self.labels.times[label] <= to_us:
+            label = self.older[label] - 1
+        return label >= 0
+
+    def admits(self, parent: int, state: int, spot: int, time_us: float) -> bool:
+        # Coming back to the start gains nothing on staying there.
+        if state == self.source:
+            return False
+        return not self._reached_between(spot, self.weather.hour_start(self.weather.hour_of(time_us)), time_us)
+
+    def stand_until(self, label: int, opens_us: float) -> float:
+        hour = self.weather.hour_of(self.labels.times[label])
+        end_us = self.weather.hour_end(hour)
+        if opens_us < end_us or end_us == NEVER:
+            return opens_us
+        state = self.labels.states[label]
+        if self._reached_between(self.labels.spots[label], end_us, end_us):
+            return NEVER
+        return end_us if state == self.source or self.weather.can_stand(state, hour + 1) else NEVER
+
+
+class Paths(Rule):
+    """Every path that is in no state twice. This is the paper's expansion."""
+
+    def __init__(self, labels: Labels) -> None:
+        Rule.__init__(self, labels)
+        # Each label's nearest ancestor in another leaf.
+        self.outside = zeros("i", 1024)
+
+    def note(self, label: int) -> int:
+        if label >= len(self.outside):
+            self.outside = grown("i", self.outside, 2 * label)
+        parent = self.labels.parents[label]
+        same_leaf = parent >= 0 and self.labels.states[parent] >> 6 == self.labels.states[label] >> 6
+        self.outside[label] = self.outside[parent] if same_leaf else parent
+        return 0
+
+    def admits(self, parent: int, state: int, spot: int, time_us: float) -> bool:
+        label = parent
+        # No label older than the state's first can be in it, which keeps this walk short.
+        while label >= 0 and self.labels.times[label] >= self.labels.earliest[spot]:
+            if self.labels.states[label] == state:
+                return False
+            label = self.labels.parents[label] if self.labels.states[label] >> 6 == state >> 6 else self.outside[label]
+        return True

@@ -1,0 +1,130 @@
+"""Rows of the index in flat arrays, checked as they arrive. A page holds the 64 vertices of one row.
+
+Pages are only ever appended. A store that takes too much room is dropped whole.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from .buffers import grown, roomy, zeros
+from .rows import Bitmap, damaged, flat
+
+
+class Pages:
+    """Which page holds each row, if any."""
+
+    def __init__(self, row_count: int) -> None:
+        self.page_of = zeros("i", row_count)
+        self.pages = 0
+
+    def find(self, row: int) -> int:
+        """-1 if it has not been read."""
+        page: int = self.page_of[row] - 1
+        return page
+
+    def __contains__(self, row: int) -> bool:
+        return self.find(row) >= 0
+
+    def add_page(self, row: int) -> int:
+        self.pages += 1
+        self.page_of[row] = self.pages
+        return self.pages - 1
+
+    def forget(self, row: int) -> int:
+        self.page_of[row] = 0
+        return 0
+
+
+class ArcPages(Pages):
+    """The arcs of slot s of page p run from first_arc[65 * p + s] up to first_arc[65 * p + s + 1]."""
+
+    def __init__(self, row_count: int) -> None:
+        Pages.__init__(self, row_count)
+        self.arcs = 0
+        self.first_arc, self.heads = zeros("i", 65), zeros("i", 1)
+
+    def add_arcs(
+        self, first_arc: Sequence[int], heads: Sequence[int], least_head: int, past_head: int, what: str
+    ) -> int:
+        """Makes them those of the next page, and returns where they begin."""
+        count, first = len(heads), self.arcs
+        offsets, ends = flat("i", first_arc, 65, what), flat("i", heads, count, what)
+        if len(self.first_arc) < 65 * self.pages + 65:
+            self.first_arc = grown("i", self.first_arc, roomy(65 * self.pages + 65))
+        if len(self.heads) < first + count:
+            self.heads = grown("i", self.heads, roomy(first + count))
+        for slot in range(65):
+            if offsets[0] != 0 or offsets[64] != count or (slot > 0 and offsets[slot] < offsets[slot - 1]):
+                raise damaged(f"the arcs of {what} are out of order")
+            self.first_arc[65 * self.pages + slot] = first + offsets[slot]
+        for arc in range(count):
+            if not least_head <= ends[arc] < past_head:
+                raise damaged(f"an arc of {what} has no head")
+            self.heads[first + arc] = ends[arc]
+        self.arcs += count
+        return first
+
+
+class Leaves(ArcPages):
+    """An arc's `kind` numbers its set of keywords, whose bitmap is bitmaps[kind]. Kind 0 has none."""
+
+    def __init__(self, leaf_count: int, bitmaps: list[Bitmap]) -> None:
+        ArcPages.__init__(self, leaf_count)
+        self.costs_us, self.edges, self.kinds = zeros("d", 1), zeros("q", 1), zeros("i", 1)
+        self.forward = zeros("b", 1)
+        self.bitmaps = bitmaps
+        self.kind_of = {bitmap: kind for kind, bitmap in enumerate(bitmaps)}
+
+    def add(self, row: Sequence[Any], key_count: int) -> None:
+        leaf, words, first_arc, heads, costs_us, edges, forward, bitmaps = row
+        what, count = f"leaf {leaf}", len(heads)
+        costs, ids, ways = (
+            flat("d", costs_us, count, what),
+            flat("q", edges, count, what),
+            flat("b", forward, count, what),
+        )
+        bits = flat("q", bitmaps, count * words, what)
+        first = self.add_arcs(first_arc, heads, 0, key_count, what)
+        if len(self.costs_us) < (room := len(self.heads)):
+            self.costs_us, self.edges = grown("d", self.costs_us, room), grown("q", self.edges, room)
+            self.kinds, self.forward = grown("i", self.kinds, room), grown("b", self.forward, room)
+        for arc in range(count):
+            if not 0 <= costs[arc] <= 1e15:
+                raise damaged(f"an arc of {what} has no cost")
+            self.costs_us[first + arc] = costs[arc]
+            self.edges[first + arc] = ids[arc]
+            self.forward[first + arc] = ways[arc]
+            untagged = words == 0 or (words == 1 and bits[arc] == 0)
+            self.kinds[first + arc] = 0 if untagged else self._kind(tuple(bitmaps[arc * words : (arc + 1) * words]))
+        self.add_page(leaf)
+
+    def _kind(self, bitmap: Bitmap) -> int:
+        kind = self.kind_of.get(bitmap)
+        if kind is None:
+            kind = self.kind_of[bitmap] = len(self.bitmaps)
+            self.bitmaps.append(bitmap)
+        return kind
+
+    def size(self) -> int:
+        return 4 * len(self.first_arc) + 25 * len(self.heads)
+
+
+class Potentials(Pages):
+    """Those of slot s of page p begin at values[(64 * p + s) * width]."""
+
+    def __init__(self, leaf_count: int, width: int) -> None:
+        Pages.__init__(self, leaf_count)
+        self.width = width
+        self.values = zeros("i", 1)
+
+    def add(self, row: Sequence[Any]) -> None:
+        leaf, by_slot = row
+        count = 64 * self.width
+        values, first = flat("i", by_slot, count, f"the potentials of leaf {leaf}"), self.pages * count
+        if len(self.values) < first + count:
+            self.values = grown("i", self.values, roomy(first + count))
+        self.values[first : first + count] = values
+        self.add_page(leaf)
+
+    def size(self) -> int:
+        return 4 * len(self.values)

@@ -1,0 +1,40 @@
+"""Bounds from the pivots' potentials."""
+
+from array import array
+from math import inf
+
+from .bounds import Bounds
+from .cache import Cache
+from .rows import Node
+
+
+class PivotBounds(Bounds):
+    """No arc lowers a potential by more than its cost, so neither does a path: the bound is admissible."""
+
+    def __init__(self, cache: Cache, goal_keys: list[int]) -> None:
+        self._aim(cache, goal_keys)
+
+    def _aim(self, cache: Cache, goal_keys: list[int]) -> None:
+        self.cache = cache
+        self.width = cache.width
+        self.goals = array("d", [-inf if goal_keys else inf]) * self.width
+        for key in goal_keys:
+            first = cache.potentials_of(key)
+            for column in range(self.width):
+                self.goals[column] = max(self.goals[column], cache.potentials.values[first + column])
+        for column in cache.broken_potentials:
+            self.goals[column] = inf
+
+    def from_vertex(self, key: int) -> float:
+        best_ms = 0.0
+        first = self.cache.potentials_of(key)
+        for column in range(self.width):
+            best_ms = max(best_ms, self.cache.potentials.values[first + column] - self.goals[column])
+        return best_ms * 1000
+
+    def from_node(self, node: Node) -> float:
+        best_ms = 0.0
+        for column in range(self.width):
+            lowest_ms = node.lowest[column]
+            best_ms = max(best_ms, lowest_ms - self.goals[column])
+        return max(best_ms * 1000, Bounds.from_node(self, node))

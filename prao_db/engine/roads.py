@@ -1,0 +1,93 @@
+"""The network as one trip sees it: its states, and the arcs that leave each.
+
+A state is where a label stands. It is a vertex's key, or -1 and -2 for a start and an end in mid-edge.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .cache import Cache
+
+# The kind of a part of an edge that has an avoided keyword.
+AVOIDED = -1
+
+
+class Leg:
+    """The stretch from_x to to_x of the arc from key `tail` to key `head`. Driving it leads to the state `to`."""
+
+    to: int
+    edge: int
+    forward: bool
+    kind: int
+    tail: int
+    head: int
+    from_x: float
+    to_x: float
+    cost_us: float
+    enter_us: float
+
+    def take(self, other: "Leg") -> "Leg":
+        self.to, self.edge, self.forward, self.kind = other.to, other.edge, other.forward, other.kind
+        self.tail, self.head, self.from_x, self.to_x = other.tail, other.head, other.from_x, other.to_x
+        self.cost_us = other.cost_us
+        return self
+
+
+class Roads:
+    def __init__(self, cache: Cache, query: Mapping[str, Any]) -> None:
+        self.cache = cache
+        self.source, self.target = query["source"], query["target"]
+        parts = query["parts"]
+        # The vertices that a route starts from, and those that it ends from.
+        self.starts = [self.source] if self.source >= 0 else [p["head"] for p in parts if p["tail"] == -1]
+        self.goals = [self.target] if self.target >= 0 else [p["tail_key"] for p in parts if p["head"] == -2]
+        self.goal_leaves = {key >> 6 for key in self.goals}
+        # The states whose arcs are not their leaf's, and a bit for each one's slot, which is quicker to test.
+        self.altered: dict[int, list[Leg]] = {}
+        self.altered_slots = 0
+        if self.source < 0 or self.target < 0:
+            self._split(parts, set(query["split_edges"]))
+
+    def _split(self, parts: list[Mapping[str, Any]], split_edges: set[int]) -> None:
+        """An edge under a mid-edge end is driven only in parts."""
+        altered: dict[int, list[Leg]] = {-1: [], -2: []}
+        for key in {part["tail_key"] for part in parts}:
+            whole = [self.copy(key, arc) for arc in range(self.leave(key))]
+            altered[key] = [leg for leg in whole if leg.edge not in split_edges]
+        for part in parts:
+            leg = Leg()
+            leg.to, leg.edge, leg.forward = part["head"], part["edge"], part["forward"]
+            leg.tail, leg.head, leg.kind = part["tail_key"], part["head_key"], AVOIDED if part["by_keyword"] else 0
+            leg.from_x, leg.to_x, leg.cost_us = part["from_x"], part["to_x"], part["cost_us"]
+            altered[part["tail"]].append(leg)
+        self.altered = altered
+        self.altered_slots = sum({1 << (key & 63) for key in altered})
+
+    def leave(self, state: int) -> int:
+        """Turn to a state's arcs, and count them."""
+        self.state = state
+        self.own_legs = self.altered.get(state) if (self.altered_slots >> (state & 63)) & 1 else None
+        if self.own_legs is not None:
+            return len(self.own_legs)
+        place = 65 * self.cache.leaf(state >> 6) + (state & 63)
+        self.first_arc = self.cache.leaves.first_arc[place]
+        count: int = self.cache.leaves.first_arc[place + 1] - self.first_arc
+        return count
+
+    def describe(self, arc: int, leg: Leg) -> int:
+        """Fill in `leg` as one of the arcs last turned to, and return the state that it leads to."""
+        if self.own_legs is not None:
+            return leg.take(self.own_legs[arc]).to
+        arc += self.first_arc
+        head: int = self.cache.leaves.heads[arc]
+        leg.to = leg.head = head
+        leg.cost_us, leg.kind = self.cache.leaves.costs_us[arc], self.cache.leaves.kinds[arc]
+        leg.edge, leg.forward = self.cache.leaves.edges[arc], self.cache.leaves.forward[arc] != 0
+        leg.tail, leg.from_x, leg.to_x = self.state, 0, 1
+        return head
+
+    def copy(self, state: int, arc: int) -> Leg:
+        leg = Leg()
+        self.leave(state)
+        self.describe(arc, leg)
+        return leg

@@ -1,0 +1,19 @@
+cimport cython
+
+from .bounds cimport Bounds
+from .cache cimport Cache
+from .counts cimport Counts
+from .gate cimport Gate
+from .labels cimport Labels
+from .roads cimport Roads
+
+
+@cython.final
+cdef class Trip:
+    cdef readonly Cache cache
+    cdef readonly Labels labels
+    cdef readonly Counts counts
+    cdef readonly Roads roads
+    cdef readonly Gate gate
+    cdef readonly object disabled
+    cdef public Bounds bounds

@@ -1,0 +1,73 @@
+-- What the searches of the plpgsql engine share. Each is one function, because a call would copy its arrays.
+
+CREATE TYPE prao_internal.counts AS (
+    nodes_read bigint, leaves_read bigint, labels bigint, risk_tests bigint, max_heap bigint, max_queue bigint,
+    keyword_edges bigint, area_edges bigint, weather_edges bigint, time_edges bigint
+);
+
+-- arrive_us is Infinity if no route was found. None arrives before floor_us, as far as the search can tell.
+CREATE TYPE prao_internal.outcome AS (
+    legs prao_internal.leg[], arrive_us float8, floor_us float8, counts prao_internal.counts
+);
+
+CREATE FUNCTION prao_internal.no_counts() RETURNS prao_internal.counts LANGUAGE sql IMMUTABLE
+RETURN ROW(0, 0, 0, 0, 0, 0, 0, 0, 0, 0)::prao_internal.counts;
+
+-- This engine prunes no whole nodes: by keyword or time that saved no reads, and cost one for every leaf.
+CREATE FUNCTION prao_internal.stats(c prao_internal.counts) RETURNS jsonb LANGUAGE sql STABLE
+RETURN jsonb_build_object(
+    'nodes_read', c.nodes_read, 'leaves_read', c.leaves_read, 'nodes_pruned', '{"keyword": 0, "weather": 0, "time": 0}'::jsonb,
+    'edges_pruned', jsonb_build_object('keyword', c.keyword_edges, 'area', c.area_edges, 'weather', c.weather_edges,
+                                       'time', c.time_edges),
+    'max_heap', c.max_heap, 'labels', c.labels, 'risk_tests', c.risk_tests, 'max_queue', c.max_queue,
+    'fetches', c.nodes_read + c.leaves_read + c.risk_tests);
+
+-- A heap's sifting would be half of all statements run, so labels queue in buckets about 0.3% wide, measured from
+-- the source's estimate. One that is taken slightly out of turn only costs a few more labels.
+CREATE FUNCTION prao_internal.bucket(above_least_us float8) RETURNS integer LANGUAGE sql IMMUTABLE
+RETURN 300 * ln(greatest(above_least_us, 0) / 3e8 + 1);
+
+-- The least estimate in the bucket that begins with this label.
+CREATE FUNCTION prao_internal.least_queued(label integer, behind integer[], estimates float8[]) RETURNS float8
+LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    least_us float8 := 'Infinity'::float8;
+BEGIN
+    WHILE label IS NOT NULL LOOP
+        least_us := least(least_us, estimates[label]);
+        label := behind[label];
+    END LOOP;
+    RETURN least_us;
+END $$;
+
+-- The path that ends at a label, whose arc is one of its parent's leaf, or 0 for standing still. Leaves that are not
+-- among the visits are read again.
+CREATE FUNCTION prao_internal.legs_to(
+    label integer, q prao_internal.query, visits prao_internal.visit[], visit_of integer[], states integer[],
+    times float8[], parents integer[], arcs integer[], riskless boolean[])
+RETURNS prao_internal.leg[] LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    legs prao_internal.leg[] := '{}'::prao_internal.leg[];
+    here prao_internal.visit;
+    here_leaf integer;
+    part prao_internal.part;
+    arc integer;
+BEGIN
+    WHILE parents[label] > 0 LOOP
+        IF here_leaf IS DISTINCT FROM states[parents[label]] >> 6 THEN
+            here_leaf := states[parents[label]] >> 6;
+            here := coalesce(visits[visit_of[here_leaf]], prao_internal.read_leaf(q, here_leaf));
+        END IF;
+        arc := arcs[label];
+        IF here.parts[arc] IS NOT NULL THEN
+            part := q.parts[here.parts[arc]];
+            legs[-cardinality(legs)] := ROW(part.edge, part.forward, part.tail_key, part.head_key, part.from_x, part.to_x,
+                                            part.cost_us, times[label] - part.cost_us, false);
+        ELSIF arc > 0 THEN
+            legs[-cardinality(legs)] := ROW(here.edges[arc], here.forward[arc], states[parents[label]], states[label], 0, 1,
+                                            here.costs_us[arc], times[label] - here.costs_us[arc], riskless[label]);
+        END IF;
+        label := parents[label];
+    END LOOP;
+    RETURN legs[:];
+END $$;

@@ -1,0 +1,202 @@
+-- The searches that keep several labels for a state, and so need a budget. Few trips come to them.
+-- prao_db/engine/search.py, with the rules Paths and Stops, is their twin.
+
+-- The arcs that leave one state and are not barred, with their heads' bounds and their leaves' outlooks in one hour.
+CREATE TYPE prao_internal.exits AS (
+    hour integer, arcs integer[], heads integer[], costs_us float8[], parts integer[], bounds float8[],
+    tail_calm bigint, head_calms bigint[], head_shuts boolean[]
+);
+
+CREATE FUNCTION prao_internal.exits_of(q prao_internal.query, aim prao_internal.aim, state integer, hour integer)
+RETURNS prao_internal.exits LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    here CONSTANT prao_internal.visit := prao_internal.read_leaf(q, state >> 6);
+    at_tail CONSTANT prao_internal.outlook := prao_internal.leaf_outlook(q, state >> 6, hour);
+    exits prao_internal.exits;
+    at_head prao_internal.outlook;
+    head integer;
+    potentials integer[];
+BEGIN
+    exits.hour := hour;
+    exits.arcs := '{}';
+    exits.tail_calm := at_tail.calm;
+    FOR arc IN here.first_arc[(state & 63) + 1] + 1 .. here.first_arc[(state & 63) + 2] LOOP
+        CONTINUE WHEN prao_internal.has_keyword(here.bitmaps, here.words, arc, q.avoid_bitmap)
+            OR prao_internal.among(here.edges[arc], q.area_edges);
+        head := here.heads[arc];
+        IF head >> 6 = state >> 6 THEN
+            at_head := at_tail;
+            potentials := here.potentials[(head & 63) * aim.width + 1 : ((head & 63) + 1) * aim.width];
+        ELSE
+            at_head := prao_internal.leaf_outlook(q, head >> 6, hour);
+            potentials := CASE WHEN head >= 0 THEN prao_internal.potentials(head) END;
+        END IF;
+        exits := ROW(hour, exits.arcs || arc, exits.heads || head, exits.costs_us || here.costs_us[arc],
+                     exits.parts || here.parts[arc], exits.bounds || prao_internal.pivot_bound(potentials, aim.picks, aim.goals),
+                     at_tail.calm, exits.head_calms || at_head.calm, exits.head_shuts || at_head.shut);
+    END LOOP;
+    RETURN exits;
+END $$;
+
+-- The paper's expansion: every path that is in no state twice, best bound first, until q.max_labels run out.
+CREATE FUNCTION prao_internal.expand_paths(
+    q prao_internal.query, aim prao_internal.aim, before_us float8, enough_us float8, counts prao_internal.counts)
+RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    -- By state, at its spot: 64 * visit + slot. Exits are at 2 * spot + hour % 2.
+    visit_of integer[] := array_fill(1, '{1}', ARRAY[q.source >> 6]); visits integer := 1;
+    earliest float8[] := array_fill(q.start_us, '{1}', ARRAY[64 + (q.source & 63)]); known_exits prao_internal.exits[];
+    -- By label, and by bucket of the queue.
+    states integer[] := ARRAY[q.source]; times float8[] := ARRAY[q.start_us]; estimates float8[] := times;
+    parents integer[] := '{0}'::integer[]; arcs integer[] := parents; behind integer[];
+    fronts integer[] := '{1}'::integer[]; backs integer[] := fronts; current integer := 1; least_us float8;
+    labels integer := 1; queued integer := 1; best integer; floor_us float8;
+    label integer; state integer; hour integer; exits prao_internal.exits;
+    head integer; spot integer; arrive_us float8; ancestor integer; bucket integer;
+BEGIN
+    WHILE queued > 0 AND before_us > enough_us LOOP
+        WHILE fronts[current] IS NULL LOOP
+            current := current + 1;
+        END LOOP;
+        label := fronts[current];
+        IF labels > q.max_labels THEN
+            floor_us := prao_internal.least_queued(label, behind, estimates);
+            EXIT;
+        END IF;
+        fronts[current] := behind[label];
+        queued := queued - 1;
+        CONTINUE WHEN estimates[label] >= before_us;
+        state := states[label];
+        hour := least(floor(times[label] / 3.6e9), q.horizon);
+        spot := 2 * (64 * visit_of[state >> 6] + (state & 63)) + hour % 2;
+        exits := known_exits[spot];
+        IF exits.hour IS DISTINCT FROM hour THEN
+            exits := prao_internal.exits_of(q, aim, state, hour);
+            known_exits[spot] := exits;
+            counts.leaves_read := counts.leaves_read + 1;
+        END IF;
+
+        FOR n IN 1 .. cardinality(exits.arcs) LOOP
+            head := exits.heads[n];
+            arrive_us := times[label] + exits.costs_us[n];
+            CONTINUE WHEN arrive_us + exits.bounds[n] >= before_us;
+            IF visit_of[head >> 6] IS NULL THEN
+                visits := visits + 1;
+                visit_of[head >> 6] := visits;
+            END IF;
+            spot := 64 * visit_of[head >> 6] + (head & 63);
+            -- No label older than the state's first can be in it, which keeps this walk short.
+            ancestor := label;
+            WHILE times[ancestor] >= earliest[spot] AND states[ancestor] <> head LOOP
+                ancestor := parents[ancestor];
+            END LOOP;
+            CONTINUE WHEN states[ancestor] = head;
+            IF NOT prao_internal.plainly_open(exits.tail_calm, state, exits.head_calms[n], head, hour, arrive_us) THEN
+                counts.risk_tests := counts.risk_tests + 1;
+                CONTINUE WHEN prao_internal.closed_until(q, state, head, exits.parts[n], exits.costs_us[n], times[label],
+                                                         exits.head_shuts[n]) IS NOT NULL;
+            END IF;
+
+            labels := labels + 1;
+            states[labels] := head; times[labels] := arrive_us; parents[labels] := label; arcs[labels] := exits.arcs[n];
+            earliest[spot] := least(earliest[spot], arrive_us);
+            IF head = q.target THEN
+                best := labels;
+                before_us := arrive_us;
+                CONTINUE;
+            END IF;
+            estimates[labels] := arrive_us + exits.bounds[n];
+            least_us := coalesce(least_us, estimates[labels]);
+            bucket := greatest(current, prao_internal.bucket(estimates[labels] - least_us));
+            behind[CASE WHEN fronts[bucket] IS NULL THEN 0 ELSE backs[bucket] END] := labels;
+            fronts[bucket] := coalesce(fronts[bucket], labels);
+            backs[bucket] := labels;
+            queued := queued + 1;
+        END LOOP;
+    END LOOP;
+    counts.labels := counts.labels + labels;
+    RETURN ROW(prao_internal.legs_to(best, q, NULL, NULL, states, times, parents, arcs, NULL),
+               coalesce(times[best], 'Infinity'), least(floor_us, before_us), counts);
+END $$;
+
+-- One label for each state and hour, and stops only where they are allowed.
+CREATE FUNCTION prao_internal.earliest_by_hour(
+    q prao_internal.query, aim prao_internal.aim, before_us float8, counts prao_internal.counts)
+RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    most_labels CONSTANT integer := (prao_internal.ceiling()).max_labels;
+    -- By state, at its spot: 64 * visit + slot. Its labels are a list, from `newest` through `older`.
+    visit_of integer[]; visits integer := 0; newest integer[];
+    -- By label, and by bucket of the queue.
+    states integer[] := ARRAY[q.source]; times float8[] := ARRAY[q.start_us]; bounds float8[] := '{0}'::float8[];
+    parents integer[] := '{0}'::integer[]; arcs integer[] := parents; older integer[]; behind integer[];
+    fronts integer[] := '{1}'::integer[]; backs integer[] := fronts; current integer := 1;
+    labels integer := 1; queued integer := 1; best integer;
+    label integer; state integer; hour integer; hour_end_us float8; exits prao_internal.exits;
+    head integer; spot integer; enter_us float8; arrive_us float8; bound_us float8; rival integer; bucket integer;
+BEGIN
+    WHILE queued > 0 LOOP
+        IF labels > most_labels THEN
+            PERFORM prao_internal.refuse(
+                format('a trip with stops needs more than %s labels, which is the limit in prao.ceiling', most_labels),
+                'Plan it in shorter stages.', '54000');
+        END IF;
+        WHILE fronts[current] IS NULL LOOP
+            current := current + 1;
+        END LOOP;
+        label := fronts[current];
+        fronts[current] := behind[label];
+        queued := queued - 1;
+        CONTINUE WHEN times[label] + bounds[label] >= before_us;
+        state := states[label];
+        hour := least(floor(times[label] / 3.6e9), q.horizon);
+        hour_end_us := CASE WHEN hour < q.horizon THEN (hour + 1) * 3.6e9 ELSE 'Infinity'::float8 END;
+        exits := prao_internal.exits_of(q, aim, state, hour);
+        counts.leaves_read := counts.leaves_read + 1;
+
+        -- Way 0 is to stand until the next hour.
+        FOR n IN 0 .. cardinality(exits.arcs) LOOP
+            IF n = 0 THEN
+                CONTINUE WHEN hour = q.horizon
+                    OR state <> q.source AND prao_internal.forbids_standing(q, state, hour + 1) IS NOT NULL;
+                head := state; arrive_us := hour_end_us; bound_us := bounds[label];
+            ELSE
+                -- Coming back to the start gains nothing on staying there.
+                CONTINUE WHEN exits.heads[n] = q.source;
+                counts.risk_tests := counts.risk_tests + 1;
+                enter_us := coalesce(prao_internal.closed_until(q, state, exits.heads[n], exits.parts[n], exits.costs_us[n],
+                                                                times[label], exits.head_shuts[n], hour_end_us), times[label]);
+                CONTINUE WHEN enter_us >= hour_end_us;
+                head := exits.heads[n]; arrive_us := enter_us + exits.costs_us[n]; bound_us := exits.bounds[n];
+            END IF;
+            CONTINUE WHEN arrive_us + bound_us >= before_us;
+            IF visit_of[head >> 6] IS NULL THEN
+                visits := visits + 1;
+                visit_of[head >> 6] := visits;
+            END IF;
+            spot := 64 * visit_of[head >> 6] + (head & 63);
+            rival := newest[spot];
+            WHILE times[rival] NOT BETWEEN least(floor(arrive_us / 3.6e9), q.horizon) * 3.6e9 AND arrive_us LOOP
+                rival := older[rival];
+            END LOOP;
+            CONTINUE WHEN rival IS NOT NULL;
+
+            labels := labels + 1;
+            states[labels] := head; times[labels] := arrive_us; bounds[labels] := bound_us; parents[labels] := label;
+            arcs[labels] := coalesce(exits.arcs[n], 0); older[labels] := newest[spot]; newest[spot] := labels;
+            IF head = q.target THEN
+                best := labels;
+                before_us := arrive_us;
+                CONTINUE;
+            END IF;
+            bucket := greatest(current, prao_internal.bucket(arrive_us + bound_us - q.start_us));
+            behind[CASE WHEN fronts[bucket] IS NULL THEN 0 ELSE backs[bucket] END] := labels;
+            fronts[bucket] := coalesce(fronts[bucket], labels);
+            backs[bucket] := labels;
+            queued := queued + 1;
+        END LOOP;
+    END LOOP;
+    counts.labels := counts.labels + labels;
+    RETURN ROW(prao_internal.legs_to(best, q, NULL, NULL, states, times, parents, arcs, NULL),
+               coalesce(times[best], 'Infinity'), before_us, counts);
+END $$;
