@@ -1,4 +1,4 @@
-"""Compiles the engine's hot modules. With no compiler they install as plain Python."""
+"""Compiles the hot modules of the engine and the index. With no compiler they install as plain Python."""
 
 import os
 import sys
@@ -16,6 +16,8 @@ DIRECTIVES = {
     # Bounds and None checks stay on, so no index row, however damaged, can make the loop read astray.
     "boundscheck": True,
     "nonecheck": True,
+    # A view that was never set has no length, so the bounds check already refuses it.
+    "initializedcheck": False,
     "wraparound": False,
     "auto_pickle": False,
 }
@@ -37,7 +39,7 @@ class BuildAllOrNone(build_ext):
 
 extensions = [
     Extension(
-        f"prao_db.engine.{declarations.stem}",
+        ".".join(declarations.with_suffix("").parts),
         [str(declarations.with_suffix(".py"))],
         # The stable ABI lets the server's Python load what another version built.
         define_macros=[("Py_LIMITED_API", "0x030B0000")],
@@ -45,7 +47,7 @@ extensions = [
         # Fused multiply-adds would round risks differently from the SQL twin.
         extra_compile_args=["-g0", "-ffp-contract=off"],
     )
-    for declarations in sorted(Path("prao_db/engine").glob("*.pxd"))
+    for declarations in sorted(Path("prao_db").glob("*/*.pxd"))
 ]
 
 setup(

@@ -228,6 +228,49 @@ class _Potential(_Private):
     lowest: Mapped[list[int]]
 
 
+class _Hierarchy(_Private):
+    __tablename__ = "hierarchy"
+
+    id: Mapped[_Key]
+    keywords: Mapped[list[str]]
+    token: Mapped[_Bigint | None]
+    lack: Mapped[str | None]
+    excluded: Mapped[_ZeroAtFirst]
+    upper_blocks: Mapped[int] = mapped_column(server_default=text("0"))
+    far_us: Mapped[float] = mapped_column(server_default=text("0"))
+
+
+class _HierarchyBlock(_Private):
+    __tablename__ = "hierarchy_block"
+
+    hierarchy: Mapped[_Key]
+    upward: Mapped[bool] = mapped_column(primary_key=True)
+    block: Mapped[_Key]
+    first_arc: Mapped[list[int]]
+    heads: Mapped[list[int]]
+    costs_ms: Mapped[list[int]]
+
+
+class _Gain(_Private):
+    __tablename__ = "gain"
+
+    edge: Mapped[_Id]
+    on_pivots_us: Mapped[float]
+    on_hierarchies_us: Mapped[list[float]]
+    key: Mapped[int]
+    potentials: Mapped[list[int]]
+
+
+class _GainClimb(_Private):
+    __tablename__ = "gain_climb"
+
+    edge: Mapped[_Id]
+    hierarchy: Mapped[_Key]
+    upward: Mapped[bool] = mapped_column(primary_key=True)
+    ids: Mapped[list[int]]
+    times_ms: Mapped[list[float]]
+
+
 class _Node(_Private):
     __tablename__ = "node"
     __table_args__ = (_gist("node", "mbr"), _PRIVATE)

@@ -9,6 +9,8 @@
 -- The tree, and the triggers that keep it exact under road edits
 \ir index/tree.sql
 \ir index/rebuild.sql
+\ir index/hierarchy.sql
+\ir index/gains.sql
 \ir index/edge_edits.sql
 \ir index/vertex_edits.sql
 \ir index/keywords.sql
@@ -35,6 +37,8 @@
 \ir search/labels.sql
 \ir search/earliest_arrival.sql
 \ir search/many_labels.sql
+\ir search/probe.sql
+\ir search/lookahead.sql
 \ir search/schedule.sql
 \ir search/planner.sql
 \ir search/python_engine.sql

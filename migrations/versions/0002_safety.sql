@@ -45,23 +45,9 @@ COMMENT ON COLUMN prao.ceiling.only_row IS 'Keeps the table to one row.';
 COMMENT ON COLUMN prao.ceiling.max_labels IS 'Caps the option max_labels, and the labels of a search with stops.';
 COMMENT ON COLUMN prao.ceiling.cache_mb IS 'Caps the option cache_mb.';
 
--- The new tables go to the owner of the old, and each role gets the access that it has to those.
-DO $$
-DECLARE
-    model CONSTANT pg_class := (SELECT c FROM pg_class c WHERE oid = 'prao_internal.state'::regclass);
-    added text;
-    access record;
-BEGIN
-    FOREACH added IN ARRAY '{prao_internal.weather_state, prao_internal.turn, prao_internal.left_out_road,
-                             prao_internal.left_out_link, prao.ceiling}'::text[] LOOP
-        EXECUTE format('ALTER TABLE %s OWNER TO %s', added, model.relowner::regrole);
-        FOR access IN SELECT * FROM aclexplode(model.relacl)
-                      WHERE grantee <> model.relowner AND (privilege_type = 'SELECT' OR added <> 'prao.ceiling') LOOP
-            EXECUTE format('GRANT %s ON %s TO %s', access.privilege_type, added,
-                           CASE access.grantee WHEN 0 THEN 'PUBLIC' ELSE access.grantee::regrole::text END);
-        END LOOP;
-    END LOOP;
-END $$;
+CALL prao_internal.adopt('{prao_internal.weather_state, prao_internal.turn, prao_internal.left_out_road,
+                           prao_internal.left_out_link}', writable => true);
+CALL prao_internal.adopt('{prao.ceiling}', writable => false);
 
 -- On some servers revision 0001's functions packed a leaf's arcs out of order, and a restore carries that to
 -- any other server. The install ends by packing the leaves that are missing.

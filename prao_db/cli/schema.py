@@ -21,7 +21,18 @@ def register(commands: Commands) -> None:
     )
     uninstall.add_argument("--yes", action="store_true", required=True, help="confirm that the data is to go")
 
-    index = add_command(commands, "index", _index, "build or rebuild the index", "prao index", "prao index --pivots 5")
+    index = add_command(
+        commands, "index", _index, "build or rebuild the index", "prao index", "prao index --for toll,tunnel"
+    )
+    index.add_argument(
+        "--for",
+        action="append",
+        default=[],
+        dest="for_keywords",
+        metavar="KEYWORDS",
+        help="also speed up far trips that avoid these; can be repeated, and later rebuilds remember it",
+    )
+    index.add_argument("--forget", action="append", default=[], metavar="KEYWORDS", help="drop a set given to --for")
     index.add_argument("--pivots", type=int, help="how many, up to 16 (default: until one more adds little)")
     index.add_argument("--leaf-size", type=int, default=64, help="vertices in a leaf, up to 64 (default: 64)")
     index.add_argument("--fanout", type=int, default=16, help="children of a node (default: 16)")
@@ -58,7 +69,10 @@ def _uninstall(arguments: argparse.Namespace) -> None:
 
 def _index(arguments: argparse.Namespace) -> None:
     with database(arguments) as db:
-        shape = {name: getattr(arguments, name) for name in ("pivots", "leaf_size", "fanout", "seed")}
+        shape = {
+            name: getattr(arguments, name)
+            for name in ("pivots", "leaf_size", "fanout", "seed", "for_keywords", "forget")
+        }
         print(db.index(**shape, progress=True))
 
 

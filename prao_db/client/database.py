@@ -551,13 +551,26 @@ class Database:
         fanout: int = 16,
         seed: int = 0,
         progress: bool = False,
+        for_keywords: Iterable[str | Iterable[str]] | str = (),
+        forget: Iterable[str | Iterable[str]] | str = (),
     ) -> "IndexSummary":
-        """Build or rebuild the index. Forecasts are kept, and queries are answered meanwhile."""
+        """Build or rebuild the index. Forecasts are kept, and queries are answered meanwhile.
+
+        `for_keywords` lists sets of keywords, such as ["toll,tunnel"], whose far trips are to be as fast as those
+        that avoid nothing. Later rebuilds remember a set until it is given as `forget`.
+        """
         from ..index import build_index
 
         with self._session.transaction() as connection:
             return build_index(
-                connection, pivots=pivots, leaf_size=leaf_size, fanout=fanout, seed=seed, progress=progress
+                connection,
+                pivots=pivots,
+                leaf_size=leaf_size,
+                fanout=fanout,
+                seed=seed,
+                progress=progress,
+                for_keywords=for_keywords,
+                forget=forget,
             )
 
     def doctor(self) -> list[Finding]:

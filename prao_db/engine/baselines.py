@@ -12,5 +12,5 @@ def closed_edges(trip: Trip, at_us: float) -> list[int]:
             trip.roads.describe(arc, leg)
             leg.cost_us = 0
             if trip.gate.bars(leg) or trip.gate.opens_at(leg, at_us) > at_us:
-                closed.append(leg.edge)
+                closed.append(trip.roads.copy(key, arc).edge)
     return closed

@@ -1,7 +1,7 @@
 cimport cython
 
-from .pages cimport Leaves, Potentials
-from .rows cimport Node, Samples, Summary
+from .pages cimport Blocks, Leaves, Potentials
+from .rows cimport Gains, Node, Samples, Summary
 
 
 @cython.final
@@ -9,6 +9,17 @@ cdef class Hour:
     cdef int variable, hour
     cdef long long size
     cdef dict summaries, samples
+
+
+@cython.final
+cdef class Hierarchy:
+    cdef readonly int id, upper_blocks, block_count
+    cdef readonly long long token, excluded
+    cdef readonly double far_us
+    cdef readonly frozenset keywords
+    cdef Blocks upward, downward
+
+    cdef long long size(self) noexcept
 
 
 @cython.final
@@ -20,7 +31,10 @@ cdef class Cache:
     cdef readonly object fetch, broken_potentials
     cdef tuple tokens
     cdef readonly list bitmaps
-    cdef dict nodes, hours, windows
+    cdef dict nodes, hours, windows, known_feeders
+    cdef list hierarchies
+    cdef long long hierarchies_epoch
+    cdef Gains known_gains
     cdef Leaves leaves
     cdef Potentials potentials
 
@@ -28,6 +42,7 @@ cdef class Cache:
     cpdef int ancestor(self, int leaf, int level) except -1
     @cython.locals(node=Node)
     cpdef Node node(self, int level, int ordinal)
+    @cython.locals(page=int)
     cdef int leaf(self, int leaf_id) except -1
     @cython.locals(leaf_id=int, first=int)
     cdef int potentials_of(self, int key) except -1
@@ -37,6 +52,13 @@ cdef class Cache:
     cdef Summary summary(self, Hour hour, int level, int ordinal)
     @cython.locals(samples=Samples)
     cdef Samples samples(self, Hour hour, int leaf_id)
+    @cython.locals(by_head=dict)
+    cdef list feeders(self, int key)
+    @cython.locals(row=int, page=int)
+    cdef int arcs_of(self, Blocks blocks, int vertex) except -1
+    cdef void _read_block(self, Blocks blocks, int block)
+    cdef Gains gains(self)
+    @cython.locals(hierarchy=Hierarchy, size=cython.longlong)
     cpdef long long size(self)
     cdef int make_room(self) except -1
     cdef void _trim(self)

@@ -2,19 +2,21 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Container, Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
 from .buffers import zeros
-from .pages import Leaves, Potentials
-from .rows import SAMPLES_BYTES, SUMMARY_BYTES, Bitmap, Node, Samples, Summary, damaged
+from .pages import Blocks, Leaves, Potentials
+from .rows import SAMPLES_BYTES, SUMMARY_BYTES, Bitmap, Gains, Node, Samples, Summary, damaged
 
 # fetch("leaves", 3, 7) gives the rows of prao_internal.fetch_leaves(3, 7).
 Fetch = Callable[..., Sequence[Sequence[Any]]]
 
 # A query that has fetched this often is a long one, and reads neighbours along with what it needs.
-_FETCHES_BEFORE_BATCHING = 32
+_FETCHES_BEFORE_BATCHING = 500
 _BATCH = 4
 _MOST_KINDS = 100_000
+_FEEDER_BYTES = 160
 
 
 class Hour:
@@ -28,15 +30,35 @@ class Hour:
         self.size = 0
 
 
+class Hierarchy:
+    """What has been read of one hierarchy."""
+
+    def __init__(self, row: Sequence[Any], leaf_count: int) -> None:
+        self.id, self.token, keywords, self.excluded, self.upper_blocks, self.far_us = row
+        self.keywords = frozenset(keywords)
+        self.block_count = self.upper_blocks + leaf_count
+        self.forget()
+
+    def forget(self) -> None:
+        self.upward = Blocks(self.id, True, self.upper_blocks, self.block_count)
+        self.downward = Blocks(self.id, False, self.upper_blocks, self.block_count)
+
+    def size(self) -> int:
+        return self.upward.size() + self.downward.size()
+
+
 class Cache:
     def __init__(self) -> None:
         self.tokens: tuple[Any, ...] = (None, None, None)
         self.epoch = self.leaf_count = 0
         self.nodes: dict[int, Node] = {}
+        self.known_feeders: dict[int, dict[int, list[int]]] = {}
         self.hours: dict[int, Hour] = {}
         self.windows: dict[int, tuple[list[int], list[int]]] | None = None
         self.node_bytes = self.weather_bytes = 0
         self.bitmaps: list[Bitmap] = []
+        self.hierarchies: list[Hierarchy] = []
+        self.hierarchies_epoch = -1
 
     def begin(self, state: Mapping[str, Any], fetch: Fetch, budget_mb: int) -> None:
         """Forget whatever this snapshot may see differently."""
@@ -48,6 +70,7 @@ class Cache:
         if rebuilt or network != self.tokens[1]:
             # Leaves stay, and are checked against their nodes' tokens as they are used again.
             self.epoch += 1
+            self.known_gains: Gains | None = None
             self._forget_nodes()
             self._take_shape(state)
         if rebuilt or self.leaf_count > len(self.leaf_tokens) or len(self.bitmaps) > _MOST_KINDS:
@@ -99,20 +122,21 @@ class Cache:
         """Its page in `leaves`."""
         if self.leaf_epochs[leaf_id] != self.epoch:
             self._check(leaf_id)
-        if self.leaves.find(leaf_id) < 0:
+        if self.leaves.page_of[leaf_id] == 0:
             for row in self._leaf_rows("leaves", self.leaves, leaf_id):
                 self.leaves.add(row, self.key_count)
-        return self.leaves.find(leaf_id)
+        page: int = self.leaves.page_of[leaf_id] - 1
+        return page
 
     def potentials_of(self, key: int) -> int:
         """Where the vertex's begin in `potentials.values`."""
         leaf_id = key >> 6
         if self.leaf_epochs[leaf_id] != self.epoch:
             self._check(leaf_id)
-        if self.potentials.find(leaf_id) < 0:
+        if self.potentials.page_of[leaf_id] == 0:
             for row in self._leaf_rows("potentials", self.potentials, leaf_id):
                 self.potentials.add(row)
-        first: int = (64 * self.potentials.find(leaf_id) + (key & 63)) * self.width
+        first: int = (64 * (self.potentials.page_of[leaf_id] - 1) + (key & 63)) * self.width
         return first
 
     def _check(self, leaf_id: int) -> None:
@@ -130,6 +154,48 @@ class Cache:
         for row in rows:
             self._check(row[0])
         return rows
+
+    def feeders(self, key: int) -> list[int]:
+        """The vertices with a one-way arc to this one."""
+        by_head = self.known_feeders.get(key >> 6)
+        if by_head is None:
+            by_head = {}
+            for head, tail in self._rows("feeders", (key >> 6,)):
+                by_head.setdefault(head, []).append(tail)
+            self.known_feeders[key >> 6] = by_head
+            self.node_bytes += _FEEDER_BYTES * (len(by_head) + 1)
+        return by_head.get(key, [])
+
+    def hierarchy_for(self, avoid: list[str]) -> Hierarchy | None:
+        """Of those whose keywords are all avoided, the one that leaves out most."""
+        if self.hierarchies_epoch != self.epoch:
+            held = {hierarchy.token: hierarchy for hierarchy in self.hierarchies}
+            fresh = [held.get(row[1]) or Hierarchy(row, self.leaf_count) for row in self._rows("hierarchies", ())]
+            self.hierarchies = sorted(fresh, key=attrgetter("excluded", "id"), reverse=True)
+            self.hierarchies_epoch = self.epoch
+        for hierarchy in self.hierarchies:
+            if hierarchy.keywords.issubset(avoid):
+                return hierarchy
+        return None
+
+    def arcs_of(self, blocks: Blocks, vertex: int) -> int:
+        """The place of a hierarchy's vertex in `blocks.first_arc`."""
+        row = blocks.upper_blocks + (vertex >> 6)
+        if blocks.page_of[row] == 0:
+            self._read_block(blocks, vertex >> 6)
+        page: int = blocks.page_of[row] - 1
+        return 65 * page + (vertex & 63)
+
+    def _read_block(self, blocks: Blocks, block: int) -> None:
+        for row in self._rows("blocks", (*blocks.address, block, block)):
+            blocks.add(row, self.key_count)
+        if blocks.upper_blocks + block not in blocks:
+            raise damaged(f"block {block} of a hierarchy is missing")
+
+    def gains(self) -> Gains:
+        if self.known_gains is None:
+            self.known_gains = Gains(self._rows("gains", ()), self.width)
+        return self.known_gains
 
     def hour(self, variable: int, at_hour: int) -> Hour:
         """The last held hour that is not after this one."""
@@ -187,7 +253,10 @@ class Cache:
         return self.fetch(name, *arguments)
 
     def size(self) -> int:
-        return self.leaves.size() + self.potentials.size() + self.node_bytes + self.weather_bytes
+        size = self.leaves.size() + self.potentials.size() + self.node_bytes + self.weather_bytes
+        for hierarchy in self.hierarchies:
+            size += hierarchy.size()
+        return size
 
     def make_room(self) -> int:
         """For a search to call when it holds no place in a page. Its labels hold keys, so they stay good."""
@@ -206,11 +275,15 @@ class Cache:
             self._forget_nodes()
         if self.size() * 8 > self.budget_bytes * 7:
             self.potentials = Potentials(len(self.leaf_tokens), self.width)
+        for hierarchy in self.hierarchies:
+            if self.size() * 8 > self.budget_bytes * 7:
+                hierarchy.forget()
         if self.size() * 8 > self.budget_bytes * 7:
             self.leaves = Leaves(len(self.leaf_tokens), self.bitmaps)
 
     def _forget_nodes(self) -> None:
         self.nodes.clear()
+        self.known_feeders.clear()
         self.node_bytes = 0
 
     def _forget_hour(self, hour: Hour) -> None:

@@ -8,6 +8,8 @@ class Counts:
         self.nodes_read = self.leaves_read = self.labels = self.risk_tests = self.max_heap = self.max_queue = 0
         self.keyword_nodes = self.weather_nodes = self.time_nodes = 0
         self.keyword_edges = self.area_edges = self.weather_edges = self.time_edges = 0
+        # The keywords of the hierarchy that gave the bounds, if one did.
+        self.hierarchy: list[str] | None = None
 
     def stats(self) -> dict[str, Any]:
         return {
@@ -24,4 +26,5 @@ class Counts:
             "max_queue": self.max_queue,
             "labels": self.labels,
             "risk_tests": self.risk_tests,
+            "hierarchy": self.hierarchy,
         }

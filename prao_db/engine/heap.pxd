@@ -1,5 +1,7 @@
 cimport cython
 
+cdef double NEVER
+
 
 @cython.final
 cdef class Heap:
@@ -9,5 +11,5 @@ cdef class Heap:
 
     @cython.locals(hole=int, parent=int)
     cdef int push(self, double key, int label) except -1
-    @cython.locals(top=int, hole=int, child=int)
+    @cython.locals(top=int, hole=int, child=int, left=int, right=int, size=int)
     cdef int pop(self) except -1

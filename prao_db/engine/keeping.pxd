@@ -32,6 +32,12 @@ cdef class Relaxed(Earliest):
     cdef double stand_until(self, int label, double opens_us) except -1
 
 
+cdef class Within(Relaxed):
+    cdef set states
+
+    cdef bint admits(self, int parent, int state, int spot, double time_us) except -1
+
+
 cdef class Stops(Rule):
     cdef Weather weather
     cdef int source

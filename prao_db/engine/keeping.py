@@ -66,6 +66,17 @@ class Relaxed(Earliest):
         return opens_us
 
 
+class Within(Relaxed):
+    """The same, among some of the states."""
+
+    def __init__(self, labels: Labels, states: set[int]) -> None:
+        Relaxed.__init__(self, labels)
+        self.states = states
+
+    def admits(self, parent: int, state: int, spot: int, time_us: float) -> bool:
+        return Earliest.admits(self, parent, state, spot, time_us) and state in self.states
+
+
 class Stops(Rule):
     """One label for each state and hour, and stops where they are allowed."""
 

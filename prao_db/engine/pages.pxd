@@ -5,8 +5,8 @@ cdef class Pages:
     cdef int[::1] page_of
     cdef int pages
 
-    @cython.locals(page=int)
-    cdef int find(self, int row) except -2
+    @cython.locals(held=bint)
+    cdef bint holds(self, int row) except -1
     cdef int add_page(self, int row) except -1
     cdef int forget(self, int row) except -1
 
@@ -42,4 +42,15 @@ cdef class Potentials(Pages):
 
     @cython.locals(count=int, first=cython.Py_ssize_t, values='int[::1]')
     cdef void add(self, row)
+    cdef long long size(self) noexcept
+
+
+@cython.final
+cdef class Blocks(ArcPages):
+    cdef tuple address
+    cdef int upper_blocks
+    cdef int[::1] costs_ms
+
+    @cython.locals(count=int, first=int, arc=int, costs='int[::1]')
+    cdef void add(self, row, int key_count)
     cdef long long size(self) noexcept

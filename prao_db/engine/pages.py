@@ -11,19 +11,18 @@ from .rows import Bitmap, damaged, flat
 
 
 class Pages:
-    """Which page holds each row, if any."""
+    """A row's page is page_of[row] - 1, and is negative until it has been read."""
 
     def __init__(self, row_count: int) -> None:
         self.page_of = zeros("i", row_count)
         self.pages = 0
 
-    def find(self, row: int) -> int:
-        """-1 if it has not been read."""
-        page: int = self.page_of[row] - 1
-        return page
-
     def __contains__(self, row: int) -> bool:
-        return self.find(row) >= 0
+        return self.holds(row)
+
+    def holds(self, row: int) -> bool:
+        held: bool = self.page_of[row] > 0
+        return held
 
     def add_page(self, row: int) -> int:
         self.pages += 1
@@ -128,3 +127,29 @@ class Potentials(Pages):
 
     def size(self) -> int:
         return 4 * len(self.values)
+
+
+class Blocks(ArcPages):
+    """One direction of a hierarchy. Its negative blocks come first among the rows."""
+
+    def __init__(self, hierarchy_id: int, upward: bool, upper_blocks: int, block_count: int) -> None:
+        ArcPages.__init__(self, block_count)
+        self.address = (hierarchy_id, int(upward))
+        self.upper_blocks = upper_blocks
+        self.costs_ms = zeros("i", 1)
+
+    def add(self, row: Sequence[Any], key_count: int) -> None:
+        block, first_arc, heads, costs_ms = row
+        what, count = f"block {block} of a hierarchy", len(heads)
+        costs = flat("i", costs_ms, count, what)
+        first = self.add_arcs(first_arc, heads, -64 * self.upper_blocks, key_count, what)
+        if len(self.costs_ms) < len(self.heads):
+            self.costs_ms = grown("i", self.costs_ms, len(self.heads))
+        for arc in range(count):
+            if costs[arc] < 0:
+                raise damaged(f"an arc of {what} has no cost")
+            self.costs_ms[first + arc] = costs[arc]
+        self.add_page(self.upper_blocks + block)
+
+    def size(self) -> int:
+        return 4 * len(self.first_arc) + 8 * len(self.heads)

@@ -5,13 +5,15 @@ from .cache cimport Cache
 from .rows cimport Node
 
 
+@cython.locals(view='double[::1]', key=int, column=int, first=int)
+cpdef extremes(Cache cache, list keys, int sign)
+
+
 cdef class PivotBounds(Bounds):
     cdef Cache cache
     cdef int width
     cdef double[::1] goals
 
-    @cython.locals(key=int, column=int, first=int)
-    cdef void _aim(self, Cache cache, list goal_keys)
     @cython.locals(column=int, first=int)
     cdef double from_vertex(self, int key) except -1
     @cython.locals(column=int, lowest_ms=double)

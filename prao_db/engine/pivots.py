@@ -8,22 +8,29 @@ from .cache import Cache
 from .rows import Node
 
 
+def extremes(cache: Cache, keys: list[int], sign: int) -> "array[float]":
+    """Each potential's greatest among these vertices, or for -1 its least. One that is out of use is infinite."""
+    keys = [key for key in keys if key >= 0]
+    signed: array[float] = array("d", [-inf if keys else inf]) * cache.width
+    view = signed
+    for key in keys:
+        first = cache.potentials_of(key)
+        for column in range(cache.width):
+            view[column] = max(view[column], float(sign) * cache.potentials.values[first + column])
+    for column in cache.broken_potentials:
+        view[column] = inf
+    for column in range(cache.width):
+        view[column] *= sign
+    return signed
+
+
 class PivotBounds(Bounds):
     """No arc lowers a potential by more than its cost, so neither does a path: the bound is admissible."""
 
     def __init__(self, cache: Cache, goal_keys: list[int]) -> None:
-        self._aim(cache, goal_keys)
-
-    def _aim(self, cache: Cache, goal_keys: list[int]) -> None:
         self.cache = cache
         self.width = cache.width
-        self.goals = array("d", [-inf if goal_keys else inf]) * self.width
-        for key in goal_keys:
-            first = cache.potentials_of(key)
-            for column in range(self.width):
-                self.goals[column] = max(self.goals[column], cache.potentials.values[first + column])
-        for column in cache.broken_potentials:
-            self.goals[column] = inf
+        self.goals = extremes(cache, goal_keys, 1)
 
     def from_vertex(self, key: int) -> float:
         best_ms = 0.0

@@ -6,27 +6,32 @@ from typing import Any
 
 from ..base.errors import DatabaseError
 from .cache import Cache
-from .keeping import Greedy, Paths, Relaxed, Stops
+from .keeping import Paths, Stops
 from .labels import Labels
+from .lookahead import Lookahead
 from .roads import Leg
 from .schedule import delay_departure
 from .search import Outcome, Search
 from .traversal import cut_off
 from .trip import Trip
 
-_UNLIMITED = 2**31 - 1
+# A hurried search with stops gives way to a plain one after this many labels.
+_MOST_HURRIED = 50_000
 # None even with stops.
 _NO_ROUTE = Outcome([], inf, inf)
 
 
 class Planner:
-    def __init__(self, cache: Cache, labels: Labels, query: Mapping[str, Any], most_labels: int) -> None:
+    def __init__(self, cache: Cache, labels: Labels, spare: Labels, query: Mapping[str, Any], most_labels: int) -> None:
         self._cache = cache
-        self._labels = labels
+        self._labels, self._spare = labels, spare
         self._query = query
         self._most_labels = most_labels
         self._start_us: float = query["start_us"]
         self.trip = Trip(cache, labels, query)
+        self._lookahead = Lookahead(self.trip, spare)
+        # Stopping anywhere, if a search without stops has come to need it.
+        self._relaxed = _NO_ROUTE
 
     def answer(self) -> dict[str, Any]:
         trip, waiting = self.trip, self._query["wait"]
@@ -40,7 +45,7 @@ class Planner:
             answer["status"] = "no_route" if best.floor_us == inf else "undecided"
             answer["cause"], legs = self._diagnose()
             if answer["cause"] == "weather" and not waiting and best is not _NO_ROUTE:
-                stopping = self._earliest_with_stops(self._start_us, inf)
+                stopping = self._with_allowed_stops(self._relaxed, self._start_us, inf)
                 answer["stopping_arrival_us"] = stopping.arrive_us if stopping.legs else None
         else:
             legs = best.legs
@@ -59,9 +64,12 @@ class Planner:
 
     def _without_stops(self) -> Outcome:
         trip, labels, start_us = self.trip, self._labels, self._start_us
-        legs, arrive_us, floor_us = Search(trip, Greedy(labels), start_us).run(_UNLIMITED)
+        legs, arrive_us, floor_us, _ = self._lookahead.greedy(start_us)
         if floor_us < arrive_us:
-            floor_us = Search(trip, Relaxed(labels), start_us, arrive_us, floor_us).run(_UNLIMITED).floor_us
+            self._relaxed = self._lookahead.relaxed or self._lookahead.with_stops_anywhere(
+                start_us, arrive_us, floor_us
+            )
+            floor_us = self._relaxed.floor_us
         if floor_us == inf:
             return _NO_ROUTE
         if floor_us < arrive_us:
@@ -73,34 +81,38 @@ class Planner:
         return Outcome(legs, arrive_us, floor_us)
 
     def _with_stops(self) -> Outcome:
-        best = self._earliest_with_stops(self._start_us, inf)
+        best = self._with_allowed_stops(self._lookahead.with_stops_anywhere(self._start_us), self._start_us, inf)
         # Another path may let the stops that remain on the way be taken at the start too.
         while best.legs and (start_us := best.arrive_us - _driving_us(best.legs)) > best.legs[0].enter_us:
-            later = self._earliest_with_stops(start_us, best.arrive_us + 1)
+            relaxed = self._lookahead.with_stops_anywhere(start_us, best.arrive_us + 1)
+            later = self._with_allowed_stops(relaxed, start_us, best.arrive_us + 1)
             if not later.legs:
                 break
             best = later
         return best
 
-    def _earliest_with_stops(self, start_us: float, before_us: float) -> Outcome:
+    def _with_allowed_stops(self, relaxed: Outcome, start_us: float, before_us: float) -> Outcome:
         """Stopping anywhere gives the earliest arrival there can be.
 
         Its stops can nearly always be moved to allowed places, and only otherwise is the larger search needed.
         """
-        trip, weather = self.trip, self.trip.gate.weather
-        best = Search(trip, Relaxed(self._labels), start_us, before_us).run(_UNLIMITED)
-        if best.arrive_us < inf and not self._reschedule(best, start_us):
-            rule = Stops(self._labels, weather, trip.roads.source)
-            best = Search(trip, rule, start_us, before_us).run(self._most_labels)
-            if best.floor_us < min(best.arrive_us, before_us):
-                raise DatabaseError(
-                    f"a trip with stops needs more than {self._most_labels} labels, which is the limit in prao.ceiling",
-                    "Plan it in shorter stages.",
-                    "54000",
-                )
-            if best.arrive_us < inf:
+        if relaxed.arrive_us == inf:
+            return _NO_ROUTE
+        if self._reschedule(relaxed, start_us):
+            return relaxed
+        for hurried, most_labels in ((True, min(_MOST_HURRIED, self._most_labels)), (False, self._most_labels)):
+            rule = Stops(self._labels, self.trip.gate.weather, self.trip.roads.source)
+            best = Search(self.trip, rule, start_us, before_us, relaxed.arrive_us, hurried).run(most_labels)
+            if best.finished and best.arrive_us == inf:
+                return _NO_ROUTE
+            if best.finished:
                 self._reschedule(best, start_us)
-        return best if best.arrive_us < inf else _NO_ROUTE
+                return best
+        raise DatabaseError(
+            f"a trip with stops needs more than {self._most_labels} labels, which is the limit in prao.ceiling",
+            "Plan it in shorter stages.",
+            "54000",
+        )
 
     def _reschedule(self, found: Outcome, start_us: float) -> bool:
         """Move its stops to allowed places, as near the start as they go, and say whether that can be done."""
@@ -113,17 +125,21 @@ class Planner:
         query = self._query
         if query["limits"] and (legs := self._path_without()):
             return "weather", legs
-        legs = self._path_without("avoid_bitmap", "area_edges") if query["avoid_bitmap"] or query["area_edges"] else []
+        legs = (
+            self._path_without("avoid", "avoid_bitmap", "area_edges")
+            if query["avoid_bitmap"] or query["area_edges"]
+            else []
+        )
         if not legs:
             return "not_connected", []
         if not query["area_edges"] or not self._path_without("area_edges"):
             return "keywords", legs
-        return "keywords_and_area" if self._path_without("avoid_bitmap") else "area", legs
+        return "keywords_and_area" if self._path_without("avoid", "avoid_bitmap") else "area", legs
 
     def _path_without(self, *lifted: str) -> list[Leg]:
         """The fastest with no weather, and none of the obstacles in these fields of the query."""
         eased = Trip(self._cache, self._labels, {**self._query, **{name: [] for name in ("limits", *lifted)}})
-        return [] if self._cut_off(eased) else Search(eased, Greedy(self._labels), self._start_us).run(_UNLIMITED).legs
+        return [] if self._cut_off(eased) else Lookahead(eased, self._spare).greedy(self._start_us).legs
 
 
 def _driving_us(legs: list[Leg]) -> float:

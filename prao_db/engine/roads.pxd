@@ -23,7 +23,7 @@ cdef class Roads:
     cdef dict altered
     cdef unsigned long long altered_slots
     cdef int state, first_arc
-    cdef list own_legs
+    cdef bint at_altered, with_edges
 
     @cython.locals(place=int, count=int)
     cpdef int leave(self, int state) except -1
@@ -31,3 +31,5 @@ cdef class Roads:
     cpdef int describe(self, int arc, Leg leg) except -3
     @cython.locals(leg=Leg)
     cpdef Leg copy(self, int state, int arc)
+    @cython.locals(leg=Leg, arc=int)
+    cdef list neighbours(self, int state)

@@ -42,6 +42,8 @@ class Roads:
         self.starts = [self.source] if self.source >= 0 else [p["head"] for p in parts if p["tail"] == -1]
         self.goals = [self.target] if self.target >= 0 else [p["tail_key"] for p in parts if p["head"] == -2]
         self.goal_leaves = {key >> 6 for key in self.goals}
+        # Only an area needs each arc's edge, and reading it would cost the loop a cache miss.
+        self.with_edges = bool(query["area_edges"])
         # The states whose arcs are not their leaf's, and a bit for each one's slot, which is quicker to test.
         self.altered: dict[int, list[Leg]] = {}
         self.altered_slots = 0
@@ -66,9 +68,9 @@ class Roads:
     def leave(self, state: int) -> int:
         """Turn to a state's arcs, and count them."""
         self.state = state
-        self.own_legs = self.altered.get(state) if (self.altered_slots >> (state & 63)) & 1 else None
-        if self.own_legs is not None:
-            return len(self.own_legs)
+        self.at_altered = (self.altered_slots >> (state & 63)) & 1 != 0 and state in self.altered
+        if self.at_altered:
+            return len(self.altered[state])
         place = 65 * self.cache.leaf(state >> 6) + (state & 63)
         self.first_arc = self.cache.leaves.first_arc[place]
         count: int = self.cache.leaves.first_arc[place + 1] - self.first_arc
@@ -76,18 +78,31 @@ class Roads:
 
     def describe(self, arc: int, leg: Leg) -> int:
         """Fill in `leg` as one of the arcs last turned to, and return the state that it leads to."""
-        if self.own_legs is not None:
-            return leg.take(self.own_legs[arc]).to
+        if self.at_altered:
+            return leg.take(self.altered[self.state][arc]).to
         arc += self.first_arc
         head: int = self.cache.leaves.heads[arc]
         leg.to = leg.head = head
         leg.cost_us, leg.kind = self.cache.leaves.costs_us[arc], self.cache.leaves.kinds[arc]
-        leg.edge, leg.forward = self.cache.leaves.edges[arc], self.cache.leaves.forward[arc] != 0
+        if self.with_edges:
+            leg.edge = self.cache.leaves.edges[arc]
         leg.tail, leg.from_x, leg.to_x = self.state, 0, 1
         return head
 
     def copy(self, state: int, arc: int) -> Leg:
+        """One arc in full, with its edge and direction."""
         leg = Leg()
         self.leave(state)
         self.describe(arc, leg)
+        if not self.at_altered:
+            leg.edge = self.cache.leaves.edges[self.first_arc + arc]
+            leg.forward = self.cache.leaves.forward[self.first_arc + arc] != 0
         return leg
+
+    def neighbours(self, state: int) -> list[int]:
+        """Every state with an arc to this one, among others."""
+        if state < 0:
+            return [*self.goals, *[-1] * (self.source < 0)] if state == -2 else []
+        leg = Leg()
+        found = [self.describe(arc, leg) for arc in range(self.leave(state))]
+        return found + self.cache.feeders(state) + [-1] * (self.source < 0)

@@ -19,3 +19,10 @@ cdef class Summary:
 @cython.final
 cdef class Samples:
     cdef double[::1] items
+
+
+@cython.final
+cdef class Gains:
+    cdef int count
+    cdef list by_column
+    cdef int[::1] keys, potentials

@@ -67,3 +67,15 @@ class Samples:
         leaf, readings, confidences = row
         what = f"the weather of leaf {leaf}"
         self.items = flat("d", readings, 64, what) + flat("d", confidences, 64, what)
+
+
+class Gains:
+    """The rows of prao_internal.gain. by_column[0] is their gains on the pivots, and the rest by a hierarchy's id."""
+
+    def __init__(self, rows: Sequence[Sequence[Any]], width: int) -> None:
+        self.count = len(rows)
+        what = "a gain"
+        columns = zip(*([on_pivots, *on_hierarchies] for _, on_pivots, on_hierarchies, _, _ in rows), strict=False)
+        self.by_column = [flat("d", column, self.count, what) for column in columns]
+        self.keys = flat("i", [row[3] for row in rows], self.count, what)
+        self.potentials = flat("i", [potential for row in rows for potential in row[4]], width * self.count, what)

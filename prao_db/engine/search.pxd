@@ -3,6 +3,7 @@ cimport cython
 from .bounds cimport Bounds
 from .cache cimport Cache
 from .counts cimport Counts
+from .gains cimport Allowance
 from .gate cimport Gate
 from .heap cimport Heap
 from .keeping cimport Rule
@@ -10,7 +11,7 @@ from .labels cimport Labels
 from .roads cimport Leg, Roads
 from .trip cimport Trip
 
-cdef double NEVER
+cdef double NEVER, _FIRST
 cdef int _STANDING
 
 
@@ -20,19 +21,23 @@ cdef class Search:
     cdef Roads roads
     cdef Gate gate
     cdef Bounds bounds
+    cdef Allowance allowance
     cdef Labels labels
     cdef Heap queue
     cdef Counts counts
     cdef Rule rule
     cdef Leg leg
     cdef bint by_node_keyword, by_node_time, by_edge_time
-    cdef double best_us, overlooked_us, enough_us
+    cdef double start_us, best_us, cutoff_us, overlooked_us, enough_us, hurry_us
     cdef int found
 
-    @cython.locals(spot=int)
     cdef void _begin(self, Trip trip, Rule rule, double start_us, double before_us, double enough_us)
-    cpdef run(self, int most_labels)
-    @cython.locals(arc=int)
+    cpdef void start_also(self, int state, double time_us)
+    cdef void _beat(self, double arrive_us)
+    cpdef run(self, int most_labels=*)
+    @cython.locals(floor_us=double)
+    cdef _outcome(self, double unexplored_us, bint finished)
+    @cython.locals(arc=int, leg=Leg)
     cdef int _expand(self, int label) except -1
     cdef int _add(self, int state, int spot, double time_us, int parent, int arc) except -1
     @cython.locals(bound_us=double)

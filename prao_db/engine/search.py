@@ -13,6 +13,7 @@ from .trip import Trip
 
 NEVER = inf
 _STANDING = -1
+_FIRST = 2.0**52
 
 
 class Outcome(NamedTuple):
@@ -21,66 +22,96 @@ class Outcome(NamedTuple):
     legs: list[Leg]
     arrive_us: float
     floor_us: float
+    finished: bool = True
 
 
 class Search:
-    """Looks for the earliest arrival before before_us, and is content with one by enough_us."""
+    """Looks for the earliest arrival before before_us, and is content with one by enough_us.
+
+    When `hurried`, the labels that could still arrive by then go first, nearest the target first. That ends at once
+    if they can, and may label states over and over if they cannot.
+    """
 
     def __init__(
-        self, trip: Trip, rule: Rule, start_us: float, before_us: float = inf, enough_us: float = -inf
+        self,
+        trip: Trip,
+        rule: Rule,
+        start_us: float,
+        before_us: float = inf,
+        enough_us: float = -inf,
+        hurried: bool = False,
     ) -> None:
+        self.hurry_us = enough_us if hurried else -inf
         self._begin(trip, rule, start_us, before_us, enough_us)
 
     def _begin(self, trip: Trip, rule: Rule, start_us: float, before_us: float, enough_us: float) -> None:
         self.cache, self.roads, self.gate, self.bounds = trip.cache, trip.roads, trip.gate, trip.bounds
-        self.labels, self.queue, self.counts, self.rule = trip.labels, trip.labels.queue, trip.counts, rule
+        self.labels, self.queue, self.counts, self.rule = rule.labels, rule.labels.queue, trip.counts, rule
         self.by_node_keyword, self.by_node_time = "node_keyword" not in trip.disabled, "node_time" not in trip.disabled
         self.by_edge_time = "edge_time" not in trip.disabled
-        # The paper's λ, and the least that a route which the rule overlooks could take.
-        self.best_us, self.overlooked_us = before_us, NEVER
-        self.enough_us = enough_us
+        self.allowance, self.start_us, self.enough_us = trip.allowance, start_us, enough_us
+        self._beat(before_us)
+        # The least estimate of any route that the rule overlooks.
+        self.overlooked_us = NEVER
         self.found = -1
         self.leg = Leg()
         self.labels.reset()
-        source = self.roads.source
-        spot = 64 * (0 if source < 0 else self.labels.add_visit(source >> 6)) + (source & 63)
-        self.counts.leaves_read += 1
-        self._add(source, spot, start_us, -1, _STANDING)
+        self.start_also(self.roads.source, start_us)
 
-    def run(self, most_labels: int) -> Outcome:
-        unexplored_us = NEVER
-        while self.queue.size > 0 and self.queue.keys[0] < self.best_us and self.best_us > self.enough_us:
+    def start_also(self, state: int, time_us: float) -> None:
+        visit = self.labels.find_visit(state >> 6)
+        if visit < 0:
+            visit = self.labels.add_visit(state >> 6)
+            self.counts.leaves_read += 1
+        self._add(state, 64 * visit + (state & 63), time_us, -1, _STANDING)
+
+    def _beat(self, arrive_us: float) -> None:
+        """best_us is the paper's λ. Edits can make an estimate too high, so only one from cutoff_us on is hopeless."""
+        self.best_us = arrive_us
+        self.cutoff_us = arrive_us + self.allowance.within(arrive_us - self.start_us)
+
+    def run(self, most_labels: int = 2**31 - 1) -> Outcome:
+        """It can be run again with more labels, and goes on from where it was."""
+        while self.queue.size > 0 and self.queue.keys[0] < self.cutoff_us and self.best_us > self.enough_us:
             if self.labels.count > most_labels:
-                unexplored_us = self.queue.keys[0]
-                break
+                return self._outcome(max(self.queue.keys[0], self.start_us), False)
             label = self.queue.pop()
             if not self.rule.superseded(label):
                 self.cache.make_room()
                 self._expand(label)
-        arrive_us = self.best_us if self.found >= 0 else NEVER
-        return Outcome(self._legs(), arrive_us, min(self.best_us, self.overlooked_us, unexplored_us))
+        return self._outcome(NEVER, True)
+
+    def _outcome(self, unexplored_us: float, finished: bool) -> Outcome:
+        floor_us = min(self.overlooked_us, unexplored_us)
+        if floor_us >= self.cutoff_us or self.best_us <= self.enough_us:
+            floor_us = self.best_us
+        else:
+            floor_us = max(self.start_us, floor_us - self.allowance.within(min(floor_us, self.best_us) - self.start_us))
+        return Outcome(self._legs(), self.best_us if self.found >= 0 else NEVER, min(floor_us, self.best_us), finished)
 
     def _expand(self, label: int) -> int:
         state, now_us = self.labels.states[label], self.labels.times[label]
-        first_opening_us = NEVER
+        leg, first_opening_us = self.leg, NEVER
         for arc in range(self.roads.leave(state)):
-            head = self.roads.describe(arc, self.leg)
-            if self.gate.bars(self.leg):
+            head = self.roads.describe(arc, leg)
+            if self.gate.bars(leg):
                 continue
-            arrive_us = now_us + self.leg.cost_us
+            arrive_us = now_us + leg.cost_us
             spot = self._spot(head, arrive_us)
             if spot < 0 or not self.rule.admits(label, head, spot, arrive_us):
                 continue
-            if arrive_us + self._bound(head, spot) >= self.best_us and self.by_edge_time:
+            if self.by_edge_time and (
+                arrive_us + self._bound(head, spot) >= self.cutoff_us or arrive_us >= self.best_us
+            ):
                 self.counts.time_edges += 1
                 continue
-            opens_us = self.gate.opens_at(self.leg, now_us)
+            opens_us = self.gate.opens_at(leg, now_us)
             if opens_us == now_us:
                 self._add(head, spot, arrive_us, label, arc)
                 continue
             first_opening_us = min(first_opening_us, opens_us)
-            if self.rule.overlooks(spot, opens_us + self.leg.cost_us):
-                self.overlooked_us = min(self.overlooked_us, opens_us + self.leg.cost_us + self._bound(head, spot))
+            if self.rule.overlooks(spot, opens_us + leg.cost_us):
+                self.overlooked_us = min(self.overlooked_us, opens_us + leg.cost_us + self._bound(head, spot))
         resume_us = self.rule.stand_until(label, first_opening_us)
         if resume_us < NEVER:
             self._add(state, self.labels.spots[label], resume_us, label, _STANDING)
@@ -94,10 +125,14 @@ class Search:
             # A warm loop fetches nothing, and would never notice a cancellation.
             self.cache.fetch("nothing")
         if state != self.roads.target:
-            size = self.queue.push(time_us + self._bound(state, spot), label)
+            bound_us = self._bound(state, spot)
+            size = self.queue.push(
+                time_us + bound_us if time_us + bound_us > self.hurry_us else bound_us - _FIRST, label
+            )
             self.counts.max_heap = max(self.counts.max_heap, size)
         elif time_us < self.best_us:
-            self.found, self.best_us = label, time_us
+            self.found = label
+            self._beat(time_us)
         return 0
 
     def _bound(self, state: int, spot: int) -> float:
@@ -123,7 +158,7 @@ class Search:
                 visit = self.labels.add_visit(leaf)
                 self.labels.pruned[visit] = 1
                 return visit
-            if self.by_node_time and self.best_us < NEVER and arrive_us + self.bounds.from_node(node) >= self.best_us:
+            if self.by_node_time and self.best_us < NEVER and arrive_us + self.bounds.from_node(node) >= self.cutoff_us:
                 self.counts.time_nodes += 1
                 return -1
         self.counts.leaves_read += 1
@@ -132,7 +167,7 @@ class Search:
     def _legs(self) -> list[Leg]:
         legs = []
         label = self.found
-        while label > 0:
+        while label >= 0 and self.labels.parents[label] >= 0:
             parent = self.labels.parents[label]
             if self.labels.arcs[label] != _STANDING:
                 leg = self.roads.copy(self.labels.states[parent], self.labels.arcs[label])

@@ -3,6 +3,7 @@ cimport cython
 from .bounds cimport Bounds
 from .cache cimport Cache
 from .counts cimport Counts
+from .gains cimport Allowance
 from .gate cimport Gate
 from .labels cimport Labels
 from .roads cimport Roads
@@ -16,4 +17,7 @@ cdef class Trip:
     cdef readonly Roads roads
     cdef readonly Gate gate
     cdef readonly object disabled
-    cdef public Bounds bounds
+    cdef readonly Bounds bounds
+    cdef readonly Allowance allowance
+    cdef object avoid
+    cdef bint on_hierarchy

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from .bounds import Bounds
-from .cache import Cache
+from .cache import Cache, Hierarchy
 from .counts import Counts
+from .gains import Allowance
 from .gate import Gate
+from .hierarchy import HierarchyBounds
 from .labels import Labels
 from .pivots import PivotBounds
 from .roads import Roads
@@ -20,4 +22,34 @@ class Trip:
         self.roads = Roads(cache, query)
         self.gate = Gate(cache, query, self.counts)
         self.disabled = query["disabled"]
+        self.avoid = query["avoid"]
+        self.on_hierarchy = False
         self.bounds = Bounds() if "pivots" in self.disabled else PivotBounds(cache, self.roads.goals)
+        self.allowance = Allowance(cache, self.roads, 0)
+        hierarchy = self._hierarchy()
+        # A short trip ends sooner on pivots than it could prepare the hierarchy.
+        if hierarchy is not None and ("pivots" in self.disabled or self.least_travel_us() >= hierarchy.far_us):
+            self.take_hierarchy()
+
+    def _hierarchy(self) -> Hierarchy | None:
+        return None if "hierarchy" in self.disabled else self.cache.hierarchy_for(self.avoid)
+
+    def take_hierarchy(self) -> bool:
+        """Says whether the bounds have changed."""
+        hierarchy = self._hierarchy()
+        if hierarchy is None or self.on_hierarchy:
+            return False
+        self.bounds = HierarchyBounds(self.cache, hierarchy, self.roads.goals)
+        self.allowance = Allowance(self.cache, self.roads, hierarchy.id)
+        # A start that leads straight to the end has no time from it to any vertex.
+        if self.allowance.count and min(self.roads.starts, default=-1) >= 0:
+            from_source = HierarchyBounds(self.cache, hierarchy, self.roads.starts, mirrored=True)
+            self.allowance.sharpen(from_source, self.bounds, self.least_travel_us())
+        self.on_hierarchy = True
+        self.counts.hierarchy = sorted(hierarchy.keywords)
+        return True
+
+    def least_travel_us(self) -> float:
+        """No route takes less."""
+        bound_us = min([self.bounds.at(state) for state in self.roads.starts], default=0)
+        return max(0, bound_us - self.allowance.within(bound_us))

@@ -1,5 +1,6 @@
 """Building the index inside one transaction, while queries go on reading the old one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +9,12 @@ from numpy.typing import NDArray
 from ..base.errors import InputError
 from ..base.progress import progress_bar
 from ..server.session import Connection
-from .columns import read_columns, read_vertices, write_columns
+from .bounds import BoundsBuilder, Roads
+from .columns import read_columns, read_vertices, write_blocks, write_columns
+from .hierarchy import Hierarchy
+from .keyword_sets import Named, sets_to_build
 from .packing import pack, tree_height
-from .pivots import MOST_PIVOTS, Times, arc_graph, choose_pivots
+from .pivots import MOST_PIVOTS, Times
 
 _SLOTS = 64
 _LEAVES_PER_CALL = 256
@@ -23,11 +27,12 @@ class IndexSummary:
     leaves: int
     levels: int
     pivots: int
+    hierarchies: int = 0
 
     def __str__(self) -> str:
         return (
             f"Indexed {self.vertices:,} vertices and {self.edges:,} edges."
-            f" Leaves: {self.leaves:,}, levels: {self.levels}, pivots: {self.pivots}."
+            f" Leaves: {self.leaves:,}, levels: {self.levels}, pivots: {self.pivots}, hierarchies: {self.hierarchies}."
         )
 
 
@@ -39,6 +44,8 @@ def build_index(
     fanout: int = 16,
     seed: int = 0,
     progress: bool = False,
+    for_keywords: Named = (),
+    forget: Named = (),
 ) -> IndexSummary:
     _check_range("pivots", 1 if pivots is None else pivots, 1, MOST_PIVOTS)
     _check_range("leaf_size", leaf_size, 1, _SLOTS)
@@ -48,30 +55,35 @@ def build_index(
     ids, lon, lat = read_vertices(connection)
     if not len(ids):
         raise InputError("there is no network to index", "Run `prao import`, or fill prao.vertex and prao.edge.")
-    sources, targets, costs, reverse_costs = read_columns(
-        connection, "SELECT source, target, cost, reverse_cost FROM prao.edge", "i8", "i8", "f8", "f8"
-    )
+    connection.execute("SELECT prao_internal.learn_keywords(ARRAY(SELECT DISTINCT unnest(keywords) FROM prao.edge))")
+    keyword_sets = sets_to_build(connection, for_keywords, forget)
 
     # From here on vertices go by their rank in the tree, which keeps neighbours close in memory too.
     order = pack(lon, lat, leaf_size, fanout)
     rank = np.argsort(order)
-    tails, heads = rank[np.searchsorted(ids, sources)], rank[np.searchsorted(ids, targets)]
-    graph = arc_graph(np.r_[tails, heads], np.r_[heads, tails], np.r_[costs, reverse_costs], len(ids))
-    with progress_bar(progress, "choosing pivots", "candidates") as bar:
-        chosen, potentials = choose_pivots(graph, pivots, seed, bar.update)
-
     keys = (np.arange(len(ids)) // leaf_size * _SLOTS + np.arange(len(ids)) % leaf_size).astype(np.int32)
     leaf_count = int(keys[-1]) // _SLOTS + 1
     height = tree_height(leaf_count, fanout)
+    roads = Roads.read(connection, ids, rank, keyword_sets)
+
+    # The server packs the tree while this process works out the bounds.
+    with BoundsBuilder(roads, keys, pivots, seed, progress) as bounds:
+        connection.execute(
+            "SELECT prao_internal.reshape(%s::integer[], %s, %s, %s, %s)",
+            [_moves(connection, ids, keys[rank]), fanout, height, int(keys[-1]) + 1, len(ids)],
+        )
+        write_columns(connection, "prao_internal.place", ids[order], keys)
+        _write_tree(connection, leaf_count, progress)
+        chosen, potentials = bounds.pivots()
+        connection.execute("UPDATE prao_internal.state SET pivot_count = %s", [len(chosen)])
+        write_columns(connection, "prao_internal.pivot", np.arange(len(chosen), dtype=np.int32), ids[order[chosen]])
+        _write_potentials(connection, potentials, leaf_size, leaf_count)
+        built = _write_hierarchies(connection, roads, bounds.hierarchies())
     connection.execute(
-        "SELECT prao_internal.reshape(%s::integer[], %s, %s, %s, %s, %s)",
-        [_moves(connection, ids, keys[rank]), fanout, height, int(keys[-1]) + 1, len(chosen), len(ids)],
+        "ANALYZE prao_internal.leaf (id), prao_internal.node, prao_internal.potential (leaf),"
+        " prao_internal.hierarchy_block (hierarchy, upward, block)"
     )
-    write_columns(connection, "prao_internal.place", ids[order], keys)
-    write_columns(connection, "prao_internal.pivot", np.arange(len(chosen), dtype=np.int32), ids[order[chosen]])
-    _write_potentials(connection, potentials, leaf_size, leaf_count)
-    _write_tree(connection, leaf_count, progress)
-    return IndexSummary(len(ids), len(sources), leaf_count, height + 1, len(chosen))
+    return IndexSummary(len(ids), len(roads.tails), leaf_count, height + 1, len(chosen), built)
 
 
 def _check_range(name: str, value: int, least: int, most: int) -> None:
@@ -106,10 +118,26 @@ def _write_potentials(connection: Connection, potentials: Times, leaf_size: int,
 
 def _write_tree(connection: Connection, leaf_count: int, progress: bool) -> None:
     connection.execute("ANALYZE prao.vertex, prao.edge, prao.keyword, prao_internal.place")
-    connection.execute("SELECT prao_internal.learn_keywords(ARRAY(SELECT DISTINCT unnest(keywords) FROM prao.edge))")
     with progress_bar(progress, "packing the tree", "leaves", leaf_count) as bar:
         for first in range(0, leaf_count, _LEAVES_PER_CALL):
             leaves = list(range(first, min(first + _LEAVES_PER_CALL, leaf_count)))
             connection.execute("SELECT prao_internal.refresh_tree(%s::integer[])", [leaves])
             bar.update(len(leaves))
-    connection.execute("ANALYZE prao_internal.leaf, prao_internal.node, prao_internal.potential")
+
+
+def _write_hierarchies(connection: Connection, roads: Roads, hierarchies: Iterable[Hierarchy | str]) -> int:
+    """Each is a hierarchy, or the reason that there is none. Returns how many there are."""
+    connection.execute("DELETE FROM prao_internal.hierarchy")
+    built = 0
+    for number, ((keywords, avoided), hierarchy) in enumerate(zip(roads.avoided.items(), hierarchies, strict=True), 1):
+        if isinstance(hierarchy, str):
+            statement = "INSERT INTO prao_internal.hierarchy (id, keywords, lack) VALUES (%s, %s, %s)"
+            connection.execute(statement, [number, list(keywords), hierarchy])
+            continue
+        connection.execute(
+            "INSERT INTO prao_internal.hierarchy VALUES (%s, %s, prao_internal.new_token(), NULL, %s, %s, %s)",
+            [number, list(keywords), int(avoided.sum()), hierarchy.upper_blocks, roads.far_us()],
+        )
+        write_blocks(connection, number, hierarchy.blocks())
+        built += 1
+    return built

@@ -1,6 +1,7 @@
 """Whole columns in and out of the database, through binary COPY."""
 
 import struct
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -60,3 +61,14 @@ def _integer_arrays(table: NDArray[Any]) -> NDArray[np.uint8]:
     words[:, :5] = 1, 0, _INT4_OID, table.shape[1], 1
     words[:, 6::2] = table
     return _big_endian(words)
+
+
+def write_blocks(connection: Connection, hierarchy: int, blocks: Iterable[tuple[Any, ...]]) -> None:
+    """Rows of prao_internal.hierarchy_block, whose arrays differ in length."""
+    with connection.cursor().copy(b"COPY prao_internal.hierarchy_block FROM STDIN (FORMAT binary)") as copy:
+        copy.write(_COPY_HEADER)
+        for upward, block, *arrays in blocks:
+            cells = [_integer_arrays(array[None]).tobytes() for array in arrays]
+            sized = (struct.pack(">i", len(cell)) + cell for cell in cells)
+            copy.write(struct.pack(">hiii?ii", 6, 4, hierarchy, 1, upward, 4, block) + b"".join(sized))
+        copy.write(_COPY_TRAILER)

@@ -28,7 +28,7 @@ def arc_graph(
 ) -> csr_array:
     """The open arcs in whole milliseconds, rounded down so that no bound overestimates."""
     order = np.lexsort((costs_s, heads, tails))
-    order = order[costs_s[order] >= 0]
+    order = order[(costs_s[order] >= 0) & (tails[order] != heads[order])]
     # Of parallel arcs keep the fastest: a sparse matrix would add them up.
     order = order[np.unique(tails[order] * vertex_count + heads[order], return_index=True)[1]]
     costs_ms = np.round(costs_s[order] * 1e6) // 1000

@@ -55,7 +55,7 @@ def _setup(*steps: str) -> str:
 
 
 def before_revisions() -> str:
-    return _setup("begin", "extensions", "search_path", "version_table", "drop_functions")
+    return _setup("begin", "extensions", "search_path", "version_table", "drop_functions", "adopt")
 
 
 def after_revisions() -> str:

@@ -9,6 +9,7 @@ DECLARE
     due CONSTANT text := concat_ws(
         ' and ',
         nullif(cardinality(state.broken_potentials), 0) || ' of ' || 2 * state.pivot_count || ' pivot bounds are off',
+        (SELECT nullif(count(*), 0) FROM prao_internal.gain) || ' edges are faster than the bounds allow for',
         CASE WHEN state.added_vertices * 20 > state.built_vertices THEN 'many vertices are new' END,
         CASE WHEN state.edited_edges * 10 > state.built_vertices THEN 'many edges have changed' END);
 BEGIN
@@ -27,6 +28,13 @@ BEGIN
                   || format('; since then %s vertices added and %s edges edited', state.added_vertices, state.edited_edges)
                   || coalesce('; `prao index` is due: answers are exact but slower, as ' || nullif(due, ''), ''),
                   'none yet: run `prao index`'));
+    RETURN QUERY
+    SELECT concat_ws(' for ', 'hierarchy', nullif(array_to_string(keywords, ','), '')), token IS NOT NULL,
+           CASE WHEN token IS NULL THEN format('not in use, so pivots serve and far trips are slower: %s%s', lack,
+                                               CASE WHEN lack !~ 'prao index|dense' THEN '; run `prao index`' END)
+                WHEN keywords = '{}' THEN 'of all roads'
+                ELSE format('of the roads without those keywords, which leaves out %s edges', excluded) END
+    FROM prao_internal.hierarchy WHERE state.built_at IS NOT NULL ORDER BY id;
     RETURN QUERY
     SELECT 'triggers', false, format('disabled on %s, so routes may ignore edits: run `prao init`, then `prao index`',
                                      string_agg(DISTINCT tgrelid::regclass::text, ', '))

@@ -42,7 +42,9 @@ RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE 
         SELECT FROM unnest(prao_internal.potentials(l.id * 64 + width_bucket(arc - 1, l.first_arc) - 1),
                            prao_internal.potentials(l.heads[arc])) WITH ORDINALITY AS potential (at_tail, at_head, n)
         WHERE n - 1 <> ALL (state.broken_potentials)
-          AND ((at_tail::float8 - at_head) * 1000 <= l.costs_us[arc]) IS NOT TRUE)
+          AND ((at_tail::float8 - at_head) * 1000 <= l.costs_us[arc]) IS NOT TRUE
+          AND NOT EXISTS (SELECT FROM prao_internal.gain WHERE edge = l.edges[arc]
+                          AND (at_tail::float8 - at_head) * 1000 <= l.costs_us[arc] + on_pivots_us))
     UNION ALL
     SELECT 'pivots', 0, l.id, 'its potentials are missing, or below the least that it states'
     FROM prao_internal.leaf l LEFT JOIN prao_internal.potential p ON p.leaf = l.id
@@ -50,6 +52,45 @@ RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE 
        OR EXISTS (SELECT FROM unnest(p.by_slot) WITH ORDINALITY AS slot (potential, n)
                   WHERE (potential >= p.lowest[(n - 1) % (2 * state.pivot_count) + 1]) IS NOT TRUE)
 $$;
+
+-- Every block must be readable, and every arc no quicker than the hierarchy knows, but for its gain. Most arcs are
+-- found in a block as they are, and the rest by a search. Shortcuts are not worked out again.
+CREATE FUNCTION prao_internal.verify_hierarchy(state prao_internal.state, h prao_internal.hierarchy)
+RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF h.token IS NULL THEN
+        RETURN;
+    END IF;
+    RETURN QUERY
+    SELECT 'hierarchy', h.id, wanted, 'a block is missing, or its arrays do not fit together'
+    FROM generate_series(-h.upper_blocks, (state.next_key - 1) >> 6) wanted
+    WHERE (SELECT count(*) FROM prao_internal.hierarchy_block
+           WHERE hierarchy = h.id AND upward IN (true, false) AND block = wanted AND first_arc[1] = 0
+             AND first_arc = ARRAY(SELECT unnest(first_arc) ORDER BY 1) AND first_arc[65] = cardinality(heads)
+             AND first_arc[65] = cardinality(costs_ms) AND 0 <= ALL (costs_ms) AND -64 * h.upper_blocks <= ALL (heads)
+             AND state.next_key > ALL (heads)) < 2;
+    IF FOUND THEN
+        RETURN;
+    END IF;
+    RETURN QUERY
+    WITH stored AS MATERIALIZED (
+        SELECT upward, 64 * block + width_bucket(n::integer - 1, first_arc) - 1 AS low, high, ms
+        FROM (SELECT upward, block, first_arc[:] AS first_arc, heads, costs_ms FROM prao_internal.hierarchy_block
+              WHERE hierarchy = h.id OFFSET 0) b, unnest(heads, costs_ms) WITH ORDINALITY AS arc (high, ms, n)
+    ), raised AS MATERIALIZED (
+        SELECT low AS key, min(high) AS id FROM stored WHERE low >= 0 AND high < 0 AND ms = 0
+        GROUP BY low HAVING count(*) = 2 AND min(high) = max(high) AND bool_or(upward) AND NOT bool_and(upward)
+    ), unmatched AS MATERIALIZED (
+        SELECT a.* FROM prao_internal.arcs_of_edges() a
+        LEFT JOIN raised t ON t.key = a.tail LEFT JOIN raised u ON u.key = a.head
+        WHERE NOT a.bits && ARRAY(SELECT bit FROM prao.keyword WHERE name = ANY (h.keywords))
+          AND NOT EXISTS (SELECT FROM stored WHERE CASE WHEN upward THEN low ELSE high END = coalesce(t.id, a.tail)
+                          AND CASE WHEN upward THEN high ELSE low END = coalesce(u.id, a.head) AND ms * 1e3 <= a.cost_us))
+    SELECT 'hierarchy', h.id, tail >> 6, format('a bound overestimates along edge %s', a.edge)
+    FROM unmatched a LEFT JOIN prao_internal.gain g USING (edge)
+    WHERE (1000 * prao_internal.built_time_ms(h.id, tail, head, cost_us / 1000)
+           <= cost_us + coalesce(g.on_hierarchies_us[h.id], 0)) IS NOT TRUE;
+END $$;
 
 -- Straight from the samples at every level, so that it shares nothing with the triggers.
 CREATE FUNCTION prao_internal.verify_weather(state prao_internal.state)
@@ -85,6 +126,7 @@ BEGIN
     PERFORM prao_internal.require_index();
     RETURN QUERY SELECT * FROM prao_internal.verify_tree(state);
     RETURN QUERY SELECT * FROM prao_internal.verify_potentials(state);
+    RETURN QUERY SELECT wrong.* FROM prao_internal.hierarchy h, prao_internal.verify_hierarchy(state, h) wrong;
     RETURN QUERY SELECT * FROM prao_internal.verify_weather(state);
 END $$;
 COMMENT ON FUNCTION public.prao_verify_index() IS

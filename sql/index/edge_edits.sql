@@ -49,30 +49,6 @@ END $$;
 CREATE FUNCTION prao_internal.is_lon_lat(shape geometry) RETURNS boolean LANGUAGE sql IMMUTABLE
 RETURN ST_XMin(shape) >= -180 AND ST_XMax(shape) <= 180 AND ST_YMin(shape) >= -90 AND ST_YMax(shape) <= 90;
 
--- A faster road or a shortcut can make a potential overestimate. It is then left out of every bound
--- until the next build.
-CREATE FUNCTION prao_internal.retire_broken_potentials(edges bigint[]) RETURNS void LANGUAGE plpgsql AS $$
-BEGIN
-    UPDATE prao_internal.state s SET broken_potentials = ARRAY(
-        SELECT unnest(s.broken_potentials)
-        UNION
-        SELECT potential.n::integer - 1
-        FROM prao.edge e,
-             LATERAL (VALUES (e.source, e.target, e.cost), (e.target, e.source, e.reverse_cost)) arc (tail, head, cost),
-             unnest(prao_internal.potentials((SELECT key FROM prao_internal.place WHERE vertex = arc.tail)),
-                    prao_internal.potentials((SELECT key FROM prao_internal.place WHERE vertex = arc.head)))
-                 WITH ORDINALITY AS potential (at_tail, at_head, n)
-        WHERE e.id = ANY (edges) AND arc.cost >= 0
-          AND (potential.at_tail::float8 - potential.at_head) * 1000 > round(arc.cost * 1e6)
-        ORDER BY 1);
-END $$;
-
-CREATE FUNCTION prao_internal.potentials(key integer) RETURNS integer[] LANGUAGE plpgsql STABLE AS $$
-BEGIN
-    RETURN (SELECT by_slot[key % 64 * cardinality(lowest) + 1 : (key % 64 + 1) * cardinality(lowest)]
-            FROM prao_internal.potential WHERE leaf = key / 64);
-END $$;
-
 CREATE FUNCTION prao_internal.leaves_of(vertices bigint[]) RETURNS integer[] LANGUAGE sql STABLE
 RETURN ARRAY(SELECT DISTINCT key / 64 FROM prao_internal.place WHERE vertex = ANY (vertices));
 
@@ -81,7 +57,10 @@ SET search_path FROM CURRENT SET jit = off SET enable_seqscan = off AS $$
 DECLARE
     ends bigint[] := '{}'::bigint[];
     retimed bigint[] := '{}'::bigint[];
+    eased bigint[] := '{}'::bigint[];
     edited bigint;
+    untagged bigint[];
+    h prao_internal.hierarchy;
 BEGIN
     PERFORM prao_internal.lock_network();
     IF TG_OP IN ('INSERT', 'UPDATE') THEN
@@ -96,18 +75,40 @@ BEGIN
         WHEN 'INSERT' THEN
             ends := ARRAY(SELECT unnest(ARRAY[source, target]) FROM new_rows);
             retimed := ARRAY(SELECT id FROM new_rows);
+            eased := retimed;
         WHEN 'UPDATE' THEN
             ends := ARRAY(SELECT unnest(ARRAY[source, target]) FROM (TABLE old_rows UNION ALL TABLE new_rows) e);
             retimed := ARRAY(SELECT id FROM (SELECT id, source, target, cost, reverse_cost FROM new_rows
                                              EXCEPT SELECT id, source, target, cost, reverse_cost FROM old_rows) e);
+            -- A full join cannot be a nested loop, whatever size of statement this plan was first made for.
+            eased := ARRAY(
+                SELECT id FROM (
+                    SELECT n.id, n.source = o.source AND n.target = o.target
+                                 AND (n.cost < 0 OR o.cost BETWEEN 0 AND n.cost)
+                                 AND (n.reverse_cost < 0 OR o.reverse_cost BETWEEN 0 AND n.reverse_cost) AS no_better
+                    FROM new_rows n FULL JOIN old_rows o ON o.id = n.id OFFSET 0) compared
+                WHERE id IS NOT NULL AND no_better IS NOT TRUE);
+            FOR h IN SELECT * FROM prao_internal.hierarchy WHERE token IS NOT NULL AND keywords <> '{}' LOOP
+                untagged := ARRAY(SELECT id FROM old_rows WHERE keywords && h.keywords
+                                  EXCEPT SELECT id FROM new_rows WHERE keywords && h.keywords);
+                IF cardinality(untagged) > 1000 THEN
+                    PERFORM prao_internal.retire_hierarchy(h.id, 'over 1000 edges have lost its keywords');
+                ELSE
+                    eased := eased || untagged;
+                END IF;
+            END LOOP;
         WHEN 'DELETE' THEN
             ends := ARRAY(SELECT unnest(ARRAY[source, target]) FROM old_rows);
         ELSE
             ends := ARRAY(SELECT vertex FROM prao_internal.place);
     END CASE;
     PERFORM prao_internal.refresh_tree(prao_internal.leaves_of(ends));
-    IF retimed <> '{}' THEN
-        PERFORM prao_internal.retire_broken_potentials(retimed);
+    -- An edge that had gained may have lost it again.
+    IF TG_OP IN ('UPDATE', 'DELETE') AND EXISTS (SELECT FROM prao_internal.gain) THEN
+        eased := eased || ARRAY(SELECT id FROM old_rows INTERSECT SELECT edge FROM prao_internal.gain);
+    END IF;
+    IF eased <> '{}' THEN
+        PERFORM prao_internal.note_gains(eased);
     END IF;
     edited := CASE WHEN TG_OP IN ('INSERT', 'UPDATE') THEN cardinality(retimed) ELSE cardinality(ends) / 2 END;
     UPDATE prao_internal.state SET edited_edges = edited_edges + edited;

@@ -29,6 +29,10 @@ BEGIN ATOMIC
     DELETE FROM prao_internal.node;
     DELETE FROM prao_internal.pivot;
     DELETE FROM prao_internal.potential;
+    DELETE FROM prao_internal.gain;
+    DELETE FROM prao_internal.gain_climb;
+    DELETE FROM prao_internal.hierarchy_block;
+    UPDATE prao_internal.hierarchy SET token = NULL, lack = 'it has not been built yet';
 END;
 
 CREATE FUNCTION prao_internal.is_slot_array(slots float8[]) RETURNS boolean LANGUAGE sql IMMUTABLE
@@ -36,7 +40,7 @@ RETURN array_dims(slots) IS NOT DISTINCT FROM '[1:64]';
 
 -- Takes on a new shape of tree and carries the forecasts over. moves[old key + 1] is a vertex's new key.
 CREATE FUNCTION prao_internal.reshape(moves integer[], fanout integer, height integer, next_key integer,
-                                      pivot_count integer, vertex_count integer)
+                                      vertex_count integer)
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off AS $$
 DECLARE
     unmoved CONSTANT boolean := (
@@ -48,7 +52,7 @@ DECLARE
 BEGIN
     UPDATE prao_internal.state
     SET build_token = prao_internal.new_token(), built_at = now(), fanout = reshape.fanout, height = reshape.height,
-        next_key = reshape.next_key, pivot_count = reshape.pivot_count, broken_potentials = '{}',
+        next_key = reshape.next_key, broken_potentials = '{}',
         built_vertices = vertex_count, added_vertices = 0, edited_edges = 0;
     PERFORM prao_internal.clear_tree();
     -- Nothing derived is kept, so that a rebuild repairs any damage to it.

@@ -1,20 +1,23 @@
 -- Triggers that keep the index exact as prao.vertex is written.
 
--- New vertices take the next free keys. Any potentials are valid for a vertex with no edges; those of a
--- neighbour are the likeliest to stay valid when its edges come.
+-- New vertices take the next free keys. Any bounds are valid for a vertex with no edges; those of the nearest
+-- one are the likeliest to stay valid when its edges come.
 CREATE FUNCTION prao_internal.place_vertices(added bigint[]) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     state prao_internal.state := (SELECT s FROM prao_internal.state s);
     width CONSTANT integer := 2 * state.pivot_count;
     few CONSTANT boolean := cardinality(added) <= 1000;
     incident bigint[];
+    keys integer[];
+    anchors integer[];
 BEGIN
     WITH fresh AS MATERIALIZED (
         SELECT v.id, state.next_key + row_number() OVER (ORDER BY v.geom, v.id)::integer - 1 AS key,
-               CASE WHEN few THEN prao_internal.potentials((
-                   SELECT p.key FROM prao.vertex near JOIN prao_internal.place p ON p.vertex = near.id
-                   ORDER BY near.geom <-> v.geom LIMIT 1)) END AS borrowed
-        FROM prao.vertex v WHERE v.id = ANY (added)
+               anchor, prao_internal.potentials(anchor) AS borrowed
+        FROM prao.vertex v, LATERAL (
+            SELECT CASE WHEN few THEN (SELECT p.key FROM prao.vertex near JOIN prao_internal.place p ON p.vertex = near.id
+                                       ORDER BY near.geom <-> v.geom LIMIT 1) END AS anchor OFFSET 0) nearest
+        WHERE v.id = ANY (added)
     ), placed AS (
         INSERT INTO prao_internal.place (vertex, key) SELECT id, key FROM fresh
     ), merged AS (
@@ -24,10 +27,13 @@ BEGIN
         CROSS JOIN generate_series(0, 63) slot
         LEFT JOIN fresh ON fresh.key = leaves.leaf * 64 + slot
         CROSS JOIN generate_series(1, width) n
+    ), written AS (
+        INSERT INTO prao_internal.potential (leaf, by_slot, lowest)
+        SELECT leaf, array_agg(potential ORDER BY slot, n), array_fill(-2147483647, ARRAY[width]) FROM merged GROUP BY leaf
+        ON CONFLICT (leaf) DO UPDATE SET by_slot = excluded.by_slot, lowest = excluded.lowest
     )
-    INSERT INTO prao_internal.potential (leaf, by_slot, lowest)
-    SELECT leaf, array_agg(potential ORDER BY slot, n), array_fill(-2147483647, ARRAY[width]) FROM merged GROUP BY leaf
-    ON CONFLICT (leaf) DO UPDATE SET by_slot = excluded.by_slot, lowest = excluded.lowest;
+    SELECT array_agg(key ORDER BY key), array_agg(anchor ORDER BY key) INTO keys, anchors FROM fresh;
+    PERFORM prao_internal.anchor_in_hierarchies(keys, anchors);
 
     UPDATE prao_internal.state
     SET next_key = next_key + cardinality(added), added_vertices = added_vertices + cardinality(added);
@@ -35,7 +41,7 @@ BEGIN
     SELECT array_agg(id), added || array_agg(source) || array_agg(target) INTO incident, added
     FROM prao.edge WHERE source = ANY (added) OR target = ANY (added);
     PERFORM prao_internal.refresh_tree(prao_internal.leaves_of(added));
-    PERFORM prao_internal.retire_broken_potentials(incident);
+    PERFORM prao_internal.note_gains(incident);
 END $$;
 
 CREATE FUNCTION prao_internal.unplace_vertices(removed bigint[]) RETURNS void LANGUAGE plpgsql AS $$

@@ -27,7 +27,6 @@ DECLARE
         'engine', nullif(current_setting('prao.engine', true), ''),
         'max_labels', nullif(current_setting('prao.max_labels', true), ''),
         'cache_mb', nullif(current_setting('prao.cache_mb', true), '')));
-    ceiling CONSTANT record := prao_internal.ceiling();
     q prao_internal.query := prao_internal.default_query();
     typed text;
 BEGIN
@@ -40,12 +39,9 @@ BEGIN
     q.wait := wait;
     q.first_hour := floor(extract(epoch FROM depart_at) / 3600);
     q.start_us := extract(epoch FROM depart_at - date_trunc('hour', depart_at, 'UTC')) * 1000000;
-    q.max_labels := least(q.max_labels, ceiling.max_labels);
-    q.cache_mb := least(q.cache_mb, ceiling.cache_mb);
     IF settings <> '{}' OR options <> '{}' THEN
         q := prao_internal.with_options(
             q, CASE WHEN jsonb_typeof(options) <> 'object' THEN options ELSE settings || coalesce(options, '{}') END);
-        q := prao_internal.under_ceiling(q, ceiling.max_labels, ceiling.cache_mb);
     END IF;
     IF avoid <> '{}' THEN
         q := prao_internal.with_keywords(q, avoid);

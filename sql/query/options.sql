@@ -30,27 +30,22 @@ BEGIN
     END IF;
 END $$;
 
--- A caller who asks for more gets the ceiling, and is told.
-CREATE FUNCTION prao_internal.under_ceiling(q prao_internal.query, max_labels integer, cache_mb integer)
-RETURNS prao_internal.query LANGUAGE plpgsql IMMUTABLE AS $$
-DECLARE
-    held_back CONSTANT text := '%s is held to %s by prao.ceiling, which only the owner can raise';
-BEGIN
-    IF q.max_labels > max_labels THEN
-        q.max_labels := max_labels;
-        q.warnings := q.warnings || format(held_back, 'max_labels', max_labels);
-    END IF;
-    IF q.cache_mb > cache_mb THEN
-        q.cache_mb := cache_mb;
-        q.warnings := q.warnings || format(held_back, 'cache_mb', cache_mb);
-    END IF;
-    RETURN q;
-END $$;
+-- The engines hold to the ceilings. This tells a caller who has asked for more.
+CREATE FUNCTION prao_internal.ceiling_warnings(q prao_internal.query, options jsonb) RETURNS text[]
+LANGUAGE sql STABLE AS $$
+    SELECT ARRAY(
+        SELECT format('%s is held to %s by prao.ceiling, which only the owner can raise', name, most)
+        FROM prao_internal.ceiling() c,
+             LATERAL (VALUES ('max_labels', q.max_labels, c.max_labels), ('cache_mb', q.cache_mb, c.cache_mb))
+                 option (name, asked, most)
+        WHERE asked > most AND options ? name ORDER BY name DESC)
+$$;
 
 CREATE FUNCTION prao_internal.with_options(q prao_internal.query, options jsonb) RETURNS prao_internal.query
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    rules CONSTANT text[] := '{node_keyword, node_weather, node_time, edge_weather, edge_time, pivots, traversal}'::text[];
+    rules CONSTANT text[] := '{node_keyword, node_weather, node_time, edge_weather, edge_time, pivots, hierarchy,
+                               traversal, probe}'::text[];
     name text;
     typed text;
 BEGIN
@@ -79,5 +74,8 @@ BEGIN
                                              'The options are engine, max_labels, max_snap_m, cache_mb and disable.');
         END CASE;
     END LOOP;
+    IF options ?| '{max_labels, cache_mb}' THEN
+        q.warnings := prao_internal.ceiling_warnings(q, options);
+    END IF;
     RETURN q;
 END $$;

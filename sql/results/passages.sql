@@ -9,7 +9,7 @@ END $$;
 -- The first edge is driven from start_x of its length on, and the last up to end_x. The row after the
 -- last edge is the arrival.
 CREATE FUNCTION prao_internal.passages(edges bigint[], forward boolean[], waits_us float8[], start_x float8, end_x float8)
-RETURNS TABLE (seq integer, edge bigint, known boolean, tail bigint, head bigint, from_x float8, to_x float8,
+RETURNS TABLE (seq bigint, edge bigint, known boolean, tail bigint, head bigint, from_x float8, to_x float8,
                cost float8, wait_us float8, reach_s float8, reach_us float8, keywords text[], name text, geom geometry)
 LANGUAGE sql STABLE AS $$
     SELECT n, id, known, tail, head, from_x, to_x, cost, wait_us,
@@ -17,19 +17,21 @@ LANGUAGE sql STABLE AS $$
            coalesce(sum(round(greatest(cost, 0) * 1e6) + wait_us) OVER before, 0), keywords, name,
            CASE WHEN from_x = 0 AND to_x = 1 OR NOT known THEN geom ELSE prao_internal.line_between(geom, from_x, to_x) END
     FROM (
-        SELECT step.place, n, step.id, e.id IS NOT NULL AS known, from_x, to_x, coalesce(waits_us[n], 0) AS wait_us, e.keywords, e.name,
-               CASE WHEN forward[n] THEN e.source ELSE e.target END AS tail,
-               CASE WHEN forward[n] THEN e.target ELSE e.source END AS head,
-               CASE WHEN forward[n] THEN e.cost ELSE e.reverse_cost END * (to_x - from_x) AS cost,
-               CASE WHEN forward[n] THEN e.geom ELSE ST_Reverse(e.geom) END AS geom
-        FROM (SELECT n AS place, n::integer, id, CASE WHEN n = 1 THEN start_x ELSE 0 END AS from_x,
+        SELECT n, step.id, e.id IS NOT NULL AS known, from_x, to_x, wait_us, e.keywords, e.name,
+               CASE WHEN as_drawn THEN e.source ELSE e.target END AS tail,
+               CASE WHEN as_drawn THEN e.target ELSE e.source END AS head,
+               CASE WHEN as_drawn THEN e.cost ELSE e.reverse_cost END * (to_x - from_x) AS cost,
+               CASE WHEN as_drawn THEN e.geom ELSE ST_Reverse(e.geom) END AS geom
+        -- The fence keeps each of these from being worked out again wherever it is used.
+        FROM (SELECT n, id, forward[n] AS as_drawn, coalesce(waits_us[n], 0) AS wait_us,
+                     CASE WHEN n = 1 THEN start_x ELSE 0 END AS from_x,
                      CASE WHEN n = cardinality(edges) THEN end_x ELSE 1 END AS to_x
-              FROM unnest(edges || -1::bigint) WITH ORDINALITY AS listed (id, n)) step
+              FROM unnest(edges || -1::bigint) WITH ORDINALITY AS listed (id, n) ORDER BY n OFFSET 0) step
         LEFT JOIN LATERAL (SELECT id, source, target, cost, reverse_cost, keywords, name, geom
                            FROM prao.edge WHERE id = step.id OFFSET 0) e ON true
     ) driven
-    WINDOW before AS (ORDER BY place ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
-    ORDER BY place
+    WINDOW before AS (ORDER BY n ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+    ORDER BY n
 $$;
 
 -- A span of the clock, cut at the hours. The horizon's hour takes all that is left.

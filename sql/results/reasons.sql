@@ -27,7 +27,8 @@ $$;
 CREATE FUNCTION prao_internal.reason(q prao_internal.query, a prao_internal.answer) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    budget CONSTANT text := format('the budget of %s labels ran out', q.max_labels);
+    budget CONSTANT text := format('the budget of %s labels ran out',
+                                   least(q.max_labels, (prao_internal.ceiling()).max_labels));
 BEGIN
     CASE coalesce(a.cause, a.status)
         WHEN 'feasible' THEN

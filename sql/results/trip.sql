@@ -78,15 +78,15 @@ END $$;
 -- because a stop ends on an exact instant.
 CREATE FUNCTION prao_internal.steps(q prao_internal.query, a prao_internal.answer) RETURNS SETOF prao.step
 LANGUAGE sql STABLE AS $$
-    SELECT seq,
+    SELECT seq::integer,
            CASE WHEN edge = -1 THEN q.target_vertex WHEN NOT known THEN prao_internal.vanished(edge)
                 WHEN seq = 1 AND q.source = -1 THEN -1 ELSE tail END,
            edge, coalesce(cost, 0), CASE WHEN a.waits_us IS NULL THEN reach_s ELSE reach_us / 1e6 END, wait_us / 1e6,
            prao_internal.hour_start(q.first_hour) + (q.start_us + reach_us + wait_us) * interval '1 microsecond',
            CASE WHEN edge = -1 THEN NULL WHEN a.risks IS NULL THEN 0 ELSE a.risks[seq] END,
            keywords, name, geom::geometry(LineString, 4326)
-    FROM prao_internal.passages(a.edges, a.forward, a.waits_us, a.from_x, a.to_x)
-    WHERE a.cause IS NULL ORDER BY seq
+    FROM prao_internal.passages(a.edges, a.forward, a.waits_us, a.from_x, a.to_x) p
+    WHERE a.cause IS NULL ORDER BY p.seq
 $$;
 
 CREATE FUNCTION prao_internal.trip(q prao_internal.query, a prao_internal.answer, OUT trip prao.trip, OUT steps prao.step[])

@@ -1,15 +1,15 @@
 -- A* with one label for each state: the greedy search or, when `stopping`, the relaxed one that may stop anywhere.
--- It looks for an arrival before before_us, and is content with one by enough_us.
+-- It looks for an arrival before before_us, is content with one by enough_us, and gives up after most_labels.
 -- prao_db/engine/search.py, with the rules Greedy and Relaxed, is its twin.
 CREATE FUNCTION prao_internal.earliest_arrival(
     q prao_internal.query, aim prao_internal.aim, stopping boolean, before_us float8, enough_us float8,
-    counts prao_internal.counts)
+    most_labels integer, counts prao_internal.counts)
 RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
 DECLARE
     barring CONSTANT boolean := q.avoid_bitmap <> '{}' OR q.area_edges <> '{}';
     timed CONSTANT boolean := cardinality(q.limits) > 0;
     -- Leaves by the order of first touch, and their outlooks at 4 * visit + hour % 4.
-    visits prao_internal.visit[] := ARRAY[prao_internal.read_leaf(q, q.source >> 6)];
+    visits prao_internal.visit[] := ARRAY[prao_internal.read_leaf(q, q.source >> 6, aim.hierarchy IS NULL)];
     visit_of integer[] := array_fill(1, '{1}', ARRAY[q.source >> 6]);
     outlooks prao_internal.outlook[];
     -- By state, at its spot: 64 * visit + slot.
@@ -21,30 +21,34 @@ DECLARE
     -- By bucket of the queue.
     fronts integer[] := '{1}'::integer[]; backs integer[] := fronts; current integer := 1; least_us float8;
     labels integer := 1; queued integer := 1; best integer; floor_us float8 := 'Infinity'::float8;
-    checkpoint integer := 8192; walked record;
+    cutoff_us float8 := prao_internal.cutoff_us(q.start_us, before_us, aim.for_bounds); last_bucket integer;
+    -- The hierarchy's blocks by the order of first touch, and by 64 * page + slot its vertices' times to the target.
+    blocks prao_internal.block[]; page_of integer[]; pages integer := 0; descents_ms float8[]; left_ms float8[];
+    climbing integer[]; depth integer; block prao_internal.block; block_page integer := 0; place integer; best_ms float8;
     -- The label in hand, and the arc.
     label integer; state integer; now_us float8; hour integer; here prao_internal.visit; here_visit integer := 0;
     at_tail prao_internal.outlook; at_head prao_internal.outlook;
     head integer; visit integer; spot integer; arrive_us float8; opens_us float8; bucket integer; potentials integer[];
 BEGIN
-    WHILE queued > 0 AND before_us > enough_us LOOP
-        -- Only a search that has grown this long is worth the price of the traversal.
-        IF labels > checkpoint AND before_us = 'Infinity' THEN
-            checkpoint := NULL;
-            walked := prao_internal.traverse(q);
-            counts.max_queue := walked.queue;
-            floor_us := CASE WHEN walked.cut_off THEN before_us ELSE floor_us END;
-            EXIT WHEN walked.cut_off;
+    FOR n IN 1 .. coalesce(cardinality(aim.descending), 0) LOOP
+        IF page_of[aim.descending[n] >> 6] IS NULL THEN
+            pages := pages + 1;
+            page_of[aim.descending[n] >> 6] := pages;
         END IF;
+        descents_ms[64 * page_of[aim.descending[n] >> 6] + (aim.descending[n] & 63)] := aim.descents_ms[n];
+    END LOOP;
+
+    WHILE queued > 0 AND before_us > enough_us AND labels <= most_labels LOOP
         WHILE fronts[current] IS NULL LOOP
             current := current + 1;
         END LOOP;
+        EXIT WHEN current > last_bucket;
         label := fronts[current];
         fronts[current] := behind[label];
         queued := queued - 1;
         state := states[label];
         now_us := times[label];
-        CONTINUE WHEN estimates[label] >= before_us OR now_us > earliest[64 * visit_of[state >> 6] + (state & 63)];
+        CONTINUE WHEN estimates[label] >= cutoff_us OR now_us > earliest[64 * visit_of[state >> 6] + (state & 63)];
         IF visit_of[state >> 6] <> here_visit THEN
             here_visit := visit_of[state >> 6];
             here := visits[here_visit];
@@ -73,15 +77,48 @@ BEGIN
             visit := visit_of[head >> 6];
             IF visit IS NULL THEN
                 visit := cardinality(visits) + 1;
-                visits[visit] := prao_internal.read_leaf(q, head >> 6);
+                visits[visit] := prao_internal.read_leaf(q, head >> 6, aim.hierarchy IS NULL);
                 visit_of[head >> 6] := visit;
             END IF;
             spot := 64 * visit + (head & 63);
-            IF bounds[spot] IS NULL THEN
+            IF bounds[spot] IS NULL AND (aim.hierarchy IS NULL OR head < 0) THEN
                 potentials := (visits[visit]).potentials[(head & 63) * aim.width + 1 : ((head & 63) + 1) * aim.width];
                 bounds[spot] := prao_internal.pivot_bound(potentials, aim.picks, aim.goals);
+            ELSIF bounds[spot] IS NULL THEN
+                -- Depth first up the hierarchy: a vertex's time is known once those of all above it are.
+                climbing[1] := head;
+                depth := 1;
+                WHILE depth > 0 LOOP
+                    IF block_page IS DISTINCT FROM page_of[climbing[depth] >> 6] THEN
+                        block_page := coalesce(page_of[climbing[depth] >> 6], pages + 1);
+                        block := blocks[block_page];
+                        IF block.heads IS NULL THEN
+                            block := prao_internal.read_block(aim.hierarchy, true, climbing[depth] >> 6);
+                            blocks[block_page] := block;
+                            page_of[climbing[depth] >> 6] := block_page;
+                            pages := greatest(pages, block_page);
+                        END IF;
+                    END IF;
+                    place := 64 * block_page + (climbing[depth] & 63);
+                    best_ms := coalesce(left_ms[place], descents_ms[place], 'Infinity');
+                    FOR up IN block.first_arc[(place & 63) + 1] + 1 .. block.first_arc[(place & 63) + 2] LOOP
+                        best_ms := least(best_ms, coalesce(
+                            block.costs_ms[up] + left_ms[64 * page_of[block.heads[up] >> 6] + (block.heads[up] & 63)], -1));
+                    END LOOP;
+                    IF best_ms >= 0 THEN
+                        left_ms[place] := best_ms;
+                        depth := depth - 1;
+                        CONTINUE;
+                    END IF;
+                    FOR up IN block.first_arc[(place & 63) + 1] + 1 .. block.first_arc[(place & 63) + 2] LOOP
+                        CONTINUE WHEN left_ms[64 * page_of[block.heads[up] >> 6] + (block.heads[up] & 63)] IS NOT NULL;
+                        depth := depth + 1;
+                        climbing[depth] := block.heads[up];
+                    END LOOP;
+                END LOOP;
+                bounds[spot] := 1000 * best_ms;
             END IF;
-            IF arrive_us + bounds[spot] >= before_us AND 'edge_time' <> ALL (q.disabled) THEN
+            IF arrive_us + bounds[spot] >= cutoff_us AND (bounds[spot] = 'Infinity' OR 'edge_time' <> ALL (q.disabled)) THEN
                 counts.time_edges := counts.time_edges + 1;
                 CONTINUE;
             END IF;
@@ -102,12 +139,13 @@ BEGIN
                     opens_us := prao_internal.closed_until(
                         q, state, head, here.parts[arc], here.costs_us[arc], now_us, at_head.shut,
                         try_until_us => CASE WHEN stopping
-                            THEN least(earliest[spot], before_us - bounds[spot]) - here.costs_us[arc] END);
+                            THEN least(earliest[spot], cutoff_us - bounds[spot]) - here.costs_us[arc] END);
                 END IF;
                 IF opens_us IS NOT NULL THEN
-                    counts.weather_edges := counts.weather_edges + 1;
+                    counts.weather_nodes := counts.weather_nodes + at_head.shut::integer;
+                    counts.weather_edges := counts.weather_edges + (NOT at_head.shut)::integer;
                     arrive_us := opens_us + here.costs_us[arc];
-                    CONTINUE WHEN arrive_us >= least(earliest[spot], before_us - bounds[spot]);
+                    CONTINUE WHEN arrive_us >= least(earliest[spot], cutoff_us - bounds[spot]);
                     IF NOT stopping THEN
                         -- Arriving later might have paid. This is the most that it could.
                         floor_us := least(floor_us, arrive_us + bounds[spot]);
@@ -118,24 +156,41 @@ BEGIN
 
             labels := labels + 1;
             states[labels] := head; times[labels] := arrive_us; parents[labels] := label; arcs[labels] := arc;
-            earliest[spot] := arrive_us;
+            earliest[spot] := arrive_us; estimates[labels] := arrive_us + bounds[spot];
+            IF label = 1 THEN
+                least_us := least(least_us, estimates[labels]);
+                estimates[1] := least_us;
+            END IF;
             IF head = q.target THEN
-                best := CASE WHEN arrive_us < before_us THEN labels ELSE best END;
-                before_us := least(before_us, arrive_us);
+                CONTINUE WHEN arrive_us >= before_us;
+                best := labels;
+                before_us := arrive_us;
+                cutoff_us := prao_internal.cutoff_us(q.start_us, before_us, aim.for_bounds);
+                last_bucket := CASE WHEN label > 1 THEN prao_internal.bucket(cutoff_us, 0, -1, least_us, q.start_us) END;
                 CONTINUE;
             END IF;
-            estimates[labels] := arrive_us + bounds[spot];
-            least_us := coalesce(least_us, estimates[labels]);
-            bucket := greatest(current, prao_internal.bucket(estimates[labels] - least_us));
-            behind[CASE WHEN fronts[bucket] IS NULL THEN 0 ELSE backs[bucket] END] := labels;
-            fronts[bucket] := coalesce(fronts[bucket], labels);
-            backs[bucket] := labels;
+            bucket := prao_internal.bucket(arrive_us, bounds[spot], enough_us, least_us, q.start_us);
+            current := least(current, bucket);
+            -- A label that loses nothing on its parent goes first, so that the search runs through ties to the target.
+            IF fronts[bucket] IS NULL OR estimates[labels] < estimates[label] + 1000 THEN
+                behind[labels] := fronts[bucket];
+                backs[bucket] := CASE WHEN fronts[bucket] IS NULL THEN labels ELSE backs[bucket] END;
+                fronts[bucket] := labels;
+            ELSE
+                behind[backs[bucket]] := labels;
+                backs[bucket] := labels;
+            END IF;
             queued := queued + 1;
         END LOOP;
         counts.max_heap := greatest(counts.max_heap, queued);
     END LOOP;
     counts.leaves_read := counts.leaves_read + cardinality(visits);
     counts.labels := counts.labels + labels;
+    counts.hierarchy := aim.keywords;
     RETURN ROW(prao_internal.legs_to(best, q, visits, visit_of, states, times, parents, arcs, riskless),
-               coalesce(times[best], 'Infinity'), least(floor_us, before_us), counts);
+               coalesce(times[best], 'Infinity'),
+               CASE WHEN labels > most_labels THEN q.start_us
+                    WHEN before_us <= enough_us THEN before_us
+                    ELSE prao_internal.floor_us(q.start_us, floor_us, before_us, aim.for_bounds) END,
+               counts, labels <= most_labels);
 END $$;

@@ -2,30 +2,35 @@
 
 CREATE TYPE prao_internal.counts AS (
     nodes_read bigint, leaves_read bigint, labels bigint, risk_tests bigint, max_heap bigint, max_queue bigint,
-    keyword_edges bigint, area_edges bigint, weather_edges bigint, time_edges bigint
+    weather_nodes bigint, keyword_edges bigint, area_edges bigint, weather_edges bigint, time_edges bigint,
+    hierarchy text[]            -- the keywords of the one that gave the bounds
 );
 
 -- arrive_us is Infinity if no route was found. None arrives before floor_us, as far as the search can tell.
 CREATE TYPE prao_internal.outcome AS (
-    legs prao_internal.leg[], arrive_us float8, floor_us float8, counts prao_internal.counts
+    legs prao_internal.leg[], arrive_us float8, floor_us float8, counts prao_internal.counts, finished boolean
 );
 
 CREATE FUNCTION prao_internal.no_counts() RETURNS prao_internal.counts LANGUAGE sql IMMUTABLE
-RETURN ROW(0, 0, 0, 0, 0, 0, 0, 0, 0, 0)::prao_internal.counts;
+RETURN ROW(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, NULL)::prao_internal.counts;
 
--- This engine prunes no whole nodes: by keyword or time that saved no reads, and cost one for every leaf.
+-- This engine prunes no nodes by keyword or time. That spared almost no leaf, and cost a read for every one.
 CREATE FUNCTION prao_internal.stats(c prao_internal.counts) RETURNS jsonb LANGUAGE sql STABLE
 RETURN jsonb_build_object(
-    'nodes_read', c.nodes_read, 'leaves_read', c.leaves_read, 'nodes_pruned', '{"keyword": 0, "weather": 0, "time": 0}'::jsonb,
+    'nodes_read', c.nodes_read, 'leaves_read', c.leaves_read,
+    'nodes_pruned', jsonb_build_object('keyword', 0, 'weather', c.weather_nodes, 'time', 0),
     'edges_pruned', jsonb_build_object('keyword', c.keyword_edges, 'area', c.area_edges, 'weather', c.weather_edges,
                                        'time', c.time_edges),
     'max_heap', c.max_heap, 'labels', c.labels, 'risk_tests', c.risk_tests, 'max_queue', c.max_queue,
-    'fetches', c.nodes_read + c.leaves_read + c.risk_tests);
+    'hierarchy', c.hierarchy, 'fetches', c.nodes_read + c.leaves_read + c.risk_tests);
 
 -- A heap's sifting would be half of all statements run, so labels queue in buckets about 0.3% wide, measured from
--- the source's estimate. One that is taken slightly out of turn only costs a few more labels.
-CREATE FUNCTION prao_internal.bucket(above_least_us float8) RETURNS integer LANGUAGE sql IMMUTABLE
-RETURN 300 * ln(greatest(above_least_us, 0) / 3e8 + 1);
+-- the first estimate. One that is taken slightly out of turn only costs a few more labels. Any route that arrives by
+-- enough_us will do, so the labels that still could go first, nearest the target first.
+CREATE FUNCTION prao_internal.bucket(time_us float8, bound_us float8, enough_us float8, first_us float8, start_us float8)
+RETURNS integer LANGUAGE sql IMMUTABLE
+RETURN CASE WHEN time_us + bound_us <= enough_us THEN least(-1, greatest(-5000, (bound_us + start_us - first_us) / 3e7))
+            ELSE 300 * ln(greatest(time_us + bound_us - first_us, 0) / 3e8 + 1) END;
 
 -- The least estimate in the bucket that begins with this label.
 CREATE FUNCTION prao_internal.least_queued(label integer, behind integer[], estimates float8[]) RETURNS float8
@@ -56,7 +61,7 @@ BEGIN
     WHILE parents[label] > 0 LOOP
         IF here_leaf IS DISTINCT FROM states[parents[label]] >> 6 THEN
             here_leaf := states[parents[label]] >> 6;
-            here := coalesce(visits[visit_of[here_leaf]], prao_internal.read_leaf(q, here_leaf));
+            here := coalesce(visits[visit_of[here_leaf]], prao_internal.read_leaf(q, here_leaf, false));
         END IF;
         arc := arcs[label];
         IF here.parts[arc] IS NOT NULL THEN

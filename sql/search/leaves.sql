@@ -43,8 +43,8 @@ BEGIN
     RETURN visit;
 END $$;
 
-CREATE FUNCTION prao_internal.read_leaf(q prao_internal.query, leaf_id integer) RETURNS prao_internal.visit
-LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION prao_internal.read_leaf(q prao_internal.query, leaf_id integer, with_potentials boolean)
+RETURNS prao_internal.visit LANGUAGE plpgsql STABLE AS $$
 DECLARE
     visit prao_internal.visit;
     part prao_internal.part;
@@ -52,10 +52,12 @@ BEGIN
     IF leaf_id < 0 THEN
         RETURN prao_internal.with_parts(visit, q, leaf_id);
     END IF;
-    SELECT l.first_arc, l.heads, l.costs_us, l.edges, l.forward, l.words, l.bitmaps, p.by_slot, NULL::integer[]
-    INTO visit
-    FROM prao_internal.leaf l, prao_internal.potential p WHERE l.id = leaf_id AND p.leaf = leaf_id;
-    IF (cardinality(visit.first_arc) = 65 AND 0 <= ALL (visit.heads) AND 1e15 >= ALL (visit.costs_us)) IS NOT TRUE THEN
+    SELECT first_arc, heads, costs_us, edges, forward, words, bitmaps,
+           CASE WHEN with_potentials THEN (SELECT by_slot FROM prao_internal.potential WHERE leaf = leaf_id) END,
+           NULL::integer[]
+    INTO visit FROM prao_internal.leaf WHERE id = leaf_id;
+    IF (cardinality(visit.first_arc) = 65 AND 0 <= ALL (visit.heads) AND 1e15 >= ALL (visit.costs_us)
+        AND (visit.potentials IS NOT NULL) = with_potentials) IS NOT TRUE THEN
         PERFORM prao_internal.refuse(format('the index is damaged: leaf %s cannot be read', leaf_id),
                                      'Run `prao index` to rebuild it.', 'XX002');
     END IF;

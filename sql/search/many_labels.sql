@@ -1,5 +1,5 @@
 -- The searches that keep several labels for a state, and so need a budget. Few trips come to them.
--- prao_db/engine/search.py, with the rules Paths and Stops, is their twin.
+-- Their bounds are the pivots'. prao_db/engine/search.py, with the rules Paths and Stops, is their twin.
 
 -- The arcs that leave one state and are not barred, with their heads' bounds and their leaves' outlooks in one hour.
 CREATE TYPE prao_internal.exits AS (
@@ -10,7 +10,7 @@ CREATE TYPE prao_internal.exits AS (
 CREATE FUNCTION prao_internal.exits_of(q prao_internal.query, aim prao_internal.aim, state integer, hour integer)
 RETURNS prao_internal.exits LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    here CONSTANT prao_internal.visit := prao_internal.read_leaf(q, state >> 6);
+    here CONSTANT prao_internal.visit := prao_internal.read_leaf(q, state >> 6, true);
     at_tail CONSTANT prao_internal.outlook := prao_internal.leaf_outlook(q, state >> 6, hour);
     exits prao_internal.exits;
     at_head prao_internal.outlook;
@@ -43,6 +43,7 @@ CREATE FUNCTION prao_internal.expand_paths(
     q prao_internal.query, aim prao_internal.aim, before_us float8, enough_us float8, counts prao_internal.counts)
 RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
 DECLARE
+    most_labels CONSTANT integer := least(q.max_labels, (prao_internal.ceiling()).max_labels);
     -- By state, at its spot: 64 * visit + slot. Exits are at 2 * spot + hour % 2.
     visit_of integer[] := array_fill(1, '{1}', ARRAY[q.source >> 6]); visits integer := 1;
     earliest float8[] := array_fill(q.start_us, '{1}', ARRAY[64 + (q.source & 63)]); known_exits prao_internal.exits[];
@@ -50,7 +51,8 @@ DECLARE
     states integer[] := ARRAY[q.source]; times float8[] := ARRAY[q.start_us]; estimates float8[] := times;
     parents integer[] := '{0}'::integer[]; arcs integer[] := parents; behind integer[];
     fronts integer[] := '{1}'::integer[]; backs integer[] := fronts; current integer := 1; least_us float8;
-    labels integer := 1; queued integer := 1; best integer; floor_us float8;
+    labels integer := 1; queued integer := 1; best integer; floor_us float8 := 'Infinity'::float8;
+    cutoff_us float8 := prao_internal.cutoff_us(q.start_us, before_us, aim.for_pivots);
     label integer; state integer; hour integer; exits prao_internal.exits;
     head integer; spot integer; arrive_us float8; ancestor integer; bucket integer;
 BEGIN
@@ -59,13 +61,13 @@ BEGIN
             current := current + 1;
         END LOOP;
         label := fronts[current];
-        IF labels > q.max_labels THEN
+        IF labels > most_labels THEN
             floor_us := prao_internal.least_queued(label, behind, estimates);
             EXIT;
         END IF;
         fronts[current] := behind[label];
         queued := queued - 1;
-        CONTINUE WHEN estimates[label] >= before_us;
+        CONTINUE WHEN estimates[label] >= cutoff_us;
         state := states[label];
         hour := least(floor(times[label] / 3.6e9), q.horizon);
         spot := 2 * (64 * visit_of[state >> 6] + (state & 63)) + hour % 2;
@@ -79,7 +81,7 @@ BEGIN
         FOR n IN 1 .. cardinality(exits.arcs) LOOP
             head := exits.heads[n];
             arrive_us := times[label] + exits.costs_us[n];
-            CONTINUE WHEN arrive_us + exits.bounds[n] >= before_us;
+            CONTINUE WHEN arrive_us + exits.bounds[n] >= cutoff_us OR arrive_us >= before_us;
             IF visit_of[head >> 6] IS NULL THEN
                 visits := visits + 1;
                 visit_of[head >> 6] := visits;
@@ -103,11 +105,12 @@ BEGIN
             IF head = q.target THEN
                 best := labels;
                 before_us := arrive_us;
+                cutoff_us := prao_internal.cutoff_us(q.start_us, before_us, aim.for_pivots);
                 CONTINUE;
             END IF;
             estimates[labels] := arrive_us + exits.bounds[n];
             least_us := coalesce(least_us, estimates[labels]);
-            bucket := greatest(current, prao_internal.bucket(estimates[labels] - least_us));
+            bucket := greatest(current, prao_internal.bucket(arrive_us, exits.bounds[n], -1, least_us, q.start_us));
             behind[CASE WHEN fronts[bucket] IS NULL THEN 0 ELSE backs[bucket] END] := labels;
             fronts[bucket] := coalesce(fronts[bucket], labels);
             backs[bucket] := labels;
@@ -116,12 +119,13 @@ BEGIN
     END LOOP;
     counts.labels := counts.labels + labels;
     RETURN ROW(prao_internal.legs_to(best, q, NULL, NULL, states, times, parents, arcs, NULL),
-               coalesce(times[best], 'Infinity'), least(floor_us, before_us), counts);
+               coalesce(times[best], 'Infinity'),
+               prao_internal.floor_us(q.start_us, floor_us, before_us, aim.for_pivots), counts, true);
 END $$;
 
--- One label for each state and hour, and stops only where they are allowed.
+-- One label for each state and hour, and stops only where they are allowed. It is content to arrive by enough_us.
 CREATE FUNCTION prao_internal.earliest_by_hour(
-    q prao_internal.query, aim prao_internal.aim, before_us float8, counts prao_internal.counts)
+    q prao_internal.query, aim prao_internal.aim, before_us float8, enough_us float8, counts prao_internal.counts)
 RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
 DECLARE
     most_labels CONSTANT integer := (prao_internal.ceiling()).max_labels;
@@ -131,11 +135,12 @@ DECLARE
     states integer[] := ARRAY[q.source]; times float8[] := ARRAY[q.start_us]; bounds float8[] := '{0}'::float8[];
     parents integer[] := '{0}'::integer[]; arcs integer[] := parents; older integer[]; behind integer[];
     fronts integer[] := '{1}'::integer[]; backs integer[] := fronts; current integer := 1;
-    labels integer := 1; queued integer := 1; best integer;
+    labels integer := 1; queued integer := 1; best integer; first_us float8;
+    cutoff_us float8 := prao_internal.cutoff_us(q.start_us, before_us, aim.for_pivots);
     label integer; state integer; hour integer; hour_end_us float8; exits prao_internal.exits;
     head integer; spot integer; enter_us float8; arrive_us float8; bound_us float8; rival integer; bucket integer;
 BEGIN
-    WHILE queued > 0 LOOP
+    WHILE queued > 0 AND before_us > enough_us LOOP
         IF labels > most_labels THEN
             PERFORM prao_internal.refuse(
                 format('a trip with stops needs more than %s labels, which is the limit in prao.ceiling', most_labels),
@@ -147,7 +152,7 @@ BEGIN
         label := fronts[current];
         fronts[current] := behind[label];
         queued := queued - 1;
-        CONTINUE WHEN times[label] + bounds[label] >= before_us;
+        CONTINUE WHEN times[label] + bounds[label] >= cutoff_us;
         state := states[label];
         hour := least(floor(times[label] / 3.6e9), q.horizon);
         hour_end_us := CASE WHEN hour < q.horizon THEN (hour + 1) * 3.6e9 ELSE 'Infinity'::float8 END;
@@ -169,7 +174,7 @@ BEGIN
                 CONTINUE WHEN enter_us >= hour_end_us;
                 head := exits.heads[n]; arrive_us := enter_us + exits.costs_us[n]; bound_us := exits.bounds[n];
             END IF;
-            CONTINUE WHEN arrive_us + bound_us >= before_us;
+            CONTINUE WHEN arrive_us + bound_us >= cutoff_us OR arrive_us >= before_us;
             IF visit_of[head >> 6] IS NULL THEN
                 visits := visits + 1;
                 visit_of[head >> 6] := visits;
@@ -187,9 +192,12 @@ BEGIN
             IF head = q.target THEN
                 best := labels;
                 before_us := arrive_us;
+                cutoff_us := prao_internal.cutoff_us(q.start_us, before_us, aim.for_pivots);
                 CONTINUE;
             END IF;
-            bucket := greatest(current, prao_internal.bucket(arrive_us + bound_us - q.start_us));
+            first_us := coalesce(first_us, q.start_us + bound_us);
+            bucket := prao_internal.bucket(arrive_us, bound_us, enough_us, first_us, q.start_us);
+            current := least(current, bucket);
             behind[CASE WHEN fronts[bucket] IS NULL THEN 0 ELSE backs[bucket] END] := labels;
             fronts[bucket] := coalesce(fronts[bucket], labels);
             backs[bucket] := labels;
@@ -198,5 +206,5 @@ BEGIN
     END LOOP;
     counts.labels := counts.labels + labels;
     RETURN ROW(prao_internal.legs_to(best, q, NULL, NULL, states, times, parents, arcs, NULL),
-               coalesce(times[best], 'Infinity'), before_us, counts);
+               coalesce(times[best], 'Infinity'), before_us, counts, true);
 END $$;

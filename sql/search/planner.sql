@@ -5,18 +5,16 @@ RETURN (SELECT sum(cost_us) FROM unnest(legs));
 
 -- Stopping anywhere gives the earliest arrival there can be. Its stops can nearly always be moved to
 -- allowed places, and only otherwise is the larger search needed.
-CREATE FUNCTION prao_internal.earliest_with_stops(
-    q prao_internal.query, aim prao_internal.aim, before_us float8, counts prao_internal.counts)
+CREATE FUNCTION prao_internal.with_allowed_stops(
+    q prao_internal.query, aim prao_internal.aim, best prao_internal.outcome, before_us float8)
 RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    best prao_internal.outcome := prao_internal.earliest_arrival(q, aim, true, before_us, -1, counts);
 BEGIN
     IF best.arrive_us = 'Infinity' OR best.arrive_us = q.start_us + prao_internal.driving_us(best.legs) THEN
         RETURN best;
     END IF;
     best.legs := prao_internal.latest_schedule(q, best.legs, best.arrive_us);
     IF best.legs IS NULL THEN
-        best := prao_internal.earliest_by_hour(q, aim, before_us, best.counts);
+        best := prao_internal.earliest_by_hour(q, aim, before_us, best.arrive_us, best.counts);
         IF best.legs <> '{}' THEN
             best.legs := coalesce(prao_internal.latest_schedule(q, best.legs, best.arrive_us), best.legs);
         END IF;
@@ -24,52 +22,60 @@ BEGIN
     RETURN best;
 END $$;
 
-CREATE FUNCTION prao_internal.plan_with_stops(q prao_internal.query, aim prao_internal.aim) RETURNS prao_internal.outcome
+CREATE FUNCTION prao_internal.plan_with_stops(q prao_internal.query) RETURNS prao_internal.progress
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    best prao_internal.outcome := prao_internal.earliest_with_stops(q, aim, 'Infinity', prao_internal.no_counts());
+    p prao_internal.progress := prao_internal.with_stops_anywhere(q, prao_internal.begin_trip(q), 'Infinity');
+    best prao_internal.outcome := prao_internal.with_allowed_stops(q, p.aim, p.found, 'Infinity');
     later prao_internal.outcome;
 BEGIN
     -- Another path may let the stops that remain on the way be taken at the start too.
     WHILE best.legs <> '{}' LOOP
         q.start_us := best.arrive_us - prao_internal.driving_us(best.legs);
         EXIT WHEN q.start_us = (best.legs[1]).enter_us;
-        later := prao_internal.earliest_with_stops(q, aim, best.arrive_us + 1, best.counts);
+        p.found := best;
+        p := prao_internal.with_stops_anywhere(q, p, best.arrive_us + 1);
+        later := prao_internal.with_allowed_stops(q, p.aim, p.found, best.arrive_us + 1);
         best.counts := later.counts;
         EXIT WHEN later.arrive_us = 'Infinity';
         best.legs := later.legs;
     END LOOP;
-    RETURN best;
+    p.found := best;
+    RETURN p;
 END $$;
 
-CREATE FUNCTION prao_internal.plan_without_stops(q prao_internal.query, aim prao_internal.aim)
-RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION prao_internal.plan_without_stops(q prao_internal.query) RETURNS prao_internal.progress
+LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    best prao_internal.outcome := prao_internal.earliest_arrival(q, aim, false, 'Infinity', -1, prao_internal.no_counts());
-    other prao_internal.outcome;
+    p prao_internal.progress := prao_internal.greedy(q);
+    best prao_internal.outcome := p.found;
+    better prao_internal.outcome;
 BEGIN
-    IF best.floor_us < best.arrive_us THEN
-        other := prao_internal.earliest_arrival(q, aim, true, best.arrive_us, best.floor_us, best.counts);
-        best := ROW(best.legs, best.arrive_us, greatest(best.floor_us, other.floor_us), other.counts);
+    IF best.floor_us >= best.arrive_us THEN
+        RETURN p;
+    ELSIF (p.relaxed).floor_us IS NULL THEN
+        p := prao_internal.with_stops_anywhere(q, p, best.arrive_us);
+        p.relaxed := p.found;
+        best.counts := (p.found).counts;
     END IF;
+    best.floor_us := greatest(best.floor_us, (p.relaxed).floor_us);
     IF best.floor_us < best.arrive_us THEN
-        other := prao_internal.expand_paths(q, aim, best.arrive_us, best.floor_us, best.counts);
-        best := ROW(CASE WHEN other.arrive_us < best.arrive_us THEN other.legs ELSE best.legs END,
-                    least(best.arrive_us, other.arrive_us), greatest(best.floor_us, other.floor_us), other.counts);
+        better := prao_internal.expand_paths(q, p.aim, best.arrive_us, best.floor_us, best.counts);
+        best := ROW(CASE WHEN better.arrive_us < best.arrive_us THEN better.legs ELSE best.legs END,
+                    least(best.arrive_us, better.arrive_us), greatest(best.floor_us, better.floor_us), better.counts, true);
     END IF;
-    RETURN best;
+    p.found := best;
+    RETURN p;
 END $$;
 
-CREATE FUNCTION prao_internal.plan(q prao_internal.query) RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION prao_internal.plan(q prao_internal.query) RETURNS prao_internal.progress LANGUAGE plpgsql STABLE AS $$
 DECLARE
     arrive_us CONSTANT float8 := CASE WHEN q.blockage IS NULL THEN q.start_us ELSE 'Infinity' END;
 BEGIN
     IF q.blockage IS NOT NULL OR q.source = q.target THEN
-        RETURN ROW('{}'::prao_internal.leg[], arrive_us, arrive_us, prao_internal.no_counts());
-    ELSIF q.wait THEN
-        RETURN prao_internal.plan_with_stops(q, prao_internal.aim_of(q));
+        RETURN ROW(ROW('{}', arrive_us, arrive_us, prao_internal.no_counts(), true), NULL, NULL, NULL)::prao_internal.progress;
     END IF;
-    RETURN prao_internal.plan_without_stops(q, prao_internal.aim_of(q));
+    RETURN CASE WHEN q.wait THEN prao_internal.plan_with_stops(q) ELSE prao_internal.plan_without_stops(q) END;
 END $$;
 
 CREATE FUNCTION prao_internal.with_legs(a prao_internal.answer, q prao_internal.query, legs prao_internal.leg[])
@@ -106,8 +112,8 @@ BEGIN
 END $$;
 
 -- Lifts the obstacles one kind at a time, to find which is in the way.
-CREATE FUNCTION prao_internal.diagnose(a prao_internal.answer, q prao_internal.query) RETURNS prao_internal.answer
-LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION prao_internal.diagnose(a prao_internal.answer, q prao_internal.query, p prao_internal.progress)
+RETURNS prao_internal.answer LANGUAGE plpgsql STABLE AS $$
 DECLARE
     eased prao_internal.query := q;
     witness prao_internal.outcome;
@@ -116,12 +122,12 @@ BEGIN
     eased.limits := '{}';
     eased.wait := false;
     IF cardinality(q.limits) > 0 THEN
-        witness := prao_internal.plan(eased);
+        witness := (prao_internal.plan(eased)).found;
         IF witness.arrive_us < 'Infinity' THEN
             a.cause := 'weather';
-            IF NOT q.wait THEN
-                a.stopping_arrival_us := nullif((prao_internal.earliest_with_stops(
-                    q, prao_internal.aim_of(q), 'Infinity', prao_internal.no_counts())).arrive_us, 'Infinity');
+            IF (p.relaxed).arrive_us < 'Infinity' THEN
+                a.stopping_arrival_us := nullif((prao_internal.with_allowed_stops(q, p.aim, p.relaxed, 'Infinity')).arrive_us,
+                                                'Infinity');
             END IF;
             RETURN prao_internal.with_legs(a, q, witness.legs);
         END IF;
@@ -131,15 +137,16 @@ BEGIN
         RETURN a;
     END IF;
     eased.area_edges := '{}';
-    by_keywords := q.area_edges = '{}' OR (prao_internal.plan(eased)).arrive_us = 'Infinity';
+    by_keywords := q.area_edges = '{}' OR ((prao_internal.plan(eased)).found).arrive_us = 'Infinity';
+    eased.avoid := '{}';
     eased.avoid_bitmap := '{}';
-    witness := prao_internal.plan(eased);
+    witness := (prao_internal.plan(eased)).found;
     IF witness.arrive_us = 'Infinity' THEN
         RETURN a;
     END IF;
     eased.area_edges := q.area_edges;
     a.cause := CASE WHEN by_keywords THEN 'keywords'
-                    WHEN (prao_internal.plan(eased)).arrive_us = 'Infinity' THEN 'area'
+                    WHEN ((prao_internal.plan(eased)).found).arrive_us = 'Infinity' THEN 'area'
                     ELSE 'keywords_and_area' END;
     RETURN prao_internal.with_legs(a, eased, witness.legs);
 END $$;
@@ -147,7 +154,8 @@ END $$;
 CREATE FUNCTION prao_internal.search_plpgsql(q prao_internal.query) RETURNS prao_internal.answer
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    best CONSTANT prao_internal.outcome := prao_internal.plan(q);
+    p CONSTANT prao_internal.progress := prao_internal.plan(q);
+    best CONSTANT prao_internal.outcome := p.found;
     a prao_internal.answer;
 BEGIN
     a.engine := 'plpgsql';
@@ -155,7 +163,7 @@ BEGIN
     a.lower_bound_us := nullif(least(best.floor_us, best.arrive_us), 'Infinity');
     IF best.arrive_us = 'Infinity' THEN
         a.status := CASE WHEN best.floor_us = 'Infinity' THEN 'no_route' ELSE 'undecided' END;
-        RETURN prao_internal.diagnose(a, q);
+        RETURN prao_internal.diagnose(a, q, p);
     END IF;
     a.status := CASE WHEN best.floor_us >= best.arrive_us THEN 'optimal' ELSE 'feasible' END;
     RETURN prao_internal.with_legs(a, q, best.legs);

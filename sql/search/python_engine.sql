@@ -8,13 +8,13 @@ RETURNS TABLE (build_token bigint, network_token bigint, weather_token bigint, f
 LANGUAGE sql STABLE
 BEGIN ATOMIC
     SELECT s.build_token, s.network_token, (SELECT weather_token FROM prao_internal.weather_state), s.fanout, s.height,
-           s.next_key, s.pivot_count, s.broken_potentials, (SELECT max_labels FROM prao.ceiling),
-           (SELECT cache_mb FROM prao.ceiling)
-    FROM prao_internal.state s
+           s.next_key, s.pivot_count, s.broken_potentials, coalesce(c.max_labels, 0), coalesce(c.cache_mb, 1)
+    FROM prao_internal.state s LEFT JOIN (SELECT * FROM prao.ceiling LIMIT 1) c ON true
     UNION ALL
     SELECT 0, 0, 0, 0, 0, 0, 0, NULL, 0, 0
     FROM prao_internal.leaf, prao_internal.potential, prao_internal.node, prao_internal.weather_window,
-         prao_internal.weather, prao_internal.node_weather
+         prao_internal.weather, prao_internal.node_weather, prao_internal.hierarchy, prao_internal.hierarchy_block,
+         prao_internal.gain
     WHERE false;
 END;
 
@@ -48,6 +48,38 @@ CREATE FUNCTION prao_internal.fetch_potentials(first integer, last integer) RETU
 LANGUAGE sql STABLE
 BEGIN ATOMIC
     SELECT p.leaf, p.by_slot FROM prao_internal.potential p WHERE p.leaf BETWEEN first AND last;
+END;
+
+CREATE FUNCTION prao_internal.fetch_hierarchies()
+RETURNS TABLE (id integer, token bigint, keywords text[], excluded bigint, upper_blocks integer, far_us float8)
+LANGUAGE sql STABLE
+BEGIN ATOMIC
+    SELECT h.id, h.token, h.keywords, h.excluded, h.upper_blocks, h.far_us FROM prao_internal.hierarchy h
+    WHERE h.token IS NOT NULL;
+END;
+
+CREATE FUNCTION prao_internal.fetch_blocks(hierarchy_id integer, going_up integer, first integer, last integer)
+RETURNS TABLE (block integer, first_arc integer[], heads integer[], costs_ms integer[])
+LANGUAGE sql STABLE
+BEGIN ATOMIC
+    SELECT b.block, b.first_arc, b.heads, b.costs_ms FROM prao_internal.hierarchy_block b
+    WHERE b.hierarchy = hierarchy_id AND b.upward = going_up::boolean AND b.block BETWEEN first AND last;
+END;
+
+CREATE FUNCTION prao_internal.fetch_gains() RETURNS SETOF prao_internal.gain LANGUAGE sql STABLE
+BEGIN ATOMIC
+    SELECT * FROM prao_internal.gain;
+END;
+
+-- The one-way arcs into a leaf. Every other arc into it has a twin that leaves it.
+CREATE FUNCTION prao_internal.fetch_feeders(leaf_id integer) RETURNS TABLE (head integer, tail integer) LANGUAGE sql STABLE
+BEGIN ATOMIC
+    SELECT p.key, (SELECT key FROM prao_internal.place WHERE vertex = e.tail)
+    FROM prao_internal.place p, LATERAL (
+        SELECT source FROM prao.edge WHERE target = p.vertex AND cost >= 0 AND reverse_cost < 0
+        UNION ALL
+        SELECT target FROM prao.edge WHERE source = p.vertex AND cost < 0 AND reverse_cost >= 0 OFFSET 0) e (tail)
+    WHERE p.key >> 6 = leaf_id;
 END;
 
 CREATE FUNCTION prao_internal.fetch_summaries(

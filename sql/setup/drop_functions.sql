@@ -9,7 +9,7 @@ BEGIN
         SELECT format('TRIGGER %I ON %s', tgname, tgrelid::regclass)
         FROM pg_trigger JOIN pg_proc p ON p.oid = tgfoid WHERE pronamespace = internal
         UNION ALL
-        SELECT 'FUNCTION ' || string_agg(oid::regprocedure::text, ', ') FROM pg_proc WHERE pronamespace = internal
+        SELECT 'ROUTINE ' || string_agg(oid::regprocedure::text, ', ') FROM pg_proc WHERE pronamespace = internal
         UNION ALL
         SELECT 'TYPE ' || string_agg(oid::regclass::text, ', ') FROM pg_class
         WHERE relnamespace = internal AND relkind = 'c'

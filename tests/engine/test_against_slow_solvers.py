@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from itertools import product
 
 import pytest
 
@@ -10,12 +11,15 @@ from tests.support.slow_solvers import SlowSolver
 from tests.support.worlds import random_edge, random_trip, random_world
 
 RULES = ["node_keyword", "node_weather", "node_time", "edge_weather", "edge_time", "pivots", "traversal"]
+# Trips this short would never leave the pivots by themselves.
+BOUNDS = [{}, {"disable": ["pivots"]}]
+KEYWORD_SETS = [["toll"], ["toll", "tunnel"], ["city"]]
 
 
 def cases(load, seeds, trips):
     for seed in seeds:
         rng = random.Random(seed)
-        world = load(random_world(seed), leaf_size=rng.choice([1, 2, 3]))
+        world = load(random_world(seed), leaf_size=rng.choice([1, 2, 3]), for_keywords=KEYWORD_SETS)
         for _ in range(trips):
             trip = random_trip(rng, world)
             yield trip, SlowSolver(world, **trip)
@@ -30,13 +34,14 @@ def assert_best(found, solver, travel_s):
         assert found.steps == []
 
 
-@pytest.mark.parametrize("first_seed", [0, 100])
-def test_routes_without_stops_are_the_best_simple_paths(db, sql, load, first_seed):
+@pytest.mark.parametrize(("first_seed", "options"), list(zip([0, 100], BOUNDS, strict=True)))
+def test_routes_without_stops_are_the_best_simple_paths(db, sql, load, first_seed, options):
     seen = Counter()
     for trip, solver in cases(load, range(first_seed, first_seed + 25), 14):
         best = solver.without_stops()
         for face in FACES:
-            found = ask(face, db, sql, **trip)
+            found = ask(face, db, sql, **trip, options=options)
+            assert (found.stats["hierarchy"] is not None) >= (bool(options) and found.stats["labels"] > 0)
             assert_best(found, solver, best)
             assert len({step.node for step in found.steps}) == len(found.steps)
         seen[found.status] += 1
@@ -45,13 +50,13 @@ def test_routes_without_stops_are_the_best_simple_paths(db, sql, load, first_see
     assert seen["beyond one label"] > 0
 
 
-@pytest.mark.parametrize("first_seed", [200, 300])
-def test_routes_with_stops_arrive_earliest(db, sql, load, first_seed):
+@pytest.mark.parametrize(("first_seed", "options"), list(zip([200, 300], BOUNDS, strict=True)))
+def test_routes_with_stops_arrive_earliest(db, sql, load, first_seed, options):
     seen = Counter()
     for trip, solver in cases(load, range(first_seed, first_seed + 20), 14):
         best = solver.with_stops()
         for face in FACES:
-            found = ask(face, db, sql, **trip, wait=True)
+            found = ask(face, db, sql, **trip, wait=True, options=options)
             assert_best(found, solver, best)
             if on_the_way := sum(step.wait_s for step in found.steps[1:]):
                 later = solver.with_stops(delay=int(found.wait_s), tick=120)
@@ -99,9 +104,9 @@ def test_switching_off_a_pruning_rule_changes_the_counts_and_never_the_time(db, 
 
     changed = set()
     for trip, solver in cases(load, range(600, 612), 8):
-        usual = ask(face, db, sql, **trip)
+        usual = ask(face, db, sql, **trip, options={"disable": ["hierarchy"]})
         for rule in RULES:
-            found = ask(face, db, sql, **trip, options={"disable": [rule]})
+            found = ask(face, db, sql, **trip, options={"disable": [rule, "hierarchy"]})
             assert_best(found, solver, usual.travel_s)
             if counts(found) != counts(usual):
                 changed.add(rule)
@@ -109,22 +114,59 @@ def test_switching_off_a_pruning_rule_changes_the_counts_and_never_the_time(db, 
     assert changed == set(RULES) - ({"node_keyword", "node_time", "traversal"} if face == "plpgsql" else set())
 
 
-def test_the_next_query_after_any_road_edit_is_exact(db, sql, load):
-    for seed in range(700, 706):
+@pytest.fixture
+def looking_ahead_at_once(sql, monkeypatch):
+    """Makes these small worlds seem large, for the API and the plpgsql engine."""
+    monkeypatch.setattr("prao_db.engine.lookahead._CHECKPOINTS", ((1, 2), (3, 4), (5, 6)))
+    for function, changes in (("search_once", {"4096": "2"}), ("probe_of", {"4096": "7", "256": "3"})):
+        ((definition,),) = sql(f"SELECT pg_get_functiondef('prao_internal.{function}'::regproc)")
+        for large, small in changes.items():
+            assert large in definition
+            definition = definition.replace(large, small)
+        sql(definition)
+
+
+@pytest.mark.parametrize("face", ["api", "plpgsql"])
+def test_looking_back_from_the_target_changes_no_answer(db, sql, load, looking_ahead_at_once, face):
+    for trip, solver in cases(load, range(900, 925), 12):
+        assert_best(ask(face, db, sql, **trip), solver, solver.without_stops())
+        assert_best(ask(face, db, sql, **trip, wait=True), solver, solver.with_stops())
+
+
+def test_points_get_the_same_answers_whatever_the_bounds(db, sql, load, looking_ahead_at_once):
+    for trip, solver in cases(load, range(950, 960), 8):
+        rng = random.Random(str(trip))
+        ends = {end: (9 + rng.random(), 47 + rng.random()) for end in ("source", "target")}
+        trip |= ends | {"wait": rng.random() < 0.5}
+        plain = db.route(**trip, options={"max_snap_m": 1e6, "disable": [*RULES, "hierarchy", "probe"]})
+        for face, options in product(["api", "plpgsql"], BOUNDS):
+            found = ask(face, db, sql, **trip, options={"max_snap_m": 1e6, **options})
+            assert (found.status, found.arrive_at) == (plain.status, plain.arrive_at), (face, solver.world)
+
+
+@pytest.mark.parametrize("looking_ahead", [False, True])
+def test_the_next_query_after_any_road_edit_is_exact(request, db, sql, load, looking_ahead):
+    if looking_ahead:
+        request.getfixturevalue("looking_ahead_at_once")
+    with_gains = 0
+    for seed in range(700 + 10 * looking_ahead, 706 + 10 * looking_ahead):
         rng = random.Random(seed)
-        world = load(random_world(seed))
+        world = load(random_world(seed), for_keywords=KEYWORD_SETS)
         for number in range(100, 115):
             edit_at_random(rng, world, sql, number)
-            for _ in range(2):
+            for options in BOUNDS:
                 trip = random_trip(rng, world) | ({"avoid_weather": []} if rng.random() < 0.5 else {})
-                solver = SlowSolver(world, **trip)
+                solver, wait = SlowSolver(world, **trip), rng.random() < 0.3
                 for face in FACES:
-                    assert_best(ask(face, db, sql, **trip), solver, solver.without_stops())
+                    found = ask(face, db, sql, **trip, wait=wait, options=options)
+                    assert_best(found, solver, solver.with_stops() if wait else solver.without_stops())
+                with_gains += found.stats["hierarchy"] is not None and sql("SELECT FROM prao_internal.gain") != []
         assert db.verify_index() == []
+    assert with_gains > 10
 
 
 def edit_at_random(rng, world, sql, number):
-    kind = rng.choice(["insert", "update", "update", "delete", "add vertex", "remove vertex"])
+    kind = rng.choice(["insert", "update", "quicken", "quicken", "untag", "delete", "add vertex", "remove vertex"])
     if kind == "add vertex":
         world.positions[number] = (9 + rng.random(), 47 + rng.random())
         sql("INSERT INTO prao.vertex VALUES (%s, ST_Point(%s, %s, 4326))", [number, *world.positions[number]])
@@ -135,6 +177,13 @@ def edit_at_random(rng, world, sql, number):
         sql("DELETE FROM prao.vertex WHERE id = %s", [gone])
         world.edges = [edge for edge in world.edges if gone not in (edge.source, edge.target)]
         del world.positions[gone]
+    elif kind in ("quicken", "untag"):
+        place = rng.randrange(len(world.edges))
+        old = world.edges[place]
+        costs = {name: min(getattr(old, name), rng.choice([0, 720])) for name in ("cost", "reverse_cost")}
+        edge = world.edges[place] = old._replace(**costs if kind == "quicken" else {"keywords": ()})
+        statement = "UPDATE prao.edge SET (cost, reverse_cost, keywords) = (%s, %s, %s) WHERE id = %s"
+        sql(statement, [edge.cost, edge.reverse_cost, list(edge.keywords), edge.id])
     elif kind == "delete":
         sql("DELETE FROM prao.edge WHERE id = %s", [world.edges.pop(rng.randrange(len(world.edges))).id])
     elif kind == "update":

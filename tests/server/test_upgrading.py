@@ -93,8 +93,11 @@ def test_data_grants_views_and_programs_outlast_the_upgrade(release, released_ds
         writer.storm(399)
         assert reader.travel_s(0, 7, **WINDY) > before_s
         assert reader.db.verify_index() == []
+        assert "pivots serve" in reader.doctor()["hierarchy"].detail
         assert reader.sql("SELECT built_at FROM prao_internal.state") == built_at
         assert not writer.sql("SELECT has_table_privilege('prao.ceiling', 'UPDATE')")[0][0]
+        writer.db.index()
+        assert reader.doctor()["hierarchy"].healthy
 
 
 def test_an_upgraded_schema_is_the_same_as_a_new_one(released_dsn, new_database):

@@ -38,7 +38,7 @@ class World:
         ends = sorted({end for edge in self.edges for end in (edge.source, edge.target)})
         self.positions = self.positions or {v: (9 + n % 4 / 100, 47 + n // 4 / 100) for n, v in enumerate(ends)}
 
-    def load(self, db, sql, leaf_size=2, fanout=2):
+    def load(self, db, sql, leaf_size=2, fanout=2, for_keywords=()):
         sql("SELECT prao_internal.clear_network(); DELETE FROM prao.variable")
         with sql.connection.cursor() as cursor:
             with cursor.copy("COPY prao.vertex FROM STDIN") as copy:
@@ -47,7 +47,9 @@ class World:
             with cursor.copy("COPY prao.edge (id, source, target, cost, reverse_cost, keywords) FROM STDIN") as copy:
                 for edge in self.edges:
                     copy.write_row((*edge[:5], list(edge.keywords)))
-        db.index(leaf_size=leaf_size, fanout=fanout, pivots=2)
+        for words in for_keywords:
+            sql("SELECT prao_internal.learn_keywords(%s)", [words])
+        db.index(leaf_size=leaf_size, fanout=fanout, pivots=2, for_keywords=for_keywords)
         for variable, hours in self.weather.items():
             sql("INSERT INTO prao.variable (name, unit) VALUES (%s, %s)", [variable, self.unit])
             for hour, samples in hours.items():
