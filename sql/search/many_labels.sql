@@ -7,11 +7,11 @@ CREATE TYPE prao_internal.exits AS (
     tail_calm bigint, head_calms bigint[], head_shuts boolean[]
 );
 
-CREATE FUNCTION prao_internal.exits_of(q prao_internal.query, aim prao_internal.aim, state integer, hour integer)
+CREATE FUNCTION prao_internal.exits_of(
+    q prao_internal.query, aim prao_internal.aim, state integer, hour integer,
+    here prao_internal.visit, at_tail prao_internal.outlook)
 RETURNS prao_internal.exits LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    here CONSTANT prao_internal.visit := prao_internal.read_leaf(q, state >> 6, true);
-    at_tail CONSTANT prao_internal.outlook := prao_internal.leaf_outlook(q, state >> 6, hour);
     exits prao_internal.exits;
     at_head prao_internal.outlook;
     head integer;
@@ -32,7 +32,8 @@ BEGIN
             potentials := CASE WHEN head >= 0 THEN prao_internal.potentials(head) END;
         END IF;
         exits := ROW(hour, exits.arcs || arc, exits.heads || head, exits.costs_us || here.costs_us[arc],
-                     exits.parts || here.parts[arc], exits.bounds || prao_internal.pivot_bound(potentials, aim.picks, aim.goals),
+                     exits.parts || here.parts[arc],
+                     exits.bounds || prao_internal.pivot_bound(potentials, aim.picks, aim.goals),
                      at_tail.calm, exits.head_calms || at_head.calm, exits.head_shuts || at_head.shut);
     END LOOP;
     RETURN exits;
@@ -73,7 +74,8 @@ BEGIN
         spot := 2 * (64 * visit_of[state >> 6] + (state & 63)) + hour % 2;
         exits := known_exits[spot];
         IF exits.hour IS DISTINCT FROM hour THEN
-            exits := prao_internal.exits_of(q, aim, state, hour);
+            exits := prao_internal.exits_of(q, aim, state, hour, prao_internal.read_leaf(q, state >> 6, true),
+                                            prao_internal.leaf_outlook(q, state >> 6, hour));
             known_exits[spot] := exits;
             counts.leaves_read := counts.leaves_read + 1;
         END IF;
@@ -124,24 +126,33 @@ BEGIN
 END $$;
 
 -- One label for each state and hour, and stops only where they are allowed. It is content to arrive by enough_us.
+-- If `hurried`, it dives for such a route. That can take a state many times over, so it soon gives way to a plain search.
 CREATE FUNCTION prao_internal.earliest_by_hour(
-    q prao_internal.query, aim prao_internal.aim, before_us float8, enough_us float8, counts prao_internal.counts)
+    q prao_internal.query, aim prao_internal.aim, before_us float8, enough_us float8, hurried boolean,
+    counts prao_internal.counts)
 RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
 DECLARE
     most_labels CONSTANT integer := (prao_internal.ceiling()).max_labels;
+    limit_us CONSTANT float8 := before_us;
+    dive_us CONSTANT float8 := CASE WHEN hurried THEN enough_us ELSE -1 END;
     -- By state, at its spot: 64 * visit + slot. Its labels are a list, from `newest` through `older`.
-    visit_of integer[]; visits integer := 0; newest integer[];
+    visit_of integer[] := array_fill(1, '{1}', ARRAY[q.source >> 6]); visits integer := 1; newest integer[];
+    -- By visit. Outlooks are at 16 * visit + hour % 16.
+    leaves prao_internal.visit[]; outlooks prao_internal.outlook[]; outlook_hours integer[];
     -- By label, and by bucket of the queue.
     states integer[] := ARRAY[q.source]; times float8[] := ARRAY[q.start_us]; bounds float8[] := '{0}'::float8[];
     parents integer[] := '{0}'::integer[]; arcs integer[] := parents; older integer[]; behind integer[];
     fronts integer[] := '{1}'::integer[]; backs integer[] := fronts; current integer := 1;
     labels integer := 1; queued integer := 1; best integer; first_us float8;
     cutoff_us float8 := prao_internal.cutoff_us(q.start_us, before_us, aim.for_pivots);
-    label integer; state integer; hour integer; hour_end_us float8; exits prao_internal.exits;
+    label integer; state integer; hour integer; hour_end_us float8; visit integer; exits prao_internal.exits;
     head integer; spot integer; enter_us float8; arrive_us float8; bound_us float8; rival integer; bucket integer;
 BEGIN
     WHILE queued > 0 AND before_us > enough_us LOOP
-        IF labels > most_labels THEN
+        IF hurried AND labels > least(4096, most_labels) THEN
+            counts.labels := counts.labels + labels;
+            RETURN prao_internal.earliest_by_hour(q, aim, limit_us, enough_us, false, counts);
+        ELSIF labels > most_labels THEN
             PERFORM prao_internal.refuse(
                 format('a trip with stops needs more than %s labels, which is the limit in prao.ceiling', most_labels),
                 'Plan it in shorter stages.', '54000');
@@ -156,8 +167,17 @@ BEGIN
         state := states[label];
         hour := least(floor(times[label] / 3.6e9), q.horizon);
         hour_end_us := CASE WHEN hour < q.horizon THEN (hour + 1) * 3.6e9 ELSE 'Infinity'::float8 END;
-        exits := prao_internal.exits_of(q, aim, state, hour);
-        counts.leaves_read := counts.leaves_read + 1;
+        visit := visit_of[state >> 6];
+        IF (leaves[visit]).first_arc IS NULL THEN
+            leaves[visit] := prao_internal.read_leaf(q, state >> 6, true);
+            counts.leaves_read := counts.leaves_read + 1;
+        END IF;
+        spot := 16 * visit + hour % 16;
+        IF outlook_hours[spot] IS DISTINCT FROM hour THEN
+            outlooks[spot] := prao_internal.leaf_outlook(q, state >> 6, hour);
+            outlook_hours[spot] := hour;
+        END IF;
+        exits := prao_internal.exits_of(q, aim, state, hour, leaves[visit], outlooks[spot]);
 
         -- Way 0 is to stand until the next hour.
         FOR n IN 0 .. cardinality(exits.arcs) LOOP
@@ -168,11 +188,14 @@ BEGIN
             ELSE
                 -- Coming back to the start gains nothing on staying there.
                 CONTINUE WHEN exits.heads[n] = q.source;
-                counts.risk_tests := counts.risk_tests + 1;
-                enter_us := coalesce(prao_internal.closed_until(q, state, exits.heads[n], exits.parts[n], exits.costs_us[n],
-                                                                times[label], exits.head_shuts[n], hour_end_us), times[label]);
-                CONTINUE WHEN enter_us >= hour_end_us;
-                head := exits.heads[n]; arrive_us := enter_us + exits.costs_us[n]; bound_us := exits.bounds[n];
+                head := exits.heads[n]; arrive_us := times[label] + exits.costs_us[n]; bound_us := exits.bounds[n];
+                IF NOT prao_internal.plainly_open(exits.tail_calm, state, exits.head_calms[n], head, hour, arrive_us) THEN
+                    counts.risk_tests := counts.risk_tests + 1;
+                    enter_us := prao_internal.closed_until(q, state, head, exits.parts[n], exits.costs_us[n], times[label],
+                                                           exits.head_shuts[n], hour_end_us);
+                    CONTINUE WHEN enter_us >= hour_end_us;
+                    arrive_us := coalesce(enter_us + exits.costs_us[n], arrive_us);
+                END IF;
             END IF;
             CONTINUE WHEN arrive_us + bound_us >= cutoff_us OR arrive_us >= before_us;
             IF visit_of[head >> 6] IS NULL THEN
@@ -196,7 +219,7 @@ BEGIN
                 CONTINUE;
             END IF;
             first_us := coalesce(first_us, q.start_us + bound_us);
-            bucket := prao_internal.bucket(arrive_us, bound_us, enough_us, first_us, q.start_us);
+            bucket := prao_internal.bucket(arrive_us, bound_us, dive_us, first_us, q.start_us);
             current := least(current, bucket);
             behind[CASE WHEN fronts[bucket] IS NULL THEN 0 ELSE backs[bucket] END] := labels;
             fronts[bucket] := coalesce(fronts[bucket], labels);

@@ -14,7 +14,7 @@ BEGIN
     END IF;
     best.legs := prao_internal.latest_schedule(q, best.legs, best.arrive_us);
     IF best.legs IS NULL THEN
-        best := prao_internal.earliest_by_hour(q, aim, before_us, best.arrive_us, best.counts);
+        best := prao_internal.earliest_by_hour(q, aim, before_us, best.arrive_us, true, best.counts);
         IF best.legs <> '{}' THEN
             best.legs := coalesce(prao_internal.latest_schedule(q, best.legs, best.arrive_us), best.legs);
         END IF;

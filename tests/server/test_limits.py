@@ -67,13 +67,14 @@ def test_a_window_holds_up_to_a_year_and_a_cost_is_up_to_a_billion_seconds(user)
 
 
 def test_a_small_cache_stays_within_its_size_and_changes_no_answer(db, dsn):
-    db.generate_network("uni", vertices=600, replace=True)
+    db.generate_network("uni", vertices=900, replace=True)
     db.index(leaf_size=1, pivots=16)
-    trip = {"avoid": [], "avoid_weather": [], "source": 0, "target": 599}
+    trip = {"avoid": [], "avoid_weather": [], "source": 0, "target": 899}
     with client(dsn) as user:
         for face in ("api", "python"):
             small, large = (
-                user.ask(face, **trip, options={"cache_mb": size, "disable": ["edge_time"]}) for size in (1, 256)
+                user.ask(face, **trip, options={"cache_mb": size, "disable": ["edge_time", "hierarchy"]})
+                for size in (1, 256)
             )
             assert small.travel_s == large.travel_s is not None
             # A fetch is made after room is, so the cache may be over by that one.
