@@ -21,6 +21,7 @@ _PARTS = ("storms", "paper", "imports")
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("--quick", action="store_true", help="fewer trips, and at most 100K vertices")
+    parser.add_argument("--runs", type=int, default=2, help="timed passes over the trips (default: 2)")
     parser.add_argument("--only", choices=_PARTS, action="append", help="run just this part")
     parser.add_argument("--data", type=Path, default=Path("data"), help="the folder of cal.* and the OSM extracts")
     parser.add_argument("--out", type=Path, help="default: docs/results, or build/results with --quick")
@@ -35,8 +36,9 @@ def main() -> None:
     try:
         for part in arguments.only or _PARTS:
             command = f"scripts/benchmark{' --quick' * arguments.quick} --only {part} --data FOLDER"
+            command += f" --runs {arguments.runs}" * (part == "storms")
             heading = f"# Results: {part}\n\nWritten by `{command}`; see [the method](../benchmarks.md).\n"
-            sections = _run(part, cluster, arguments.data, arguments.quick, out)
+            sections = _run(part, cluster, arguments.data, arguments.quick, arguments.runs, out)
             (out / f"{part}.md").write_text("\n".join([heading + report.machine(_versions(cluster)), *sections]))
             print(out / f"{part}.md")
     finally:
@@ -44,9 +46,9 @@ def main() -> None:
         shutil.rmtree(cluster.folder)
 
 
-def _run(part: str, cluster: Cluster, data: Path, quick: bool, out: Path) -> list[str]:
+def _run(part: str, cluster: Cluster, data: Path, quick: bool, runs: int, out: Path) -> list[str]:
     if part == "storms":
-        return report.storm_tables(run_storms(cluster, data, quick))
+        return report.storm_tables(run_storms(cluster, data, quick, runs))
     if part == "paper":
         return report.paper_tables(run_paper(cluster, data, quick), out / "sweeps.png")
     return [imports.run(cluster.start(), data)]

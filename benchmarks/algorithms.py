@@ -13,7 +13,17 @@ from prao_db.engine.baselines import closed_edges
 from .sites import Site, check, timed
 from .workloads import Obstacles, Pair
 
-RULES = ("node_keyword", "node_weather", "node_time", "edge_weather", "edge_time", "pivots", "traversal")
+RULES = (
+    "node_keyword",
+    "node_weather",
+    "node_time",
+    "edge_weather",
+    "edge_time",
+    "pivots",
+    "hierarchy",
+    "traversal",
+    "probe",
+)
 Query = dict[str, Any]
 
 

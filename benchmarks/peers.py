@@ -1,7 +1,6 @@
 """pgRouting and routingkit-cch on the same trips."""
 
 import math
-import statistics
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -20,10 +19,11 @@ _BOX_MARGIN_DEG = 0.1
 
 
 @dataclass
-class PeerResult:
+class Fit:
+    """How a peer's routes fare when they are driven."""
+
     function: str
     boxed: bool
-    median_ms: float
     trips: int
     missing: int
     not_allowed: int
@@ -33,7 +33,7 @@ class PgRouting:
     """It reads a table of the edges open at departure. Making that table is not counted against it."""
 
     def __init__(self, roads: Roads, obstacles: Obstacles) -> None:
-        self._roads, self._site, self._obstacles = roads, roads.site, obstacles
+        self._roads, self._site, self.obstacles = roads, roads.site, obstacles
         self._site.rows("CREATE EXTENSION IF NOT EXISTS pgrouting; CREATE TEMP TABLE open_id (id bigint)")
         write_columns(self._site.connection, "open_id", roads.edges[roads.open_at_departure(obstacles)])
         self._site.rows(
@@ -62,19 +62,22 @@ class PgRouting:
         rows = self._site.rows(f"SELECT * FROM {function}(%s::text, %s::bigint, %s::bigint{estimate})", [edges, *pair])
         return [row[-3] for row in rows[:-1]]
 
-    def measure(self, answers: dict[Pair, Route]) -> list[PeerResult]:
-        results = []
-        for function in _FUNCTIONS:
-            for boxed in (False, True):
-                runs = [(ours, *timed(partial(self.edges, function, boxed, pair))) for pair, ours in answers.items()]
-                missing = sum(ours.found and not edges and bool(ours.edges) for ours, _, edges in runs)
-                not_allowed = sum(not self._allowed(edges, ours) for ours, _, edges in runs if edges)
-                median_ms = statistics.median(ms for _, ms, _ in runs)
-                results.append(PeerResult(function, boxed, median_ms, len(runs), missing, not_allowed))
-        return results
+    def timed(self, function: str, boxed: bool, pair: Pair) -> tuple[float, list[int]]:
+        return timed(partial(self.edges, function, boxed, pair))
+
+    def fastest(self, boxed: bool, pairs: list[Pair]) -> str:
+        """The function with the least median on these trips, with the functions taking turns."""
+        trials = [[self.timed(function, boxed, pair)[0] for function in _FUNCTIONS] for pair in pairs]
+        return _FUNCTIONS[int(np.median(trials, axis=0).argmin())]
+
+    def fit(self, function: str, boxed: bool, routes: list[tuple[Route, list[int]]]) -> Fit:
+        """Each is our answer, and the peer's edges."""
+        missing = sum(ours.found and not edges and bool(ours.edges) for ours, edges in routes)
+        not_allowed = sum(not self._allowed(edges, ours) for ours, edges in routes if edges)
+        return Fit(function, boxed, len(routes), missing, not_allowed)
 
     def _allowed(self, edges: list[int], ours: Route) -> bool:
-        if self._site.db.check_route(edges, **self._obstacles.arguments()):
+        if self._site.db.check_route(edges, **self.obstacles.arguments()):
             return False
         check(ours.status != "no_route", "pgRouting found an allowed route where we proved none")
         return True

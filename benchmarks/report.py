@@ -5,6 +5,7 @@ import platform
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from .algorithms import Effort
 from .paper import PaperResults
 from .storms import StormResults
 from .targets import targets
-from .trips import TripResults
+from .trips import TripResults, Workload
 
 _STATUSES = ("optimal", "feasible", "no_route", "undecided")
 # What the paper's text gives for each sweep: milliseconds, and node accesses.
@@ -50,6 +51,7 @@ def storm_tables(results: StormResults) -> list[str]:
             t.work,
             f"at least {t.least:,}" if t.least else f"at most {t.most}",
             t.measured,
+            _spread(t.runs),
             "yes" if t.met else "**no**",
         )
         for t in targets(results)
@@ -64,7 +66,7 @@ def storm_tables(results: StormResults) -> list[str]:
         writes += [(f"{name}: one edge's keywords", small.edge_keywords_ms)]
     writes += [(f"{name}: generate, load and index", load.seconds * 1000) for name, load in results.loads.items()]
     return [
-        table("Targets", ["Work", "Target", "Measured", "Met"], goals),
+        table("Targets", ["Work", "Target", "Measured", "Runs", "Met"], goals),
         *(_trip_table(trips) for trips in results.trips.values()),
         _status_table(results),
         _peer_table(results),
@@ -81,27 +83,26 @@ def _effort(effort: Effort) -> list[float]:
     return [float(value) for value in (effort.ms, effort.nodes, effort.leaves, effort.labels, effort.risk_tests)]
 
 
+def _spread(runs: Any) -> str:
+    return " to ".join(_cell(float(pick(runs))) for pick in (min, max)) if np.size(runs) > 1 else ""
+
+
+def _times(work: Workload, way: str) -> list[object]:
+    median, tail, worst = (float(np.median(work.ms(way, percentile))) for percentile in (50, 95, 100))
+    label = f"{way} (`{work.peer_functions[way]}`)" if way in work.peer_functions else way
+    return [label, len(work.runs[0][way]), median, _spread(work.ms(way)), tail, worst]
+
+
 def _trip_table(trips: TripResults) -> str:
-    both = (trips.short, trips.far)
-    rows: list[Sequence[object]] = [
-        [way, *(float(ms) for work in both for ms in np.percentile(work.times_ms[way], [50, 95, 100]))]
-        for way in trips.short.times_ms
-    ]
-    rows += [
-        [
-            f"`{short.function}`{', bounding box' * short.boxed}",
-            short.median_ms,
-            "",
-            "",
-            far.median_ms,
-            "",
-            "",
-        ]
-        for short, far in zip(trips.short.peers, trips.far.peers, strict=True)
-    ]
-    rows += [["routingkit-cch, no obstacles", trips.short.cch_ms, "", "", trips.far.cch_ms, "", ""]]
-    rows += [["`SELECT 1`", trips.select_one_ms, *[""] * 5]]
-    return table(f"{trips.name}, in ms", ["", "10 edges: median", "95%", "worst", "Far: median", "95%", "worst"], rows)
+    works = {"10 edges": trips.short, "Far": trips.far, "Far, avoiding `toll` and `tunnel`": trips.avoiding}
+    rows: list[Sequence[object]] = []
+    for name, work in works.items():
+        if work:
+            rows += ([name, *_times(work, way)] for way in work.runs[0])
+    for name, work in (("10 edges", trips.short), ("Far", trips.far)):
+        rows.append([name, "routingkit-cch, no obstacles", "", work.cch_ms, "", "", ""])
+    rows.append(["", "`SELECT 1`", "", trips.select_one_ms, "", "", ""])
+    return table(f"{trips.name}, in ms", ["Trip", "Way", "Trips", "Median", "Runs", "95%", "Worst"], rows)
 
 
 def _status_table(results: StormResults) -> str:
@@ -119,11 +120,10 @@ def _peer_table(results: StormResults) -> str:
         [name, work, "bounding box" if peer.boxed else "whole", peer.trips, peer.not_allowed, peer.missing]
         for name, trips in results.trips.items()
         for work, workload in (("10 edges", trips.short), ("far", trips.far))
-        for peer in workload.peers
-        if peer.function == "pgr_dijkstra"
+        for peer in workload.fits
     ]
     header = ["Network", "Trips", "Graph", "Asked", "Not allowed when driven", "Missing, though one exists"]
-    return table("`pgr_dijkstra` on the edges open at departure", header, rows)
+    return table("pgRouting on the edges open at departure", header, rows)
 
 
 def paper_tables(results: PaperResults, figure: Path) -> list[str]:

@@ -7,9 +7,9 @@ from prao_db.server.cluster import Cluster
 
 from .algorithms import RULES, Bench, Effort
 from .sites import Site, empty_site, size_name
-from .trips import STORMS, TripResults, measure_trips
+from .trips import NAMED, STORMS, TripResults, measure_trips
 from .workloads import Roads
-from .writes import HourOfWeather, Load, SmallWrites, hour_of_weather, load_roads, small_writes
+from .writes import HourOfWeather, Load, SmallWrites, hour_of_weather, load_roads, released_package, small_writes
 
 _REAL = {"CA": ("cal.cnode", "cal.cedge"), "Harrisburg": ("harrisburg.osm.pbf",)}
 
@@ -21,6 +21,7 @@ class StormResults:
     small: str
     tenth: str
     large: str
+    released: str = "Version 0.1.0"
     trips: dict[str, TripResults] = field(default_factory=dict)
     loads: dict[str, Load] = field(default_factory=dict)
     small_writes: dict[str, SmallWrites] = field(default_factory=dict)
@@ -28,29 +29,34 @@ class StormResults:
     rules: dict[str, Effort] = field(default_factory=dict)
 
 
-def run_storms(cluster: Cluster, data: Path, quick: bool) -> StormResults:
+def run_storms(cluster: Cluster, data: Path, quick: bool, runs: int) -> StormResults:
     small, large = 30_000, 100_000 if quick else 1_200_000
-    count = 40 if quick else 200
+    count = 45 if quick else 195
     results = StormResults(_roads(small), _roads(large // 10), _roads(large))
     for name, files in _REAL.items():
         if (data / files[0]).exists():
             with empty_site(cluster, name) as site:
                 site.db.import_network(*(data / file for file in files))
                 site.blow("storms", 24)
-                results.trips[name] = measure_trips(site, count, count // 4)
+                results.trips[name] = measure_trips(site, count, runs)
     with empty_site(cluster, results.small) as site:
         load_roads(site, small)
         results.hour = hour_of_weather(site)
         site.blow("storms", 24)
-        results.trips[site.name] = measure_trips(site, count, count // 10)
-        results.rules = _rules(site, count // 2)
+        results.trips[site.name] = measure_trips(site, count // 2, runs)
+        results.rules = _rules(site, count // 4)
         results.small_writes[site.name] = small_writes(site)
     with empty_site(cluster, results.tenth) as site:
         results.loads[site.name] = load_roads(site, large // 10)
+    with released_package() as package, empty_site(cluster, results.released) as site:
+        if package:
+            results.loads[site.name] = load_roads(site, large, package)
     with empty_site(cluster, results.large) as site:
         results.loads[site.name] = load_roads(site, large)
+        site.rows("SELECT prao_internal.learn_keywords(%s)", [list(NAMED)])
+        site.db.index(for_keywords=[NAMED])
         site.blow("storms", 18)
-        results.trips[site.name] = measure_trips(site, count // 2, 5)
+        results.trips[site.name] = measure_trips(site, 45 if quick else 100, runs, large=True)
         results.small_writes[site.name] = small_writes(site)
     return results
 

@@ -1,19 +1,26 @@
-"""The project's speed targets, each set against what a run measured."""
+"""The project's speed targets, each set against what was measured."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from . import trips as ways
 from .storms import StormResults
-from .trips import API, NEW_PYTHON, PLPGSQL, PYTHON, UNHINDERED, WITH_STOPS, TripResults
+from .trips import API, PLPGSQL, PYTHON, TripResults
 
 
 class Target(NamedTuple):
+    """`runs` is one figure, or one for each run. The target is for their median."""
+
     work: str
-    measured: float
+    runs: Any
     least: float | None = None
     most: float | None = None
+
+    @property
+    def measured(self) -> float:
+        return float(np.median(self.runs))
 
     @property
     def met(self) -> bool:
@@ -23,21 +30,17 @@ class Target(NamedTuple):
 def targets(results: StormResults) -> Iterator[Target]:
     small, large = results.trips[results.small], results.trips[results.large]
     if california := results.trips.get("CA"):
-        yield from _trip_targets(california, 25, 8, 10, 1)
-        stopping = california.far.median_ms(WITH_STOPS) / california.far.median_ms(UNHINDERED)
+        yield from _trip_targets(california, 25, 15, 10, 4, tail=1)
+        stopping = california.far.ms(ways.WITH_STOPS) / california.far.ms(ways.UNHINDERED)
         yield Target("CA, far pairs: time with stops over time without obstacles", stopping, most=3)
-    yield from _trip_targets(large, 2000, 100, 1000, 5)
-    growth = large.short.median_ms(API) / small.short.median_ms(API)
+    yield from _trip_targets(large, 6000, 500, 2500, 50, tail=25)
+    yield from _large_targets(large)
+    growth = large.short.ms(API) / small.short.ms(API)
     yield Target(f"Python API, 10 edges: {large.name} over {small.name}", growth, most=1.5)
-    first = large.short.peer_ms() / large.short.median_ms(NEW_PYTHON)
-    yield Target(f"{large.name}, first 10-edge trip on a new connection: times faster", first, least=20)
-    yield Target(f"{large.name}: engine cache after all trips, MB", large.cache_mb, most=256)
     yield Target(f"{small.name}: throughput of two pgbench clients over one", small.two_clients_gain, least=1.7)
     if hour := results.hour:
         yield Target(
-            "An hour of weather for 30K vertices: time over a plain INSERT",
-            hour.put_ms / hour.insert_ms,
-            most=1,
+            "An hour of weather for 30K vertices: time over a plain INSERT", hour.put_ms / hour.insert_ms, most=1
         )
         yield Target("Weather stored: bytes per vertex and hour", hour.bytes_per_sample, most=25)
     few, many = results.small_writes[small.name], results.small_writes[large.name]
@@ -46,11 +49,15 @@ def targets(results: StormResults) -> Iterator[Target]:
     yield Target(f"One edge's keywords: {sizes}", many.edge_keywords_ms / few.edge_keywords_ms, most=3)
     tenth, whole = results.loads[results.tenth], results.loads[large.name]
     yield Target(f"Load and index: {large.name} over {results.tenth}", whole.seconds / tenth.seconds, most=13)
+    if released := results.loads.get(results.released):
+        yield Target(
+            f"Load and index {large.name}: time over version 0.1.0's", whole.seconds / released.seconds, most=1
+        )
     yield Target(f"Load and index {large.name}: peak GB, client and server", whole.peak_gb, most=4)
 
 
 def _trip_targets(
-    trips: TripResults, python_short: float, python_far: float, plpgsql_short: float, plpgsql_far: float
+    trips: TripResults, python_short: float, python_far: float, plpgsql_short: float, plpgsql_far: float, tail: float
 ) -> Iterator[Target]:
     short, far, name = trips.short, trips.far, trips.name
     for engine, way, work, workload, least in (
@@ -59,19 +66,24 @@ def _trip_targets(
         ("PL/pgSQL", PLPGSQL, "10 edges", short, plpgsql_short),
         ("PL/pgSQL", PLPGSQL, "far pairs", far, plpgsql_far),
     ):
-        yield Target(
-            f"{name}, {work}, {engine} engine: times faster",
-            workload.peer_ms() / workload.median_ms(way),
-            least,
-        )
-    boxed = short.peer_ms(boxed=True) / short.median_ms(PYTHON)
+        yield Target(f"{name}, {work}, {engine} engine: times faster", workload.times_faster(way), least)
+    boxed = short.times_faster(PYTHON, peer=ways.BOXED_PEER)
     yield Target(f"{name}, 10 edges, Python engine: times faster than a bounding box", boxed, 1)
-    yield Target(
-        f"{name}, 10 edges, Python API: `SELECT 1` round trips",
-        short.median_ms(API) / trips.select_one_ms,
-        most=8,
-    )
+    yield Target(f"{name}, 10 edges, Python API: `SELECT 1` round trips", short.ms(API) / trips.select_one_ms, most=8)
     proven = 100 * (far.statuses["optimal"] + far.statuses["no_route"]) / far.statuses.total()
     yield Target(f"{name}, far pairs: % `optimal` or `no_route`", proven, 85)
-    tail = far.peer_ms() / float(np.percentile(far.times_ms[PYTHON], 95))
-    yield Target(f"{name}, far pairs, 95th percentile: times faster", tail, 1)
+    yield Target(f"{name}, far pairs, 95th percentile: times faster", far.times_faster(PYTHON, 95), tail)
+
+
+def _large_targets(trips: TripResults) -> Iterator[Target]:
+    name = trips.name
+    yield Target(f"{name}, far pairs, worst: times faster", trips.far.times_faster(PYTHON, 100), 3)
+    if avoiding := trips.avoiding:
+        for way, which, least in ((ways.NAMED_SET, "named with `--for`", 300), (ways.UNNAMED_SET, "not named", 40)):
+            yield Target(f"{name}, far pairs, avoiding a set {which}: times faster", avoiding.times_faster(way), least)
+    for work, workload, least in (("10-edge", trips.short, 20), ("far", trips.far, 30)):
+        first = workload.times_faster(ways.NEW_PYTHON)
+        yield Target(f"{name}, first {work} trip on a new connection: times faster", first, least)
+    for way, ratios in trips.after_edits.items():
+        yield Target(f"{name}, far pairs, {way}: time after 100 edges are 10% faster, over before", ratios, most=2)
+    yield Target(f"{name}: engine cache after the far trips, MB", trips.cache_mb, most=256)

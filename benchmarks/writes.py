@@ -5,13 +5,18 @@ import re
 import statistics
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from .sites import FIRST_HOUR, Site, check, timed, times_ms
 
+_CHECKOUT = Path(__file__).parents[1]
+_RELEASE = "80d4106"
 # A process reports its own peak, since the one that wait4 gives starts from its parent's.
 _GENERATE = """
 import sys, psycopg, prao_db
@@ -41,10 +46,22 @@ class SmallWrites:
     edge_keywords_ms: float
 
 
-def load_roads(site: Site, vertices: int) -> Load:
-    """Generate, load and index. The peak is the client's plus the server process's, shared buffers included."""
+@contextmanager
+def released_package() -> Iterator[Path | None]:
+    """Version 0.1.0 from the git history, or None outside a clone. Its load compiles nothing."""
+    archive = subprocess.run(["git", "archive", _RELEASE], cwd=_CHECKOUT, capture_output=True)
+    with TemporaryDirectory() as folder:
+        if not archive.returncode:
+            subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        yield None if archive.returncode else Path(folder)
+
+
+def load_roads(site: Site, vertices: int, package: Path = _CHECKOUT) -> Load:
+    """Install, generate, load and index. The peak is the client's plus the server process's, with shared buffers."""
+    site.db.uninstall()
+    site.rows("CHECKPOINT")
     command = [sys.executable, "-c", _GENERATE, site.dsn, str(vertices)]
-    run = partial(subprocess.run, command, capture_output=True, text=True, check=True, cwd=Path(__file__).parents[1])
+    run = partial(subprocess.run, command, capture_output=True, text=True, check=True, cwd=package)
     ms, done = timed(run)
     return Load(ms / 1000, sum(map(int, re.findall(r"VmHWM:\s*(\d+)", done.stdout))) / 2**20)
 
