@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from prao_db.server.cluster import Cluster
 
 from .algorithms import RULES, Bench, Effort
 from .sites import Site, empty_site, size_name
-from .trips import NAMED, STORMS, TripResults, measure_trips
+from .trips import NAMED, STORMS, TripResults, measure_trips, two_clients_gain
 from .workloads import Roads
 from .writes import HourOfWeather, Load, SmallWrites, hour_of_weather, load_roads, released_package, small_writes
 
@@ -26,6 +27,7 @@ class StormResults:
     loads: dict[str, Load] = field(default_factory=dict)
     small_writes: dict[str, SmallWrites] = field(default_factory=dict)
     hour: HourOfWeather | None = None
+    two_clients_gains: Any = None
     rules: dict[str, Effort] = field(default_factory=dict)
 
 
@@ -44,6 +46,7 @@ def run_storms(cluster: Cluster, data: Path, quick: bool, runs: int) -> StormRes
         results.hour = hour_of_weather(site)
         site.blow("storms", 24)
         results.trips[site.name] = measure_trips(site, count // 2, runs)
+        results.two_clients_gains = two_clients_gain(site, count // 2)
         results.rules = _rules(site, count // 4)
         results.small_writes[site.name] = small_writes(site)
     with empty_site(cluster, results.tenth) as site:

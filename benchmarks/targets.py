@@ -37,7 +37,7 @@ def targets(results: StormResults) -> Iterator[Target]:
     yield from _large_targets(large)
     growth = large.short.ms(API) / small.short.ms(API)
     yield Target(f"Python API, 10 edges: {large.name} over {small.name}", growth, most=1.5)
-    yield Target(f"{small.name}: throughput of two pgbench clients over one", small.two_clients_gain, least=1.7)
+    yield Target(f"{small.name}: throughput of two pgbench clients over one", results.two_clients_gains, least=1.7)
     if hour := results.hour:
         yield Target(
             "An hour of weather for 30K vertices: time over a plain INSERT", hour.put_ms / hour.insert_ms, most=1

@@ -31,6 +31,7 @@ PYTHON, PLPGSQL, API = "`prao_route`, Python engine", "`prao_route`, PL/pgSQL en
 NEW_PYTHON, NEW_PLPGSQL = "Python engine, new connection", "PL/pgSQL engine, new connection"
 WITH_STOPS, UNHINDERED = "Python engine, with stops", "Python engine, no obstacles"
 NAMED_SET, UNNAMED_SET = "Python engine, set named with `--for`", "Python engine, set not named"
+SAVED = "The same rows, read from a table"
 PEER, BOXED_PEER = "pgRouting, whole graph", "pgRouting, bounding box"
 _WINDY = f"avoid_weather => '{{wind > {STORMS.gale_mph} mph}}', depart_at => '{DEPARTURE}'"
 _ARGUMENTS = {
@@ -76,7 +77,6 @@ class TripResults:
     far: Workload
     select_one_ms: float
     cache_mb: float
-    two_clients_gain: float
     avoiding: Workload | None = None
     # For each engine and run, the median far trip after the edits over that before.
     after_edits: dict[str, "np.ndarray[Any, Any]"] = field(default_factory=dict)
@@ -95,6 +95,18 @@ def _first_call(site: Site, way: str, pair: Pair) -> tuple[float, list[Any]]:
         return timed(partial(_route, connection, way, pair))
 
 
+def _saved_answers(site: Site, pairs: list[Pair]) -> Way:
+    """The least that any function could take, since it has these rows to send."""
+    site.rows(
+        "CREATE TABLE saved_route AS SELECT source, target, step FROM unnest(%s::bigint[], %s::bigint[])"
+        f" pair (source, target), prao_route(source, target, {_WINDY}) step",
+        [list(ends) for ends in zip(*set(pairs), strict=True)],
+    )
+    site.rows("CREATE INDEX ON saved_route (source, target); ANALYZE saved_route")
+    statement = "SELECT (step).* FROM saved_route WHERE (source, target) = (%s, %s)"
+    return Way(lambda pair: timed(partial(site.rows, statement, pair)))
+
+
 def measure_trips(site: Site, count: int, runs: int, large: bool = False) -> TripResults:
     """A `large` network also has the keyword sets and the edits, and gives its slow ways fewer trips."""
     roads = Roads(site)
@@ -103,6 +115,7 @@ def measure_trips(site: Site, count: int, runs: int, large: bool = False) -> Tri
     check_against_dijkstra(site, far_pairs[: 1 if large else 10])
     ways = {way: Way(partial(_timed_route, site, way)) for way in (PYTHON, PLPGSQL, WITH_STOPS, UNHINDERED)}
     ways[API] = Way(lambda pair: timed(partial(site.db.route, *pair, **STORMS.arguments())))
+    ways[SAVED] = _saved_answers(site, short_pairs + far_pairs)
     ways[NEW_PYTHON] = Way(partial(_first_call, site, PYTHON), slow=True)
     ways[NEW_PLPGSQL] = Way(partial(_first_call, site, PLPGSQL), slow=True)
     short = _measure(site, peer, short_pairs, ways, runs, large)
@@ -111,7 +124,7 @@ def measure_trips(site: Site, count: int, runs: int, large: bool = False) -> Tri
     short.cch_ms, far.cch_ms = cch_medians_ms(roads, short_pairs, far_pairs)
     select_one_ms = warm_median_ms(lambda _: site.rows("SELECT 1"), list(range(1000)))
     cache_mb = site.db.route(*far_pairs[0]).stats["cache_bytes"] / 2**20
-    results = TripResults(site.name, short, far, select_one_ms, cache_mb, _two_clients_gain(site, short_pairs))
+    results = TripResults(site.name, short, far, select_one_ms, cache_mb)
     if large:
         ways = {way: Way(partial(_timed_route, site, way)) for way in (NAMED_SET, UNNAMED_SET)}
         peer = PgRouting(roads, STORMS._replace(avoid=KEYWORDS))
@@ -188,27 +201,18 @@ def _after_edits(site: Site, pairs: list[Pair], runs: int) -> dict[str, "np.ndar
     return {way: np.array(each) for way, each in ratios.items()}
 
 
-def _two_clients_gain(site: Site, pairs: list[Pair]) -> float:
+def two_clients_gain(site: Site, count: int) -> "np.ndarray[Any, Any]":
+    pairs = Roads(site).short_pairs(count, 10, STORMS)
     sources, targets = (f"('{{{','.join(map(str, ends))}}}'::bigint[])[:n]" for ends in zip(*pairs, strict=True))
     with NamedTemporaryFile("w", suffix=".sql") as script:
         # pgbench would take the colons of a time for variables.
         windy = _WINDY.replace(f"'{DEPARTURE}'", f"to_timestamp({DEPARTURE.timestamp()})")
         script.write(f"\\set n random(1, {len(pairs)})\nSELECT * FROM prao_route({sources}, {targets}, {windy});\n")
         script.flush()
-        rates = []
-        for clients in "12":
-            command = [
-                program("pgbench"),
-                "-n",
-                "-T4",
-                "-c",
-                clients,
-                "-j",
-                clients,
-                "-f",
-                script.name,
-                site.dsn,
-            ]
-            report = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout
-            rates.append(float(re.findall(r"tps = ([\d.]+)", report)[0]))
-    return rates[1] / rates[0]
+
+        def rate(clients: str) -> float:
+            command = [str(program("pgbench")), "-n", "-T3", "-c", clients, "-j", clients, "-f", script.name, site.dsn]
+            report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+            return float(re.findall(r"tps = ([\d.]+)", report)[0])
+
+        return np.array([rate("2") / rate("1") for _ in range(5)])

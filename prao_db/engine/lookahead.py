@@ -1,16 +1,19 @@
-"""Searches with one label a state that look ahead when they grow long. sql/search/lookahead.sql is its twin."""
+"""The relaxed search, which looks ahead when it grows long. sql/search/lookahead.sql is its twin."""
 
 from math import inf
 
-from .keeping import Greedy, Relaxed, Rule
+from .keeping import Relaxed
 from .labels import Labels
 from .probe import Probe, probe
 from .search import Outcome, Search
 from .trip import Trip
 
+# A search of more labels than this is a long one.
+TRIAL = 4096
 # After so many labels, a pocket of so many states is probed. Each probe costs a small part of the search so far.
-_CHECKPOINTS = ((4096, 256), (32768, 1024), (262144, 8192))
-_MOST_HURRIED = 16384
+_CHECKPOINTS = ((TRIAL, 256), (32768, 1024), (262144, 8192))
+# The most labels for a search that aims at a floor. It ends soon or never.
+MOST_AIMED = 32768
 
 
 class Lookahead:
@@ -19,49 +22,36 @@ class Lookahead:
     def __init__(self, trip: Trip, spare: Labels) -> None:
         self._trip, self._spare = trip, spare
         self._probes: dict[tuple[float, int], Probe] = {}
-        # A relaxed search that the greedy one has had run.
-        self.relaxed: Outcome | None = None
-
-    def greedy(self, start_us: float) -> Outcome:
-        return self._run(Greedy, start_us, inf, -inf)
 
     def with_stops_anywhere(self, start_us: float, before_us: float = inf, floor_us: float = -inf) -> Outcome:
         """No route is known to arrive before floor_us."""
-        return self._run(Relaxed, start_us, before_us, floor_us)
-
-    def _run(self, rule: type[Rule], start_us: float, before_us: float, floor_us: float) -> Outcome:
         trip, tried_us = self._trip, -inf
-        search = Search(trip, rule(trip.labels), start_us, before_us, floor_us)
+        search = Search(trip, Relaxed(trip.labels), start_us, before_us, floor_us)
         for most_labels, size in _CHECKPOINTS:
             found = search.run(most_labels)
             if found.finished:
                 return found
             if trip.take_hierarchy():
-                return self._run(rule, start_us, before_us, floor_us)
-            ahead = self._probe(start_us, size)
-            floor_us = max(floor_us, ahead.floor_us)
+                return self.with_stops_anywhere(start_us, before_us, floor_us)
+            floor_us = max(floor_us, self._probe(start_us, size).floor_us)
             if floor_us >= before_us:
                 return Outcome([], inf, before_us)
-            if rule is Relaxed and floor_us > max(found.floor_us, tried_us):
+            if floor_us > max(found.floor_us, tried_us):
                 tried_us = floor_us
-                hurried = Search(trip, Relaxed(self._spare), start_us, before_us, floor_us, hurried=True)
-                found = hurried.run(min(most_labels, _MOST_HURRIED))
+                hurried = Search(trip, Relaxed(self._spare), start_us, before_us, floor_us, hurry_us=floor_us)
+                found = hurried.run(min(most_labels, MOST_AIMED))
                 if found.finished:
                     return found
-            elif rule is Greedy and ahead.storm_bound and self.relaxed is None and size == _CHECKPOINTS[0][1]:
-                return self._if_shut_out(start_us, ahead) or self._run(rule, start_us, before_us, floor_us)
         return search.run()
 
-    def _if_shut_out(self, start_us: float, ahead: Probe) -> Outcome | None:
-        """A vehicle that gets to the pocket with no stop would be too early from every side, so no flood will help."""
-        self.relaxed = relaxed = self.with_stops_anywhere(start_us, inf, ahead.floor_us)
-        clock_us = start_us
-        for number, leg in enumerate(relaxed.legs):
+    def shut_out(self, relaxed: Outcome, start_us: float) -> bool:
+        """Whether the fastest ways would reach the pocket too early from every side, so that no flood will help."""
+        ahead, clock_us = self._probe(start_us, _CHECKPOINTS[0][1]), start_us
+        for number, leg in enumerate(relaxed.legs if ahead.storm_bound else []):
             if leg.enter_us > clock_us:
-                near = sum(later.cost_us for later in relaxed.legs[number:]) <= 2 * ahead.radius_us
-                return Outcome([], inf, relaxed.floor_us) if near else None
+                return sum(later.cost_us for later in relaxed.legs[number:]) <= 2 * ahead.radius_us
             clock_us += leg.cost_us
-        return relaxed
+        return False
 
     def _probe(self, start_us: float, size: int) -> Probe:
         if "probe" in self._trip.disabled:

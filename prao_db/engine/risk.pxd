@@ -35,6 +35,7 @@ cdef class Weather:
     cdef long long[::1] recent
     cdef double alpha
     cdef bint cautious, by_node, by_ends
+    cdef readonly bint closes_for_good
     cdef int first_hour, horizon
 
     cpdef int hour_of(self, double time_us) noexcept
@@ -55,7 +56,7 @@ cdef class Weather:
     cpdef bint can_stand(self, int key, int hour) except -1
     @cython.locals(hour=int, worst=int)
     cdef int _worst_outlook(self, Leg leg, double enter_us) except -1
-    @cython.locals(within_hour=bint)
+    @cython.locals(within_hour=bint, until_us=double)
     cpdef double opens_at(self, Leg leg, double enter_us) except -1
     @cython.locals(limit=Limit, hour=int, unknown=bint)
     cpdef Exposure expose(self, Leg leg, double enter_us)

@@ -60,6 +60,8 @@ class Weather:
         self.by_node = "node_weather" not in query["disabled"]
         self.by_ends = "edge_weather" not in query["disabled"]
         self.met = Exposure()
+        # Whether any test so far has found a way closed to the end of the forecast.
+        self.closes_for_good = False
         self.recent = zeros("q", _RECENT)
 
     def hour_of(self, time_us: float) -> int:
@@ -138,6 +140,7 @@ class Weather:
             while hour < self.horizon and self._outlook(limit, hour, level, ordinal) == SHUT:
                 hour += 1
             if hour == self.horizon:
+                self.closes_for_good = True
                 return True
         return False
 
@@ -174,11 +177,11 @@ class Weather:
         within_hour = enter_us + leg.cost_us < self.hour_end(hour)
         if worst == SHUT and within_hour and leg.to_x == 1 and self.outlook(leg.head >> 6, hour) == SHUT:
             self.counts.weather_nodes += 1
-            return self.hour_end(hour) - leg.cost_us
-        until_us = self.expose(leg, enter_us).blocked_until_us
-        if until_us <= enter_us:
-            return enter_us
-        self.counts.weather_edges += 1
+            until_us = self.hour_end(hour) - leg.cost_us
+        else:
+            until_us = max(enter_us, self.expose(leg, enter_us).blocked_until_us)
+            self.counts.weather_edges += until_us > enter_us
+        self.closes_for_good |= until_us == NEVER
         return until_us
 
     def expose(self, leg: Leg, enter_us: float) -> Exposure:

@@ -28,7 +28,7 @@ cdef class Search:
     cdef Rule rule
     cdef Leg leg
     cdef bint by_node_keyword, by_node_time, by_edge_time
-    cdef double start_us, best_us, cutoff_us, overlooked_us, enough_us, hurry_us
+    cdef double start_us, best_us, cutoff_us, overlooked_us, enough_us, hurry_us, dawdle_us
     cdef int found
 
     cdef void _begin(self, Trip trip, Rule rule, double start_us, double before_us, double enough_us)
@@ -40,6 +40,7 @@ cdef class Search:
     @cython.locals(arc=int, leg=Leg)
     cdef int _expand(self, int label) except -1
     cdef int _add(self, int state, int spot, double time_us, int parent, int arc) except -1
+    cdef double _rank(self, double time_us, double bound_us) noexcept
     @cython.locals(bound_us=double)
     cdef double _bound(self, int state, int spot) except -1
     cdef int _spot(self, int state, double arrive_us) except -2

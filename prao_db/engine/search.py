@@ -28,8 +28,13 @@ class Outcome(NamedTuple):
 class Search:
     """Looks for the earliest arrival before before_us, and is content with one by enough_us.
 
-    When `hurried`, the labels that could still arrive by then go first, nearest the target first. That ends at once
-    if they can, and may label states over and over if they cannot.
+    Labels go least estimate first, except that a search may aim at a floor, before which no route arrives:
+
+    - With hurry_us, those that could still arrive by then go first, nearest the target first. That ends at once if
+      they can, and may label states over and over if they cannot.
+    - With dawdle_us, one that is too early counts as that much too late. So the search first drives out of its way to
+      use up the spare time, and does not try all the ways that come too soon. It ends at the first route that it
+      finds, and proves nothing.
     """
 
     def __init__(
@@ -39,9 +44,10 @@ class Search:
         start_us: float,
         before_us: float = inf,
         enough_us: float = -inf,
-        hurried: bool = False,
+        hurry_us: float = -inf,
+        dawdle_us: float = -inf,
     ) -> None:
-        self.hurry_us = enough_us if hurried else -inf
+        self.hurry_us, self.dawdle_us = hurry_us, dawdle_us
         self._begin(trip, rule, start_us, before_us, enough_us)
 
     def _begin(self, trip: Trip, rule: Rule, start_us: float, before_us: float, enough_us: float) -> None:
@@ -125,15 +131,20 @@ class Search:
             # A warm loop fetches nothing, and would never notice a cancellation.
             self.cache.fetch("nothing")
         if state != self.roads.target:
-            bound_us = self._bound(state, spot)
-            size = self.queue.push(
-                time_us + bound_us if time_us + bound_us > self.hurry_us else bound_us - _FIRST, label
-            )
+            size = self.queue.push(self._rank(time_us, self._bound(state, spot)), label)
             self.counts.max_heap = max(self.counts.max_heap, size)
         elif time_us < self.best_us:
             self.found = label
             self._beat(time_us)
+            if self.dawdle_us > -NEVER:
+                self.enough_us = time_us
         return 0
+
+    def _rank(self, time_us: float, bound_us: float) -> float:
+        estimate_us = time_us + bound_us
+        if estimate_us <= self.hurry_us:
+            return bound_us - _FIRST
+        return max(estimate_us, 2 * self.dawdle_us - estimate_us)
 
     def _bound(self, state: int, spot: int) -> float:
         if self.labels.bounds[spot] < 0:

@@ -1,9 +1,10 @@
 -- A* with one label for each state: the greedy search or, when `stopping`, the relaxed one that may stop anywhere.
 -- It looks for an arrival before before_us, is content with one by enough_us, and gives up after most_labels.
+-- Given dawdle_us, it aims at that time and takes the first route that it finds.
 -- prao_db/engine/search.py, with the rules Greedy and Relaxed, is its twin.
 CREATE FUNCTION prao_internal.earliest_arrival(
     q prao_internal.query, aim prao_internal.aim, stopping boolean, before_us float8, enough_us float8,
-    most_labels integer, counts prao_internal.counts)
+    dawdle_us float8, most_labels integer, counts prao_internal.counts)
 RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
 DECLARE
     barring CONSTANT boolean := q.avoid_bitmap <> '{}' OR q.area_edges <> '{}';
@@ -144,6 +145,7 @@ BEGIN
                 IF opens_us IS NOT NULL THEN
                     counts.weather_nodes := counts.weather_nodes + at_head.shut::integer;
                     counts.weather_edges := counts.weather_edges + (NOT at_head.shut)::integer;
+                    counts.closes_for_good := counts.closes_for_good OR opens_us = 'Infinity';
                     arrive_us := opens_us + here.costs_us[arc];
                     CONTINUE WHEN arrive_us >= least(earliest[spot], cutoff_us - bounds[spot]);
                     IF NOT stopping THEN
@@ -163,13 +165,16 @@ BEGIN
             END IF;
             IF head = q.target THEN
                 CONTINUE WHEN arrive_us >= before_us;
+                enough_us := CASE WHEN dawdle_us IS NULL THEN enough_us ELSE arrive_us END;
                 best := labels;
                 before_us := arrive_us;
                 cutoff_us := prao_internal.cutoff_us(q.start_us, before_us, aim.for_bounds);
                 last_bucket := CASE WHEN label > 1 THEN prao_internal.bucket(cutoff_us, 0, -1, least_us, q.start_us) END;
                 CONTINUE;
             END IF;
-            bucket := prao_internal.bucket(arrive_us, bounds[spot], enough_us, least_us, q.start_us);
+            bucket := CASE WHEN dawdle_us IS NULL
+                THEN prao_internal.bucket(arrive_us, bounds[spot], enough_us, least_us, q.start_us)
+                ELSE prao_internal.bucket(abs(estimates[labels] - dawdle_us), 0, -1, 0, 0) END;
             current := least(current, bucket);
             -- A label that loses nothing on its parent goes first, so that the search runs through ties to the target.
             IF fronts[bucket] IS NULL OR estimates[labels] < estimates[label] + 1000 THEN

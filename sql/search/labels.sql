@@ -3,7 +3,8 @@
 CREATE TYPE prao_internal.counts AS (
     nodes_read bigint, leaves_read bigint, labels bigint, risk_tests bigint, max_heap bigint, max_queue bigint,
     weather_nodes bigint, keyword_edges bigint, area_edges bigint, weather_edges bigint, time_edges bigint,
-    hierarchy text[]            -- the keywords of the one that gave the bounds
+    hierarchy text[],           -- the keywords of the one that gave the bounds
+    closes_for_good boolean     -- whether weather may have closed a way to the end of the forecast
 );
 
 -- arrive_us is Infinity if no route was found. None arrives before floor_us, as far as the search can tell.
@@ -12,7 +13,7 @@ CREATE TYPE prao_internal.outcome AS (
 );
 
 CREATE FUNCTION prao_internal.no_counts() RETURNS prao_internal.counts LANGUAGE sql IMMUTABLE
-RETURN ROW(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, NULL)::prao_internal.counts;
+RETURN ROW(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, NULL, false)::prao_internal.counts;
 
 -- This engine prunes no nodes by keyword or time. That spared almost no leaf, and cost a read for every one.
 CREATE FUNCTION prao_internal.stats(c prao_internal.counts) RETURNS jsonb LANGUAGE sql STABLE

@@ -1,4 +1,4 @@
--- Searches with one label a state that look ahead when they grow long. prao_db/engine/lookahead.py is its twin.
+-- The relaxed search, which looks ahead when it grows long. prao_db/engine/lookahead.py is its twin.
 
 -- What a trip's searches learn for those that follow. `probe` is NULL until one has grown long, and `relaxed` until one
 -- that may stop anywhere has been run from the start.
@@ -24,17 +24,21 @@ BEGIN
                     ELSE prao_internal.probe_of(q, p.aim) END;
     counts.max_queue := walked.queue;
     counts.labels := counts.labels + (p.probe).labels;
+    counts.closes_for_good := counts.closes_for_good OR (p.probe).floor_us = 'Infinity';
     outcome.counts := counts;
     p.found := outcome;
     RETURN p;
 END $$;
 
--- A search that is cut short has to begin again, so only the first 4096 labels are on trial.
+-- A search of more labels than this is a long one. One that is cut short has to begin again.
+CREATE FUNCTION prao_internal.trial() RETURNS integer LANGUAGE sql IMMUTABLE RETURN 4096;
+
 CREATE FUNCTION prao_internal.search_once(
-    q prao_internal.query, p prao_internal.progress, stopping boolean, before_us float8, hurry_us float8, on_trial boolean)
+    q prao_internal.query, p prao_internal.progress, stopping boolean, before_us float8,
+    most_labels integer DEFAULT 2147483647, hurry_us float8 DEFAULT -1, dawdle_us float8 DEFAULT NULL)
 RETURNS prao_internal.outcome LANGUAGE sql STABLE
-RETURN prao_internal.earliest_arrival(q, p.aim, stopping, before_us, hurry_us,
-                                      CASE WHEN on_trial THEN 4096 ELSE 2147483647 END, (p.found).counts);
+RETURN prao_internal.earliest_arrival(
+    q, p.aim, stopping, before_us, hurry_us, dawdle_us, most_labels, (p.found).counts);
 
 CREATE FUNCTION prao_internal.none_before(floor_us float8, p prao_internal.progress) RETURNS prao_internal.outcome
 LANGUAGE sql IMMUTABLE RETURN ROW('{}', 'Infinity', floor_us, (p.found).counts, true)::prao_internal.outcome;
@@ -43,7 +47,7 @@ CREATE FUNCTION prao_internal.with_stops_anywhere(q prao_internal.query, p prao_
 RETURNS prao_internal.progress LANGUAGE plpgsql STABLE AS $$
 BEGIN
     IF (p.probe).floor_us IS NULL THEN
-        p.found := prao_internal.search_once(q, p, true, before_us, -1, on_trial => true);
+        p.found := prao_internal.search_once(q, p, true, before_us, prao_internal.trial());
         IF (p.found).finished THEN
             RETURN p;
         END IF;
@@ -53,40 +57,19 @@ BEGIN
         p.found := prao_internal.none_before(before_us, p);
         RETURN p;
     ELSIF (p.probe).floor_us > q.start_us + prao_internal.least_travel_us(q, p.aim) THEN
-        p.found := prao_internal.search_once(q, p, true, before_us, (p.probe).floor_us, on_trial => true);
+        p.found := prao_internal.search_once(q, p, true, before_us, prao_internal.trial(), (p.probe).floor_us);
         IF (p.found).finished THEN
             RETURN p;
         END IF;
     END IF;
-    p.found := prao_internal.search_once(q, p, true, before_us, -1, on_trial => false);
+    p.found := prao_internal.search_once(q, p, true, before_us);
     RETURN p;
 END $$;
 
-CREATE FUNCTION prao_internal.greedy(q prao_internal.query) RETURNS prao_internal.progress LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    p prao_internal.progress := prao_internal.begin_trip(q);
-    after_stop_us float8;
-BEGIN
-    p.found := prao_internal.search_once(q, p, false, 'Infinity', -1, on_trial => true);
-    IF (p.found).finished THEN
-        RETURN p;
-    END IF;
-    p := prao_internal.look_ahead(q, p);
-    IF (p.probe).floor_us = 'Infinity' THEN
-        p.found := prao_internal.none_before('Infinity', p);
-        RETURN p;
-    ELSIF (p.probe).storm_bound THEN
-        p := prao_internal.with_stops_anywhere(q, p, 'Infinity');
-        p.relaxed := p.found;
-        SELECT sum(cost_us) INTO after_stop_us
-        FROM (SELECT cost_us, enter_us > q.start_us + sum(cost_us) OVER (ORDER BY ordinality) - cost_us AS late
-              FROM unnest((p.found).legs) WITH ORDINALITY) leg WHERE late;
-        -- A vehicle that gets to the pocket with no stop would be too early from every side, so no flood will help.
-        IF after_stop_us <= 2 * (p.probe).radius_us THEN
-            p.found := prao_internal.none_before((p.found).floor_us, p);
-            RETURN p;
-        END IF;
-    END IF;
-    p.found := prao_internal.search_once(q, p, false, 'Infinity', -1, on_trial => false);
-    RETURN p;
-END $$;
+-- Whether the fastest ways would reach the pocket too early from every side, so that no flood will help.
+CREATE FUNCTION prao_internal.shut_out(q prao_internal.query, p prao_internal.progress) RETURNS boolean
+LANGUAGE sql STABLE
+RETURN (p.probe).storm_bound AND 2 * (p.probe).radius_us >= (
+    SELECT sum(cost_us)
+    FROM (SELECT cost_us, enter_us > q.start_us + sum(cost_us) OVER (ORDER BY ordinality) - cost_us AS late
+          FROM unnest((p.relaxed).legs) WITH ORDINALITY) leg WHERE late);

@@ -126,14 +126,13 @@ BEGIN
 END $$;
 
 -- One label for each state and hour, and stops only where they are allowed. It is content to arrive by enough_us.
--- If `hurried`, it dives for such a route. That can take a state many times over, so it soon gives way to a plain search.
+-- If `hurried`, it dives for such a route. That can take a state many times over, so it soon gives up.
 CREATE FUNCTION prao_internal.earliest_by_hour(
     q prao_internal.query, aim prao_internal.aim, before_us float8, enough_us float8, hurried boolean,
     counts prao_internal.counts)
 RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
 DECLARE
     most_labels CONSTANT integer := (prao_internal.ceiling()).max_labels;
-    limit_us CONSTANT float8 := before_us;
     dive_us CONSTANT float8 := CASE WHEN hurried THEN enough_us ELSE -1 END;
     -- By state, at its spot: 64 * visit + slot. Its labels are a list, from `newest` through `older`.
     visit_of integer[] := array_fill(1, '{1}', ARRAY[q.source >> 6]); visits integer := 1; newest integer[];
@@ -149,9 +148,9 @@ DECLARE
     head integer; spot integer; enter_us float8; arrive_us float8; bound_us float8; rival integer; bucket integer;
 BEGIN
     WHILE queued > 0 AND before_us > enough_us LOOP
-        IF hurried AND labels > least(4096, most_labels) THEN
+        IF hurried AND labels > least(prao_internal.trial(), most_labels) THEN
             counts.labels := counts.labels + labels;
-            RETURN prao_internal.earliest_by_hour(q, aim, limit_us, enough_us, false, counts);
+            RETURN ROW('{}', 'Infinity', enough_us, counts, false)::prao_internal.outcome;
         ELSIF labels > most_labels THEN
             PERFORM prao_internal.refuse(
                 format('a trip with stops needs more than %s labels, which is the limit in prao.ceiling', most_labels),

@@ -3,18 +3,34 @@
 CREATE FUNCTION prao_internal.driving_us(legs prao_internal.leg[]) RETURNS float8 LANGUAGE sql IMMUTABLE
 RETURN (SELECT sum(cost_us) FROM unnest(legs));
 
+CREATE FUNCTION prao_internal.drives_through(q prao_internal.query, found prao_internal.outcome) RETURNS boolean
+LANGUAGE sql IMMUTABLE RETURN (found.arrive_us = q.start_us + prao_internal.driving_us(found.legs)) IS TRUE;
+
+-- The sooner of two routes, with the floor of the first and the counts of the second.
+CREATE FUNCTION prao_internal.sooner(best prao_internal.outcome, other prao_internal.outcome)
+RETURNS prao_internal.outcome LANGUAGE sql IMMUTABLE
+RETURN ROW(CASE WHEN other.arrive_us < best.arrive_us THEN other.legs ELSE best.legs END,
+           least(best.arrive_us, other.arrive_us), best.floor_us, other.counts, true)::prao_internal.outcome;
+
 -- Stopping anywhere gives the earliest arrival there can be. Its stops can nearly always be moved to
--- allowed places, and only otherwise is the larger search needed.
+-- allowed places, and only otherwise is the larger search needed. If `briefly`, as for the words of a reason, that is
+-- given up once it grows long.
 CREATE FUNCTION prao_internal.with_allowed_stops(
-    q prao_internal.query, aim prao_internal.aim, best prao_internal.outcome, before_us float8)
+    q prao_internal.query, aim prao_internal.aim, best prao_internal.outcome, before_us float8,
+    briefly boolean DEFAULT false)
 RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    floor_us CONSTANT float8 := best.arrive_us;
 BEGIN
-    IF best.arrive_us = 'Infinity' OR best.arrive_us = q.start_us + prao_internal.driving_us(best.legs) THEN
+    IF best.arrive_us = 'Infinity' OR prao_internal.drives_through(q, best) THEN
         RETURN best;
     END IF;
     best.legs := prao_internal.latest_schedule(q, best.legs, best.arrive_us);
     IF best.legs IS NULL THEN
-        best := prao_internal.earliest_by_hour(q, aim, before_us, best.arrive_us, true, best.counts);
+        best := prao_internal.earliest_by_hour(q, aim, before_us, floor_us, true, best.counts);
+        IF NOT (best.finished OR briefly) THEN
+            best := prao_internal.earliest_by_hour(q, aim, before_us, floor_us, false, best.counts);
+        END IF;
         IF best.legs <> '{}' THEN
             best.legs := coalesce(prao_internal.latest_schedule(q, best.legs, best.arrive_us), best.legs);
         END IF;
@@ -29,6 +45,7 @@ DECLARE
     best prao_internal.outcome := prao_internal.with_allowed_stops(q, p.aim, p.found, 'Infinity');
     later prao_internal.outcome;
 BEGIN
+    p.relaxed := p.found;
     -- Another path may let the stops that remain on the way be taken at the start too.
     WHILE best.legs <> '{}' LOOP
         q.start_us := best.arrive_us - prao_internal.driving_us(best.legs);
@@ -44,25 +61,48 @@ BEGIN
     RETURN p;
 END $$;
 
+-- The greedy search would try every way that comes too soon for the weather, so dawdling goes first. A route within
+-- 1% of the floor is not worth a flood to improve on.
+CREATE FUNCTION prao_internal.late_enough(q prao_internal.query, p prao_internal.progress) RETURNS prao_internal.outcome
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    floor_us CONSTANT float8 := (p.found).floor_us;
+BEGIN
+    p.found := prao_internal.sooner(p.found, prao_internal.search_once(
+        q, p, false, (p.found).arrive_us, least(32768, (p.found).counts.labels)::integer, dawdle_us => floor_us));
+    IF (p.found).arrive_us <= floor_us + 0.01 * (floor_us - q.start_us) OR prao_internal.shut_out(q, p) THEN
+        RETURN p.found;
+    END IF;
+    RETURN prao_internal.sooner(p.found, prao_internal.search_once(q, p, false, (p.found).arrive_us));
+END $$;
+
 CREATE FUNCTION prao_internal.plan_without_stops(q prao_internal.query) RETURNS prao_internal.progress
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    p prao_internal.progress := prao_internal.greedy(q);
-    best prao_internal.outcome := p.found;
-    better prao_internal.outcome;
+    p prao_internal.progress := prao_internal.begin_trip(q);
+    best prao_internal.outcome := prao_internal.search_once(q, p, false, 'Infinity', prao_internal.trial());
+    paths prao_internal.outcome;
 BEGIN
+    p.found := best;
     IF best.floor_us >= best.arrive_us THEN
         RETURN p;
-    ELSIF (p.relaxed).floor_us IS NULL THEN
-        p := prao_internal.with_stops_anywhere(q, p, best.arrive_us);
-        p.relaxed := p.found;
-        best.counts := (p.found).counts;
+    END IF;
+    p := prao_internal.with_stops_anywhere(
+        q, CASE WHEN best.finished THEN p ELSE prao_internal.look_ahead(q, p) END, best.arrive_us);
+    p.relaxed := p.found;
+    IF prao_internal.drives_through(q, p.relaxed) THEN
+        RETURN p;
     END IF;
     best.floor_us := greatest(best.floor_us, (p.relaxed).floor_us);
+    best.counts := (p.relaxed).counts;
+    p.found := best;
+    IF best.floor_us < best.arrive_us AND NOT best.finished THEN
+        best := prao_internal.late_enough(q, p);
+    END IF;
     IF best.floor_us < best.arrive_us THEN
-        better := prao_internal.expand_paths(q, p.aim, best.arrive_us, best.floor_us, best.counts);
-        best := ROW(CASE WHEN better.arrive_us < best.arrive_us THEN better.legs ELSE best.legs END,
-                    least(best.arrive_us, better.arrive_us), greatest(best.floor_us, better.floor_us), better.counts, true);
+        paths := prao_internal.expand_paths(q, p.aim, best.arrive_us, best.floor_us, best.counts);
+        best.floor_us := greatest(best.floor_us, paths.floor_us);
+        best := prao_internal.sooner(best, paths);
     END IF;
     p.found := best;
     RETURN p;
@@ -121,13 +161,14 @@ DECLARE
 BEGIN
     eased.limits := '{}';
     eased.wait := false;
-    IF cardinality(q.limits) > 0 THEN
+    -- Weather that always clears in the end cannot keep out a vehicle that may stop anywhere.
+    IF cardinality(q.limits) > 0 AND ((p.relaxed).arrive_us < 'Infinity' OR (p.found).counts.closes_for_good) THEN
         witness := (prao_internal.plan(eased)).found;
         IF witness.arrive_us < 'Infinity' THEN
             a.cause := 'weather';
-            IF (p.relaxed).arrive_us < 'Infinity' THEN
-                a.stopping_arrival_us := nullif((prao_internal.with_allowed_stops(q, p.aim, p.relaxed, 'Infinity')).arrive_us,
-                                                'Infinity');
+            IF (p.relaxed).arrive_us < 'Infinity' AND NOT q.wait THEN
+                a.stopping_arrival_us := nullif((prao_internal.with_allowed_stops(
+                    q, p.aim, p.relaxed, 'Infinity', briefly => true)).arrive_us, 'Infinity');
             END IF;
             RETURN prao_internal.with_legs(a, q, witness.legs);
         END IF;

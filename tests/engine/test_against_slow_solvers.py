@@ -118,7 +118,8 @@ def test_switching_off_a_pruning_rule_changes_the_counts_and_never_the_time(db, 
 def looking_ahead_at_once(sql, monkeypatch):
     """Makes these small worlds seem large, for the API and the plpgsql engine."""
     monkeypatch.setattr("prao_db.engine.lookahead._CHECKPOINTS", ((1, 2), (3, 4), (5, 6)))
-    for function, changes in (("search_once", {"4096": "2"}), ("probe_of", {"4096": "7", "256": "3"})):
+    monkeypatch.setattr("prao_db.engine.planner.TRIAL", 2)
+    for function, changes in (("trial", {"4096": "2"}), ("probe_of", {"4096": "7", "256": "3"})):
         ((definition,),) = sql(f"SELECT pg_get_functiondef('prao_internal.{function}'::regproc)")
         for large, small in changes.items():
             assert large in definition

@@ -1,5 +1,7 @@
 """Targets that cannot be reached, or only late, are settled without flooding the network."""
 
+from math import inf
+
 import pytest
 from shapely import Point
 
@@ -30,9 +32,9 @@ def trip(request, plain):
     """Its writes are taken back."""
     with plain.connection.transaction(force_rollback=True):
 
-        def trip(**arguments):
+        def trip(most_labels=SIDE**2 / 2, **arguments):
             found = ask(request.param, prao_db.connect(plain.connection), plain.sql, SOURCE, TARGET, **arguments)
-            assert found.stats["labels"] < SIDE**2 / 2
+            assert found.stats["labels"] < most_labels
             return found
 
         yield trip
@@ -66,6 +68,18 @@ def test_a_target_in_a_storm_that_ends_hours_later(trip, plain):
     travel_s = 4 * 3600 + 30 - 3.75
     stopping = trip(**WINDY, wait=True)
     assert (stopping.status, stopping.travel_s) == ("optimal", travel_s)
-    direct = trip(**WINDY, options={"max_labels": 100})
+    # Dawdling is tried too, but a flood would still pass this.
+    direct = trip(SIDE**2, **WINDY, options={"max_labels": 100})
     assert (direct.status, direct.lower_bound_s) == ("undecided", travel_s)
     assert direct.reason.endswith("it would arrive at 2019-01-05 12:00:26Z")
+
+
+def test_a_large_storm_that_ends_soon_is_outlasted_on_the_road(trip, plain):
+    storm = [north * SIDE + east for north in range(110, SIDE) for east in range(110, SIDE)]
+    # The fastest way to any side of it is too early, so one label for each vertex would find nothing.
+    put(plain.sql, "wind", 0, dict.fromkeys(storm, (90, 1)))
+    with_stops = trip(inf, **WINDY, wait=True)
+    direct = trip(inf, **WINDY, options={"max_labels": 100})
+    assert (direct.status, direct.lower_bound_s) == ("feasible", with_stops.travel_s)
+    assert direct.travel_s < 1.01 * with_stops.travel_s
+    assert prao_db.connect(plain.connection).check_route([step.edge for step in direct.steps], **WINDY) == []
