@@ -37,11 +37,11 @@ def repository(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def built(repository, tmp_path_factory):
-    """The sdist, and the wheel built from it."""
+def wheel(repository, tmp_path_factory):
+    """Built from the sdist, so that a file left out of either shows."""
     folder = tmp_path_factory.mktemp("dist")
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, repository, **QUICK_BUILD)
-    return {"sdist": next(folder.glob("*.tar.gz")), "wheel": next(folder.glob("*.whl"))}
+    return next(folder.glob("*.whl"))
 
 
 @pytest.fixture
@@ -73,9 +73,9 @@ def install(tmp_path):
     shutil.rmtree(cluster_data.parents[1], ignore_errors=True)
 
 
-def test_the_wheel_holds_the_sql_the_types_the_licence_and_a_stable_abi_engine(built):
-    assert "-cp311-abi3-" in built["wheel"].name
-    names = set(zipfile.ZipFile(built["wheel"]).namelist())
+def test_the_wheel_holds_the_sql_the_types_the_licence_and_a_stable_abi_engine(wheel):
+    assert "-cp311-abi3-" in wheel.name
+    names = set(zipfile.ZipFile(wheel).namelist())
     for folder in ("sql", "migrations"):
         sources = [path for path in (CHECKOUT / folder).rglob("*") if path.suffix in (".sql", ".py")]
         assert {f"prao_db/_{path.relative_to(CHECKOUT)}" for path in sources} <= names
@@ -83,17 +83,16 @@ def test_the_wheel_holds_the_sql_the_types_the_licence_and_a_stable_abi_engine(b
     assert any(name.endswith("licenses/LICENSE") for name in names)
 
 
-@pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
-def test_an_installed_package_runs_the_demo_on_the_compiled_engine(built, repository, install, tmp_path, source):
-    prao = install(built.get(source, f"git+{repository.as_uri()}"))
+def test_the_wheel_runs_the_demo_on_the_compiled_engine(wheel, install, tmp_path):
+    prao = install(wheel)
     assert prao("--version") == f"prao {prao_db.__version__}\n"
     assert "5    6     10    300   2340" in prao("demo")
     assert (tmp_path / "prao-demo.html").read_text().lower().startswith("<!doctype html>")
     assert "engine: python, compiled\nclient engine: compiled" in prao("init")
 
 
-def test_with_no_compiler_it_installs_and_says_that_it_is_slower(built, install):
-    prao = install(built["sdist"], CC="false")
+def test_a_git_url_installs_with_no_compiler_and_says_that_it_is_slower(repository, install):
+    prao = install(f"git+{repository.as_uri()}", CC="false")
     assert "5    6     10    300   2340" in prao("demo")
     assert "client engine: not compiled, so it is slower" in prao("init")
 
