@@ -294,6 +294,7 @@ class _WeatherWindow(_Private):
     hours: Mapped[list[int]] = mapped_column(server_default=_EMPTY)
     tokens: Mapped[_Bigints] = mapped_column(server_default=_EMPTY)
     written_at: Mapped[datetime | None]
+    has_runs: Mapped[bool] = mapped_column(server_default=text("false"))
 
 
 class _Weather(_Private):
@@ -302,8 +303,27 @@ class _Weather(_Private):
     variable: Mapped[_Key]
     hour: Mapped[_Key]
     leaf: Mapped[_Key]
-    readings: Mapped[list[float]]
-    confidences: Mapped[list[float]]
+    readings: Mapped[list[float] | None]
+    confidences: Mapped[list[float] | None]
+    present: Mapped[_Bigint | None]
+    least_value: Mapped[float | None]
+    greatest_value: Mapped[float | None]
+    lowest: Mapped[float | None]
+    highest: Mapped[float | None]
+    least_confidence: Mapped[float | None]
+    greatest_confidence: Mapped[float | None]
+    lows: Mapped[list[float] | None]
+    highs: Mapped[list[float] | None]
+    scale: Mapped[float | None]
+    value_steps: Mapped[bytes | None]
+    low_steps: Mapped[bytes | None]
+    high_steps: Mapped[bytes | None]
+    confidence_steps: Mapped[bytes | None]
+    road_keys: Mapped[list[int] | None]
+    road_edges: Mapped[_Bigints | None]
+    road_lows: Mapped[list[float] | None]
+    road_highs: Mapped[list[float] | None]
+    road_gaps: Mapped[list[bool] | None]
 
 
 class _NodeWeather(_Private):
@@ -318,6 +338,30 @@ class _NodeWeather(_Private):
     least_confidence: Mapped[float]
     greatest_confidence: Mapped[float]
     covered: Mapped[int]
+    lowest: Mapped[float]
+    highest: Mapped[float]
+    gaps: Mapped[bool]
+
+
+class _ForecastRun(_Private):
+    __tablename__ = "forecast_run"
+
+    variable: Mapped[int] = mapped_column(ForeignKey(_WeatherWindow.id, ondelete="CASCADE"), primary_key=True)
+    hour: Mapped[_Key]
+    oldest: Mapped[datetime]
+    newest: Mapped[datetime]
+
+
+class _SourceStep(_Private):
+    __tablename__ = "source_step"
+
+    variable: Mapped[int] = mapped_column(ForeignKey(_WeatherWindow.id, ondelete="CASCADE"), primary_key=True)
+    field: Mapped[bytes] = mapped_column(primary_key=True)
+    issued_s: Mapped[_Id]
+    member: Mapped[_Key]
+    start_s: Mapped[_Id]
+    end_s: Mapped[_Id]
+    readings: Mapped[bytes | None]
 
 
 class _StagedForecast(_Private):

@@ -17,7 +17,11 @@
 
 -- Windows, writes and aggregates
 \ir weather/variables.sql
+\ir weather/rows.sql
 \ir weather/aggregates.sql
+\ir weather/runs.sql
+\ir weather/writes.sql
+\ir weather/sites.sql
 \ir weather/put_forecast.sql
 \ir weather/forecast_view.sql
 
@@ -56,6 +60,7 @@
 
 -- Reports, layers and the map
 \ir reporting/summaries.sql
+\ir reporting/closed_edges.sql
 \ir reporting/closures.sql
 \ir reporting/typed_arguments.sql
 \ir reporting/layers.sql

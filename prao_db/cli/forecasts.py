@@ -6,7 +6,7 @@ from datetime import timedelta
 from time import monotonic, sleep
 
 from ..base.errors import InputError, PraoError
-from ..forecasts.options import ACCUMULATIONS, DEFAULT_FIELDS, DEFAULT_QUOTA, Options
+from ..forecasts.options import ACCUMULATIONS, DEFAULT_FIELDS, DEFAULT_QUOTA, FETCH_DISTANCE_KM, Options
 from .common import Commands, add_command, database, duration_argument, time_argument
 
 
@@ -19,6 +19,24 @@ def register(commands: Commands) -> None:
         parser.add_argument(
             "--confidence", type=float, metavar="P", help="where the source states none (default: assumed)"
         )
+        parser.add_argument(
+            "--leave-out",
+            type=float,
+            default=Options.leave_out,
+            metavar="SHARE",
+            help="the worst members of an ensemble that limits ignore (default: %(default)s)",
+        )
+
+
+def _add_max_distance(parser: argparse.ArgumentParser, default_km: float, of: str) -> None:
+    parser.add_argument(
+        "--max-distance",
+        dest="max_distance_km",
+        type=float,
+        default=default_km,
+        metavar="KM",
+        help=f"how far a {of}'s value reaches (default: %(default)s)",
+    )
 
 
 def _add_fields(parser: argparse.ArgumentParser, summary: str) -> None:
@@ -37,11 +55,11 @@ def _load_parser(sources: Commands) -> argparse.ArgumentParser:
         sources,
         "load",
         _load,
-        "load a CSV, GRIB or NetCDF file, or a saved Open-Meteo response",
+        "load CSV, GRIB, NetCDF or saved Open-Meteo files as one source",
         "prao forecast load stations.csv --timezone Europe/Vienna",
-        "prao forecast load gfs.grib2 --field wind --field precipitation --hours 48",
+        "prao forecast load gfs.t06z.* --field wind --field precipitation --hours 48",
     )
-    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a file, a folder, or a zip, tar, gz, bz2 or xz")
     _add_fields(parser, "a field or column to load; can be repeated")
     parser.add_argument("--level", help="the level, such as 850hpa, where a field has several")
     parser.add_argument("--start", metavar="TIME", help="the first hour, ISO 8601 or now (default: the file's)")
@@ -52,13 +70,15 @@ def _load_parser(sources: Commands) -> argparse.ArgumentParser:
         choices=ACCUMULATIONS,
         help="the period of a total, where the file has none or a wrong one",
     )
+    _add_max_distance(parser, Options.max_distance_km, "station")
+    parser.add_argument("--force", action="store_true", help="let an older run replace a newer one")
     parser.add_argument(
-        "--max-distance",
-        dest="max_distance_km",
+        "--max-unpacked",
+        dest="max_unpacked_gb",
         type=float,
-        default=Options.max_distance_km,
-        metavar="KM",
-        help="how far a station's value reaches (default: %(default)s)",
+        default=Options.max_unpacked_gb,
+        metavar="GB",
+        help="the most that archives may unpack to (default: %(default)s)",
     )
     parser.add_argument("--timezone", metavar="ZONE", help="of CSV times with no offset: UTC, Europe/Vienna, ...")
     parser.add_argument("--encoding", help="of a CSV file that is not Unicode, such as cp1252")
@@ -85,20 +105,21 @@ def _fetch_parser(sources: Commands) -> argparse.ArgumentParser:
         metavar="CALLS",
         help=f"the most to spend on one fetch (default: {DEFAULT_QUOTA}, shared by the fetches of an hour)",
     )
+    _add_max_distance(parser, FETCH_DISTANCE_KM, "location")
     parser.add_argument("--url", help="the endpoint of your own Open-Meteo server")
     return parser
 
 
 def _load(arguments: argparse.Namespace) -> None:
     names = "fields level variable source_unit hours confidence accumulation max_distance_km timezone encoding"
-    options = {name: getattr(arguments, name) for name in names.split()}
+    options = {name: getattr(arguments, name) for name in (*names.split(), "force", "leave_out", "max_unpacked_gb")}
     start = time_argument(arguments.start, "--start") if arguments.start else None
     with database(arguments) as db:
-        print(db.load_forecast(arguments.file, **options, start=start, progress=True))
+        print(db.load_forecast(arguments.files, **options, start=start, progress=True))
 
 
 def _fetch_once(arguments: argparse.Namespace) -> None:
-    names = "fields hours ensemble model variable confidence url"
+    names = "fields hours ensemble model variable confidence url leave_out max_distance_km"
     options = {name: getattr(arguments, name) for name in names.split()}
     quota = arguments.quota
     if quota is None:

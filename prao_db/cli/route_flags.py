@@ -54,6 +54,9 @@ def add_search(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--engine", choices=("auto", "python", "plpgsql"), help="default: auto")
     group.add_argument("--max-labels", type=int, metavar="N", help="the budget for proving a route fastest")
     group.add_argument("--max-snap-m", type=float, metavar="METRES", help="how far a point may be from a road")
+    group.add_argument(
+        "--max-age-h", type=float, metavar="HOURS", help="warn of a forecast older than this (default: 24)"
+    )
 
 
 def add_depart_at(parser: argparse.ArgumentParser, default: str = "now") -> None:
@@ -98,7 +101,7 @@ def given(arguments: argparse.Namespace) -> dict[str, Any]:
         if len(arguments.avoid_area) > 1:
             arguments.usage_error("--avoid-area can be given once: put the polygons in one file")
         found["avoid_area"] = _area(arguments.avoid_area[0])
-    if options := present("engine", "max_labels", "max_snap_m"):
+    if options := present("engine", "max_labels", "max_snap_m", "max_age_h"):
         found["options"] = options
     return found
 

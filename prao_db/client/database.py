@@ -16,7 +16,7 @@ from ..base.errors import InputError, PraoError, PraoWarning
 from ..base.progress import progress_bar
 from ..engine import BUILD, COMPILED, Engine
 from ..forecasts.hours import LONGEST_WINDOW_HOURS, hour_of
-from ..forecasts.options import DEFAULT_FIELDS, DEFAULT_QUOTA, Options, check_count, name_list
+from ..forecasts.options import DEFAULT_FIELDS, DEFAULT_QUOTA, FETCH_DISTANCE_KM, Options, check_count, name_list
 from ..forecasts.summary import ForecastSummary
 from ..networks.summary import NetworkSummary
 from ..output.results import Departure, Difference, Finding, Obstacle, Route
@@ -404,7 +404,9 @@ class Database:
 
         With a `unit`, the readings are converted from it, and a variable that does not exist is created.
         """
-        from ..forecasts.loader import as_array, create_variable, put_hour
+        from ..forecasts import arrays
+        from ..forecasts.arrays import as_array
+        from ..forecasts.writer import create_variable
 
         when = instant(valid_at, "valid_at")
         ids = as_array(vertices, "vertices", "int64")
@@ -415,11 +417,11 @@ class Database:
         with self._session.transaction() as connection:
             if unit:
                 create_variable(connection, variable, unit)
-            put_hour(connection, variable, when, ids, values, trust, unit)
+            arrays.call(connection, "public.prao_put_forecast", variable, when, ids, values, trust, unit)
 
     def load_forecast(
         self,
-        path: str | os.PathLike[str],
+        path: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
         *,
         fields: str | Sequence[str] | None = None,
         level: str | float | None = None,
@@ -433,8 +435,11 @@ class Database:
         timezone: str | None = None,
         encoding: str | None = None,
         progress: bool = False,
+        force: bool = False,
+        leave_out: float = Options.leave_out,
+        max_unpacked_gb: float = Options.max_unpacked_gb,
     ) -> ForecastSummary:
-        """Load a CSV, GRIB or NetCDF file, or a saved Open-Meteo response: all of it or none.
+        """Load CSV, GRIB, NetCDF or saved Open-Meteo files, folders or archives as one source: all of it or none.
 
         The arguments are the options of `prao forecast load`, described in docs/forecasts.md.
         """
@@ -452,9 +457,12 @@ class Database:
             max_distance_km=max_distance_km,
             timezone=timezone,
             encoding=encoding,
+            leave_out=leave_out,
+            max_unpacked_gb=max_unpacked_gb,
         )
-        with open_forecast(Path(path), options, progress) as read:
-            return self._load_samples(read, progress)
+        paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(each) for each in path]
+        with open_forecast(paths, options, progress) as read:
+            return self._load_samples(read, progress, force)
 
     def fetch_forecast(
         self,
@@ -469,22 +477,29 @@ class Database:
         url: str | None = None,
         api_key: str | None = None,
         progress: bool = False,
+        leave_out: float = Options.leave_out,
+        max_distance_km: float = FETCH_DISTANCE_KM,
     ) -> ForecastSummary:
         """Load the coming hours from Open-Meteo, spending at most `quota` of its calls.
 
         `fields` defaults to wind, gust, temperature and precipitation, and `api_key` to the
         environment's PRAO_OPEN_METEO_KEY. No lock is held during the download.
         """
-        from ..forecasts.loader import indexed_vertices
-        from ..forecasts.readers.open_meteo_service import download
+        from ..forecasts.readers.open_meteo_service import Sites, download
+        from ..forecasts.target import read_target
 
         check_count(hours, "hours", 1, LONGEST_WINDOW_HOURS)
         check_count(quota, "quota", 1, 1_000_000)
-        options = Options(name_list(fields) or DEFAULT_FIELDS, variable=variable, hours=hours, confidence=confidence)
-        _, lon, lat = self._session.read(indexed_vertices)
+        options = Options(
+            name_list(fields) or DEFAULT_FIELDS,
+            variable=variable,
+            hours=hours,
+            confidence=confidence,
+            leave_out=leave_out,
+            max_distance_km=max_distance_km,
+        )
         answer = download(
-            lon,
-            lat,
+            self._session.read(lambda connection: Sites.of(read_target(connection))),
             fields=options.fields,
             hours=hours,
             ensemble=ensemble,
@@ -520,11 +535,11 @@ class Database:
         span = list(range(first, first + hours))
         return self._load_samples(lambda target: GENERATORS[kind](target, variable, span, seed), progress)
 
-    def _load_samples(self, read: "Reader", progress: bool) -> ForecastSummary:
+    def _load_samples(self, read: "Reader", progress: bool, force: bool = False) -> ForecastSummary:
         from ..forecasts.loader import load
 
         with self._session.transaction() as connection:
-            return load(connection, read, progress)
+            return load(connection, read, progress, force)
 
     # Installing, indexing and inspecting
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from .buffers import zeros
 from .pages import Blocks, Leaves, Potentials
-from .rows import SAMPLES_BYTES, SUMMARY_BYTES, Bitmap, Gains, Node, Samples, Summary, damaged
+from .rows import ROAD_BYTES, SAMPLES_BYTES, SUMMARY_BYTES, Bitmap, Gains, Node, Samples, Summary, damaged
 
 # fetch("leaves", 3, 7) gives the rows of prao_internal.fetch_leaves(3, 7).
 Fetch = Callable[..., Sequence[Sequence[Any]]]
@@ -231,11 +231,13 @@ class Cache:
         samples = hour.samples.get(leaf_id)
         if samples is None and leaf_id not in hour.samples:
             first, last = self._batch(leaf_id, hour.samples)
-            found = {row[0]: Samples(row) for row in self._rows("samples", (hour.variable, hour.hour, first, last))}
+            rows = self._rows("samples", (hour.variable, hour.hour, first, last))
+            found = {row[0]: Samples(row) for row in rows}
             for sibling in range(first, last + 1):
                 hour.samples[sibling] = found.get(sibling)
-            hour.size += (last - first + 1) * SAMPLES_BYTES
-            self.weather_bytes += (last - first + 1) * SAMPLES_BYTES
+            size = (last - first + 1) * SAMPLES_BYTES + ROAD_BYTES * sum([len(row[9] or ()) for row in rows])
+            hour.size += size
+            self.weather_bytes += size
             samples = found.get(leaf_id)
         return samples
 

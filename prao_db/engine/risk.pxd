@@ -6,7 +6,7 @@ from .roads cimport Leg
 from .rows cimport Node, Samples, Summary
 
 cdef double HOUR_US, NEVER
-cdef int RISKLESS, CLEAR, MIXED, SHUT, _RECENT
+cdef int RISKLESS, CLEAR, MIXED, SHUT, _RECENT, _NO_EDGE
 
 
 @cython.final
@@ -14,6 +14,9 @@ cdef class Limit:
     cdef int number, variable
     cdef double sign, threshold
     cdef dict hours, outlooks
+
+    @cython.locals(excess=double)
+    cdef double excess(self, double low, double high) noexcept
 
 
 @cython.final
@@ -51,8 +54,9 @@ cdef class Weather:
     cdef int _judge(self, Limit limit, int hour, int level, int ordinal) except -1
     @cython.locals(limit=Limit, hour=int)
     cpdef bint always_shut(self, int level, int ordinal) except -1
-    cdef (double, double) _sample(self, Limit limit, Hour held, int key)
-    @cython.locals(limit=Limit, excess=double, confidence=double)
+    @cython.locals(samples=Samples, slot=int, excess=double, gap=bint)
+    cdef (double, double, bint) _sample(self, Limit limit, Hour held, int key, long long edge)
+    @cython.locals(limit=Limit, excess=double, confidence=double, _gap=bint)
     cpdef bint can_stand(self, int key, int hour) except -1
     @cython.locals(hour=int, worst=int)
     cdef int _worst_outlook(self, Leg leg, double enter_us) except -1
@@ -60,7 +64,8 @@ cdef class Weather:
     cpdef double opens_at(self, Leg leg, double enter_us) except -1
     @cython.locals(limit=Limit, hour=int, unknown=bint)
     cpdef Exposure expose(self, Leg leg, double enter_us)
-    @cython.locals(unknown=bint, ej=double, pj=double, ek=double, pk=double, bad_from=double, bad_until=double)
+    @cython.locals(unknown=bint, tail_gap=bint, head_gap=bint, edge=cython.longlong, ej=double, pj=double, ek=double,
+                   pk=double, bad_from=double, bad_until=double)
     cdef bint _expose_hour(self, Exposure met, Limit limit, int hour, Leg leg, double enter_us) except -1
     @cython.locals(leg=Leg, doubtful=int)
     cpdef tuple assess(self, list legs)

@@ -19,6 +19,7 @@ MIXED = 2
 SHUT = 3  # no vertex can be passed
 
 _RECENT = 2048
+_NO_EDGE = -1
 
 
 class Limit:
@@ -29,6 +30,11 @@ class Limit:
         self.threshold = limit["threshold"]
         self.hours: dict[int, Hour] = {}
         self.outlooks: dict[int, int] = {}
+
+    def excess(self, low: float, high: float) -> float:
+        """How far the worst of a range is past the limit."""
+        excess: float = high - self.threshold if self.sign > 0 else self.threshold - low
+        return excess
 
 
 class Exposure:
@@ -122,11 +128,10 @@ class Weather:
         if summary is None:
             return CLEAR
         whole = summary.covered == self.cache.node(level, ordinal).vertex_count
-        low = limit.sign * (summary.least_value - limit.threshold)
-        high = limit.sign * (summary.greatest_value - limit.threshold)
-        if whole and low > 0 and high > 0 and self.too_risky(summary.least_confidence):
+        mildest = summary.least_value if limit.sign > 0 else summary.greatest_value
+        if whole and limit.excess(mildest, mildest) > 0 and self.too_risky(summary.least_confidence):
             return SHUT
-        mild = low <= 0 and high <= 0
+        mild = limit.excess(summary.lowest, summary.highest) <= 0
         if self.cautious:
             doubt = 1 - summary.least_confidence
             return CLEAR if mild and whole and not self.too_risky(doubt * doubt) else MIXED
@@ -144,18 +149,22 @@ class Weather:
                 return True
         return False
 
-    def _sample(self, limit: Limit, held: Hour, key: int) -> tuple[float, float]:
-        """How far the vertex's value is past the limit, and its confidence."""
-        samples = self.cache.samples(held, key >> 6)
-        if samples is None or samples.items[64 + (key & 63)] < 0:
-            return 0.0, 0.0
-        return limit.sign * (samples.items[key & 63] - limit.threshold), samples.items[64 + (key & 63)]
+    def _sample(self, limit: Limit, held: Hour, key: int, edge: int) -> tuple[float, float, bool]:
+        """A vertex's excess and confidence as the end of this edge, and whether the edge has a gap."""
+        samples, slot = self.cache.samples(held, key >> 6), key & 63
+        if samples is None or (samples.present >> slot) & 1 == 0:
+            return 0.0, 0.0, False
+        excess, gap = limit.excess(samples.items[slot], samples.items[64 + slot]), False
+        if samples.roads is not None and (edge, key) in samples.roads:
+            low, high, gap = samples.roads[edge, key]
+            excess = max(excess, limit.excess(low, high))
+        return excess, samples.items[128 + slot], gap
 
     def can_stand(self, key: int, hour: int) -> bool:
         if self.outlook(key >> 6, hour) > CLEAR:
             for limit in self.limits:
                 held = self._held(limit, hour)
-                excess, confidence = self._sample(limit, held, key)
+                excess, confidence, _gap = self._sample(limit, held, key, _NO_EDGE)
                 if excess > 0 and self.too_risky(confidence):
                     return False
                 if self.cautious and (confidence == 0 or held.hour != self.first_hour + hour):
@@ -199,10 +208,11 @@ class Weather:
     def _expose_hour(self, met: Exposure, limit: Limit, hour: int, leg: Leg, enter_us: float) -> bool:
         """Tests one limit in one hour, and says whether its weather is unknown."""
         held = self._held(limit, hour)
-        ej, pj = self._sample(limit, held, leg.tail)
-        ek, pk = self._sample(limit, held, leg.head)
+        edge = leg.edge if leg.arc < 0 else self.cache.leaves.edges[leg.arc]
+        ej, pj, tail_gap = self._sample(limit, held, leg.tail, edge)
+        ek, pk, head_gap = self._sample(limit, held, leg.head, edge)
         met.no_forecast |= pj + pk == 0
-        unknown = pj == 0 or pk == 0 or held.hour != self.first_hour + hour
+        unknown = pj == 0 or pk == 0 or tail_gap or head_gap or held.hour != self.first_hour + hour
         if unknown and self.cautious:
             pj = pk = 0.0
         if ej <= 0 and ek <= 0 and not self.cautious and self.by_ends:

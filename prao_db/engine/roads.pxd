@@ -8,7 +8,7 @@ from .cache cimport Cache
 cdef class Leg:
     cdef public long long edge
     cdef public bint forward
-    cdef public int to, kind, tail, head
+    cdef public int to, arc, kind, tail, head
     cdef public double from_x, to_x, cost_us, enter_us
 
     cdef Leg take(self, Leg other)

@@ -13,10 +13,14 @@ AVOIDED = -1
 
 
 class Leg:
-    """The stretch from_x to to_x of the arc from key `tail` to key `head`. Driving it leads to the state `to`."""
+    """The stretch from_x to to_x of the arc from key `tail` to key `head`. Driving it leads to the state `to`.
+
+    Its `edge` may be unread while `arc` is its place in the cache's leaves. That is -1 in a leg that is kept.
+    """
 
     to: int
     edge: int
+    arc: int
     forward: bool
     kind: int
     tail: int
@@ -29,7 +33,7 @@ class Leg:
     def take(self, other: "Leg") -> "Leg":
         self.to, self.edge, self.forward, self.kind = other.to, other.edge, other.forward, other.kind
         self.tail, self.head, self.from_x, self.to_x = other.tail, other.head, other.from_x, other.to_x
-        self.cost_us = other.cost_us
+        self.cost_us, self.arc = other.cost_us, -1
         return self
 
 
@@ -61,6 +65,7 @@ class Roads:
             leg.to, leg.edge, leg.forward = part["head"], part["edge"], part["forward"]
             leg.tail, leg.head, leg.kind = part["tail_key"], part["head_key"], AVOIDED if part["by_keyword"] else 0
             leg.from_x, leg.to_x, leg.cost_us = part["from_x"], part["to_x"], part["cost_us"]
+            leg.arc = -1
             altered[part["tail"]].append(leg)
         self.altered = altered
         self.altered_slots = sum({1 << (key & 63) for key in altered})
@@ -86,7 +91,7 @@ class Roads:
         leg.cost_us, leg.kind = self.cache.leaves.costs_us[arc], self.cache.leaves.kinds[arc]
         if self.with_edges:
             leg.edge = self.cache.leaves.edges[arc]
-        leg.tail, leg.from_x, leg.to_x = self.state, 0, 1
+        leg.tail, leg.from_x, leg.to_x, leg.arc = self.state, 0, 1, arc
         return head
 
     def copy(self, state: int, arc: int) -> Leg:
@@ -95,7 +100,7 @@ class Roads:
         self.leave(state)
         self.describe(arc, leg)
         if not self.at_altered:
-            leg.edge = self.cache.leaves.edges[self.first_arc + arc]
+            leg.edge, leg.arc = self.cache.leaves.edges[self.first_arc + arc], -1
             leg.forward = self.cache.leaves.forward[self.first_arc + arc] != 0
         return leg
 

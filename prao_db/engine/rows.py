@@ -11,8 +11,9 @@ Bitmap = tuple[int, ...]
 
 # What each kind of row takes beyond its items, by tracemalloc.
 _NODE_BYTES = 260
-SUMMARY_BYTES = 130
-SAMPLES_BYTES = 1600
+SUMMARY_BYTES = 146
+SAMPLES_BYTES = 2150
+ROAD_BYTES = 250
 
 
 def damaged(what: str) -> DatabaseError:
@@ -54,6 +55,8 @@ class Summary:
             _,
             self.least_value,
             self.greatest_value,
+            self.lowest,
+            self.highest,
             self.least_confidence,
             self.greatest_confidence,
             self.covered,
@@ -61,12 +64,36 @@ class Summary:
 
 
 class Samples:
-    """A leaf's weather in one hour: 64 values, then 64 confidences. A negative one marks no forecast."""
+    """A leaf's weather in one hour: 64 lows, 64 highs and 64 confidences. sql/weather/rows.sql describes its row."""
 
     def __init__(self, row: Sequence[Any]) -> None:
-        leaf, readings, confidences = row
+        leaf, self.present, lows, highs, confidences, scale, least_value, least_confidence, steps = row[:9]
         what = f"the weather of leaf {leaf}"
-        self.items = flat("d", readings, 64, what) + flat("d", confidences, 64, what)
+        if scale is None:
+            self.items = (
+                flat("d", lows, 64, what) + flat("d", highs or lows, 64, what) + flat("d", confidences, 64, what)
+            )
+        elif None in steps or not scale > 0:
+            raise damaged(f"{what} cannot be unpacked")
+        else:
+            self._unpack(scale, round(least_value * scale), least_confidence, steps[0], steps[1], steps[2], steps[3])
+        # By edge and key: a low, a high, and whether there is a gap.
+        self.roads = {(road[1], road[0]): road[2:] for road in zip(*row[9:], strict=True)} if row[9] else None
+
+    def _unpack(
+        self, scale: float, base: float, least_confidence: float, values: bytes, lows: bytes, highs: bytes, trust: bytes
+    ) -> None:
+        self.items = array("d", [least_confidence]) * 192
+        for slot in range(64):
+            value = base + _steps_at(values, slot)
+            self.items[slot] = (value - _steps_at(lows, slot)) / scale
+            self.items[64 + slot] = (value + _steps_at(highs, slot)) / scale
+            if trust:
+                self.items[128 + slot] = (round(least_confidence * 1e4) + _steps_at(trust, slot)) / 1e4
+
+
+def _steps_at(steps: bytes, slot: int) -> int:
+    return (steps[slot] if len(steps) > slot else 0) + (256 * steps[slot + 64] if len(steps) > slot + 64 else 0)
 
 
 class Gains:

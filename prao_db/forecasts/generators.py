@@ -42,7 +42,7 @@ def storms(target: Target, variable: str, hours: list[int], seed: int) -> Foreca
             relative = strength / np.quantile(strength, 1 - _SHARE_IN_GALE)
             rise = relative / (relative + (_PEAK_MPH - _GALE_MPH) / (_GALE_MPH - _CALM_MPH))
             wind = np.round(_CALM_MPH + (_PEAK_MPH - _CALM_MPH) * rise, 2)
-            yield Samples(hour, np.arange(len(x)), wind, np.full(len(x), assumed_confidence(lead_hours)), _UNIT)
+            yield Samples(hour, np.arange(len(x)), wind, assumed_confidence(lead_hours), _UNIT, (wind, wind))
 
     return Forecast([Series(variable, _UNIT, f"drifting storms, seed {seed}", hours, samples(), assumed_rule())])
 

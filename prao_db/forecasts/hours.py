@@ -16,4 +16,8 @@ def hour_start(hour: int) -> datetime:
 
 
 def hour_text(hour: int) -> str:
-    return f"{hour_start(hour):%Y-%m-%d %H:%M}Z"
+    return time_text(hour * HOUR_S)
+
+
+def time_text(seconds: int) -> str:
+    return f"{_EPOCH + timedelta(seconds=seconds):%Y-%m-%d %H:%M}Z"

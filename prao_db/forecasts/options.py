@@ -14,6 +14,8 @@ ACCUMULATIONS = ("hour", "step", "run", "day")
 DEFAULT_FIELDS = ("wind", "gust", "temperature", "precipitation")
 # Open-Meteo's free tier allows 600 calls a minute and 10,000 a day: this much can be spent every hour.
 DEFAULT_QUOTA = 400
+# Further than this from the nearest place that was asked about, a vertex gets no forecast.
+FETCH_DISTANCE_KM = 50
 
 
 def check_count(value: object, name: str, least: int, most: int) -> None:
@@ -40,6 +42,8 @@ class Options:
     max_distance_km: float = 25
     timezone: str | None = None
     encoding: str | None = None
+    leave_out: float = 0.1
+    max_unpacked_gb: float = 4
 
     def __post_init__(self) -> None:
         if self.start is not None:
@@ -50,6 +54,10 @@ class Options:
             raise InputError(f"confidence is {self.confidence!r}", "Give a number above 0, up to 1: 0.9 for 90%.")
         if not (isinstance(self.max_distance_km, Real) and 0 < self.max_distance_km < math.inf):
             raise InputError(f"the greatest distance is {self.max_distance_km!r}", "Give kilometres above 0.")
+        if not (isinstance(self.leave_out, Real) and 0 <= self.leave_out <= 0.5):
+            raise InputError(f"the share to leave out is {self.leave_out!r}", "Give a number from 0 to 0.5.")
+        if not (isinstance(self.max_unpacked_gb, Real) and self.max_unpacked_gb > 0):
+            raise InputError(f"the greatest unpacked size is {self.max_unpacked_gb!r}", "Give gigabytes above 0.")
         if self.accumulation not in (None, *ACCUMULATIONS):
             raise InputError(f"accumulation is {self.accumulation!r}", f"Use {', '.join(ACCUMULATIONS)}.")
 

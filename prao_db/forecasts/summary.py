@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from .hours import hour_of, hour_text
+from .hours import hour_of, hour_text, time_text
 
 
 @dataclass(frozen=True)
 class LoadedVariable:
-    """`least` and `greatest` are in `unit`, the variable's. `vertices` got a value in at least one hour."""
+    """`least` and `greatest` span all that limits are tested against, in `unit`, the variable's.
+
+    `vertices` got a value in at least one hour. `issued_at` is the latest run's, where the source states one.
+    """
 
     name: str
     unit: str | None
@@ -23,11 +26,13 @@ class LoadedVariable:
     greatest: float
     confidence_rule: str
     notes: tuple[str, ...]
+    issued_at: datetime | None = None
 
     def __str__(self) -> str:
         span = " to ".join(dict.fromkeys(hour_text(hour_of(end)) for end in (self.first_hour, self.last_hour)))
         lines = (
             f"Loaded {self.name}{' (new)' if self.created else ''} from {self.origin}",
+            *([f"run: {time_text(int(self.issued_at.timestamp()))}"] if self.issued_at else []),
             f"hours: {self.hours:,}, {span}",
             f"vertices: {self.vertices:,}",
             f"values: {self.samples:,}, from {self.least:g} to {self.greatest:g} {self.unit or '(no unit)'}",

@@ -99,17 +99,26 @@ RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE 
         SELECT w.variable, w.hour, at_level AS level,
                CASE WHEN at_level = state.height THEN 0
                    ELSE floor(w.leaf / state.fanout ^ at_level) END::integer AS ordinal,
-               min(s.low) AS a, max(s.high) AS b, min(s.unsure) AS c, max(s.sure) AS d, sum(s.covered)::integer AS e
-        FROM prao_internal.weather w, LATERAL (
-            SELECT min(r), max(r), min(c), max(c), count(r) FROM unnest(w.readings, w.confidences) AS slot (r, c)
-        ) s (low, high, unsure, sure, covered), generate_series(0, state.height) at_level
-        GROUP BY 1, 2, 3, 4)
+               min(s.a) AS a, max(s.b) AS b, min(s.c) AS c, max(s.d) AS d, sum(s.e)::integer AS e,
+               min(least(s.f, r.f)) AS f, max(greatest(s.g, r.g)) AS g, bool_or(r.h IS TRUE) AS h
+        FROM prao_internal.weather w,
+             LATERAL (SELECT min(reading), max(reading), min(confidence), max(confidence), count(reading), min(low),
+                             max(high) FROM prao_internal.slots_of(w)) s (a, b, c, d, e, f, g),
+             LATERAL (SELECT min(low), max(high), bool_or(gap) FROM prao_internal.roads_of(w)) r (f, g, h),
+             generate_series(0, state.height) at_level
+        GROUP BY 1, 2, 3, 4
+    ), stored AS (
+        TABLE prao_internal.node_weather
+        UNION ALL
+        SELECT leaf.* FROM (SELECT DISTINCT variable, hour FROM prao_internal.weather) held,
+                           prao_internal.level_weather(held.variable, held.hour, 0) leaf)
     SELECT 'weather', level, ordinal, format('is %s, should be %s', stored, fresh)
-    FROM fresh FULL JOIN prao_internal.node_weather stored USING (variable, hour, level, ordinal)
-    WHERE (a, b, c, d, e) IS DISTINCT FROM (least_value, greatest_value, least_confidence, greatest_confidence, covered)
+    FROM fresh FULL JOIN stored USING (variable, hour, level, ordinal)
+    WHERE (a, b, c, d, e, f, g, h) IS DISTINCT FROM
+          (least_value, greatest_value, least_confidence, greatest_confidence, covered, lowest, highest, gaps)
     UNION ALL
-    SELECT 'weather', 0, leaf, format('its samples for hour %s do not fill 64 slots', hour) FROM prao_internal.weather
-    WHERE NOT (prao_internal.is_slot_array(readings) AND prao_internal.is_slot_array(confidences))
+    SELECT 'weather', 0, leaf, format('its samples for hour %s do not fill 64 slots', hour) FROM prao_internal.weather w
+    WHERE NOT prao_internal.is_well_formed(w)
     UNION ALL
     SELECT 'window', NULL, NULL, format('the hours listed for %s are not those held', win.name)
     FROM prao_internal.weather_window win

@@ -23,7 +23,7 @@ CREATE TYPE prao_internal.query AS (
     limits prao_internal.weather_limit[], alpha float8, cautious boolean, wait boolean,
     first_hour integer, start_us float8,
     horizon integer,            -- from this hour of the clock on, the weather no longer changes
-    engine text, max_labels integer, max_snap_m float8, cache_mb integer, disabled text[],
+    engine text, max_labels integer, max_snap_m float8, cache_mb integer, max_age_h float8, disabled text[],
     warnings text[],
     blockage text               -- why a point's own road cannot be driven
 );

@@ -4,8 +4,8 @@
 CREATE FUNCTION prao_internal.unit_name(unit text) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN coalesce('{
-    "m/s": "m/s", "ms-1": "m/s", "mps": "m/s", "m/sec": "m/s", "meters/second": "m/s", "metres/second": "m/s",
-    "meterspersecond": "m/s", "metrespersecond": "m/s",
+    "m/s": "m/s", "ms-1": "m/s", "m.s-1": "m/s", "mps": "m/s", "m/sec": "m/s", "meters/second": "m/s",
+    "metres/second": "m/s", "meterspersecond": "m/s", "metrespersecond": "m/s",
     "km/h": "km/h", "kmh": "km/h", "kph": "km/h", "kmph": "km/h", "kmh-1": "km/h", "km/hr": "km/h",
     "mph": "mph", "mp/h": "mph", "mi/h": "mph", "milesperhour": "mph",
     "kn": "kn", "kt": "kn", "kts": "kn", "knot": "kn", "knots": "kn", "ft/s": "ft/s", "fts-1": "ft/s",
@@ -13,7 +13,7 @@ RETURN coalesce('{
     "degreescelsius": "°C",
     "f": "°F", "degf": "°F", "degreef": "°F", "degreesf": "°F", "fahrenheit": "°F", "degreesfahrenheit": "°F",
     "k": "K", "degk": "K", "kelvin": "K",
-    "mm": "mm", "millimetres": "mm", "millimeters": "mm", "kgm-2": "mm", "kg/m2": "mm",
+    "mm": "mm", "millimetres": "mm", "millimeters": "mm", "kgm-2": "mm", "kg.m-2": "mm", "kg/m2": "mm",
     "cm": "cm", "centimetres": "cm", "centimeters": "cm",
     "m": "m", "metre": "m", "metres": "m", "meter": "m", "meters": "m", "mofwaterequivalent": "m",
     "km": "km", "kilometres": "km", "kilometers": "km", "in": "in", "inch": "in", "inches": "in",

@@ -19,6 +19,7 @@ BEGIN
     UPDATE prao_internal.state SET build_token = prao_internal.new_token(), next_key = 0, built_vertices = 0;
     DELETE FROM prao_internal.weather;
     DELETE FROM prao_internal.node_weather;
+    DELETE FROM prao_internal.source_step;
     PERFORM prao_internal.clear_tree();
 END $$;
 
@@ -35,9 +36,6 @@ BEGIN ATOMIC
     UPDATE prao_internal.hierarchy SET token = NULL, lack = 'it has not been built yet';
 END;
 
-CREATE FUNCTION prao_internal.is_slot_array(slots float8[]) RETURNS boolean LANGUAGE sql IMMUTABLE
-RETURN array_dims(slots) IS NOT DISTINCT FROM '[1:64]';
-
 -- Takes on a new shape of tree and carries the forecasts over. moves[old key + 1] is a vertex's new key.
 CREATE FUNCTION prao_internal.reshape(moves integer[], fanout integer, height integer, next_key integer,
                                       vertex_count integer)
@@ -48,7 +46,7 @@ DECLARE
                AND NOT EXISTS (SELECT FROM unnest(moves) WITH ORDINALITY AS m (key, n) WHERE key NOT IN (-1, n - 1))
         FROM prao_internal.state s);
     held record;
-    moved record;
+    old_rows prao_internal.weather[];
 BEGIN
     UPDATE prao_internal.state
     SET build_token = prao_internal.new_token(), built_at = now(), fanout = reshape.fanout, height = reshape.height,
@@ -60,20 +58,18 @@ BEGIN
     UPDATE prao_internal.weather_window SET hours = '{}', tokens = '{}';
     FOR held IN
         SELECT variable AS id, hour, array_agg(leaf) AS leaves,
-               bool_and(prao_internal.is_slot_array(readings) AND prao_internal.is_slot_array(confidences)) AS sound
-        FROM prao_internal.weather GROUP BY variable, hour
+               bool_and(prao_internal.is_well_formed(w)
+                        AND (scale IS NOT NULL OR w = prao_internal.summarised(w))) AS sound
+        FROM prao_internal.weather w GROUP BY variable, hour
     LOOP
         IF unmoved AND held.sound THEN
             PERFORM prao_internal.refresh_hour(held.id, held.hour, held.leaves);
             CONTINUE;
         END IF;
-        WITH gone AS (DELETE FROM prao_internal.weather WHERE variable = held.id AND hour = held.hour RETURNING *)
-        SELECT array_agg(moves[leaf * 64 + n] ORDER BY leaf, n) AS keys, array_agg(reading ORDER BY leaf, n) AS readings,
-               array_agg(confidence ORDER BY leaf, n) AS confidences
-        INTO moved
-        FROM gone, unnest(readings, confidences) WITH ORDINALITY AS slot (reading, confidence, n)
-        WHERE reading IS NOT NULL AND confidence IS NOT NULL AND n <= 64 AND moves[leaf * 64 + n] >= 0;
-        PERFORM prao_internal.write_slots(held.id, held.hour, moved.keys, moved.readings, moved.confidences);
+        WITH gone AS (DELETE FROM prao_internal.weather w WHERE variable = held.id AND hour = held.hour RETURNING w)
+        SELECT array_agg(CASE WHEN (w).scale IS NULL THEN prao_internal.summarised(w) ELSE w END)
+        INTO old_rows FROM gone;
+        PERFORM prao_internal.write_again(held.id, held.hour, old_rows, moves);
     END LOOP;
 END $$;
 

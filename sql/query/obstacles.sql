@@ -75,6 +75,10 @@ BEGIN
                             || prao_internal.utc(prao_internal.hour_start(held.last_hour)), 'no hours')),
             'Change depart_at, or load a forecast that covers it.');
     END IF;
+    IF held.has_runs OR held.written_at < prao_internal.stale_before(q) THEN
+        q.warnings := q.warnings || ARRAY(
+            SELECT unnest(prao_internal.stale_warnings(q, held.id, held.name)) EXCEPT SELECT unnest(q.warnings));
+    END IF;
     q.limits := q.limits || ROW(
         btrim(typed), held.id, CASE substr(typed, cut, 1) WHEN '>' THEN 1 ELSE -1 END,
         CASE WHEN conversion IS NULL THEN amount::float8 ELSE prao_internal.converted(amount::numeric, conversion) END

@@ -3,7 +3,7 @@
 -- Immutable, so that it is worked out once when its caller is planned.
 CREATE FUNCTION prao_internal.default_query() RETURNS prao_internal.query LANGUAGE sql IMMUTABLE
 RETURN json_populate_record(NULL::prao_internal.query, '{
-    "engine": "auto", "max_labels": 25000, "max_snap_m": 5000, "cache_mb": 256, "disabled": [],
+    "engine": "auto", "max_labels": 25000, "max_snap_m": 5000, "cache_mb": 256, "max_age_h": 24, "disabled": [],
     "parts": [], "split_edges": [], "avoid": [], "avoid_bitmap": [], "area_edges": [], "limits": [], "horizon": 0,
     "warnings": []
 }');
@@ -63,6 +63,7 @@ BEGIN
             WHEN 'max_labels' THEN q.max_labels := prao_internal.number_option(name, typed, 0, 20000000, true);
             WHEN 'max_snap_m' THEN q.max_snap_m := prao_internal.number_option(name, typed, 0, 1000000, false);
             WHEN 'cache_mb' THEN q.cache_mb := prao_internal.number_option(name, typed, 1, 16384, true);
+            WHEN 'max_age_h' THEN q.max_age_h := prao_internal.number_option(name, typed, 0, 1000000, false);
             WHEN 'disable' THEN
                 IF jsonb_typeof(options -> name) <> 'array' OR NOT options -> name <@ to_jsonb(rules) THEN
                     PERFORM prao_internal.refuse(format('cannot disable %s', typed),
@@ -71,7 +72,7 @@ BEGIN
                 q.disabled := ARRAY(SELECT jsonb_array_elements_text(options -> name));
             ELSE
                 PERFORM prao_internal.refuse(format('there is no option %L', name),
-                                             'The options are engine, max_labels, max_snap_m, cache_mb and disable.');
+                    'The options are engine, max_labels, max_snap_m, max_age_h, cache_mb and disable.');
         END CASE;
     END LOOP;
     IF options ?| '{max_labels, cache_mb}' THEN

@@ -76,7 +76,7 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     FROM generate_series(1, cardinality(q.limits)) n, generate_series(0, hours - 1) hour,
          LATERAL (SELECT bool_and(held), array_agg(CASE WHEN tail_confidence > 0 THEN tail_excess END ORDER BY place)
                   FROM unnest(keys) WITH ORDINALITY k (key, place),
-                       prao_internal.samples(q.limits[n], q.first_hour + hour, key, key)) sampled
+                       prao_internal.samples(q.limits[n], q.first_hour + hour, NULL, key, key)) sampled
     ORDER BY n, hour
 $$;
 
@@ -87,7 +87,8 @@ CREATE FUNCTION prao_internal.map_profile(
 RETURNS TABLE (blocker integer, from_s float8, until_s float8, from_excess float8, until_excess float8, held boolean)
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     WITH spell AS MATERIALIZED (
-        SELECT s.*, (SELECT key FROM prao_internal.place WHERE vertex = p.tail) AS tail_key,
+        SELECT s.*, CASE WHEN s.to_x > 0 THEN p.edge END AS edge,
+               (SELECT key FROM prao_internal.place WHERE vertex = p.tail) AS tail_key,
                (SELECT key FROM prao_internal.place WHERE vertex = p.head) AS head_key
         FROM prao_internal.passages(edges, forward, waits_us, start_x, end_x) p,
              LATERAL (VALUES (q.start_us + p.reach_us, p.wait_us, p.from_x, p.from_x),
@@ -105,7 +106,7 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
          LATERAL (SELECT greatest(begin_us, hour * 3.6e9::float8),
                          least(begin_us + lasts_us, CASE WHEN hour < q.horizon THEN (hour + 1) * 3.6e9::float8 END)
                  ) piece (from_us, until_us),
-         prao_internal.samples(q.limits[n], q.first_hour + hour, tail_key, head_key) s,
+         prao_internal.samples(q.limits[n], q.first_hour + hour, edge, tail_key, head_key) s,
          LATERAL (SELECT CASE WHEN s.tail_confidence > 0 THEN s.tail_excess
              WHEN s.head_confidence > 0 THEN s.head_excess END,
                          CASE WHEN s.head_confidence > 0 THEN s.head_excess

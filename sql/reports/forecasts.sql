@@ -2,6 +2,8 @@
 
 \qecho Forecasts
 SELECT * FROM prao.forecast_summary;
+\qecho Runs
+SELECT * FROM public.prao_forecast_runs();
 \qecho By day
 SELECT variable, date_trunc('day', valid_at) AS day, count(*) AS hours, min(coverage_pct) AS coverage_pct,
        round(min(least_value)::numeric, 2) AS least_value, round(max(greatest_value)::numeric, 2) AS greatest_value,

@@ -82,7 +82,7 @@ BEGIN
         SELECT sum(met.unknown_us), min(met.doubtful) FILTER (WHERE NOT FOUND) INTO a.unknown_us, a.doubtful
         FROM (SELECT * FROM prao_internal.passages(edges, readings[1]::boolean[], waits_us, source_fraction, target_fraction)
               WHERE cost >= 0 OFFSET 0) p,
-             prao_internal.expose(q, (SELECT key FROM prao_internal.place WHERE vertex = p.tail),
+             prao_internal.expose(q, p.edge, (SELECT key FROM prao_internal.place WHERE vertex = p.tail),
                                   (SELECT key FROM prao_internal.place WHERE vertex = p.head), p.from_x, p.to_x,
                                   round(p.cost * 1e6), q.start_us + p.reach_us + p.wait_us) met;
     END IF;

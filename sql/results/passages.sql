@@ -45,7 +45,8 @@ $$;
 
 -- The limits that close one passage, each with the time it opens again.
 CREATE FUNCTION prao_internal.weather_met(
-    q prao_internal.query, tail_key integer, head_key integer, from_x float8, to_x float8, cost_us float8, enter_us float8)
+    q prao_internal.query, edge bigint, tail_key integer, head_key integer, from_x float8, to_x float8, cost_us float8,
+    enter_us float8)
 RETURNS TABLE (label text, risk float8, until timestamptz) LANGUAGE plpgsql STABLE AS $$
 DECLARE
     alone prao_internal.query := q;
@@ -54,12 +55,12 @@ DECLARE
 BEGIN
     FOREACH lim IN ARRAY q.limits LOOP
         alone.limits := ARRAY[lim];
-        met := prao_internal.expose(alone, tail_key, head_key, from_x, to_x, cost_us, enter_us);
+        met := prao_internal.expose(alone, edge, tail_key, head_key, from_x, to_x, cost_us, enter_us);
         CONTINUE WHEN met.blocker IS NULL;
         label := lim.label;
         risk := met.risk;
         until := prao_internal.moment(q.first_hour, prao_internal.next_entry(
-            alone, tail_key, head_key, from_x, to_x, cost_us, met.blocked_until_us));
+            alone, edge, tail_key, head_key, from_x, to_x, cost_us, met.blocked_until_us));
         RETURN NEXT;
     END LOOP;
 END $$;
@@ -83,7 +84,7 @@ BEGIN
         enter_us := q.start_us + p.reach_us + p.wait_us;
         CONTINUE WHEN p.cost >= 0 AND p.joined AND p.wait_us = 0 AND NOT p.keywords && q.avoid
             AND q.area_edges[width_bucket(p.edge, q.area_edges)] IS DISTINCT FROM p.edge
-            AND (prao_internal.expose(q, p.tail_key, p.head_key, p.from_x, p.to_x,
+            AND (prao_internal.expose(q, p.edge, p.tail_key, p.head_key, p.from_x, p.to_x,
                 round(p.cost * 1e6), enter_us)).blocker IS NULL;
         o := ROW(p.seq, CASE WHEN p.from_x > 0 THEN -1 ELSE p.tail END, p.edge, p.name,
                  prao_internal.moment(q.first_hour, enter_us), NULL, NULL, NULL, NULL, NULL, p.geom);
@@ -101,7 +102,7 @@ BEGIN
             SELECT 'area', 'avoid_area', NULL, NULL WHERE q.area_edges[width_bucket(p.edge, q.area_edges)] = p.edge
             UNION ALL
             SELECT 'weather', * FROM prao_internal.weather_met(
-                q, p.tail_key, p.head_key, p.from_x, p.to_x, round(p.cost * 1e6), enter_us)
+                q, p.edge, p.tail_key, p.head_key, p.from_x, p.to_x, round(p.cost * 1e6), enter_us)
             UNION ALL
             SELECT DISTINCT 'stop', (q.limits[n]).label, NULL::float8, NULL::timestamptz
             FROM prao_internal.hours_spanned(q, enter_us - p.wait_us, enter_us),

@@ -138,7 +138,7 @@ BEGIN
                     riskless[labels + 1] := false;
                     counts.risk_tests := counts.risk_tests + 1;
                     opens_us := prao_internal.closed_until(
-                        q, state, head, here.parts[arc], here.costs_us[arc], now_us, at_head.shut,
+                        q, here.edges[arc], state, head, here.parts[arc], here.costs_us[arc], now_us, at_head.shut,
                         try_until_us => CASE WHEN stopping
                             THEN least(earliest[spot], cutoff_us - bounds[spot]) - here.costs_us[arc] END);
                 END IF;

@@ -86,8 +86,8 @@ RETURN (arrive_us < (hour + 1) * 3.6e9::float8 AND (tail_calm >> (tail & 63)) & 
 -- The test of an arc that is not barred: NULL if it may be entered now, else a time before which it may not.
 -- That time is an allowed entry if it comes before try_until_us.
 CREATE FUNCTION prao_internal.closed_until(
-    q prao_internal.query, state integer, head integer, part_number integer, cost_us float8, now_us float8,
-    head_shut boolean, try_until_us float8 DEFAULT NULL)
+    q prao_internal.query, edge bigint, state integer, head integer, part_number integer, cost_us float8,
+    now_us float8, head_shut boolean, try_until_us float8 DEFAULT NULL)
 RETURNS float8 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     hour CONSTANT float8 := floor(now_us / 3.6e9);
@@ -97,7 +97,7 @@ DECLARE
     until_us float8;
 BEGIN
     WHILE opens_us IS NULL OR opens_us < try_until_us LOOP
-        until_us := (prao_internal.expose(q, coalesce(part.tail_key, state), coalesce(part.head_key, head),
+        until_us := (prao_internal.expose(q, edge, coalesce(part.tail_key, state), coalesce(part.head_key, head),
                                           coalesce(part.from_x, 0), coalesce(part.to_x, 1), cost_us,
                                           coalesce(opens_us, now_us))).blocked_until_us;
         EXIT WHEN until_us IS NULL;

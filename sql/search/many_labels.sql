@@ -3,8 +3,8 @@
 
 -- The arcs that leave one state and are not barred, with their heads' bounds and their leaves' outlooks in one hour.
 CREATE TYPE prao_internal.exits AS (
-    hour integer, arcs integer[], heads integer[], costs_us float8[], parts integer[], bounds float8[],
-    tail_calm bigint, head_calms bigint[], head_shuts boolean[]
+    hour integer, arcs integer[], edges bigint[], heads integer[], costs_us float8[], parts integer[],
+    bounds float8[], tail_calm bigint, head_calms bigint[], head_shuts boolean[]
 );
 
 CREATE FUNCTION prao_internal.exits_of(
@@ -31,8 +31,8 @@ BEGIN
             at_head := prao_internal.leaf_outlook(q, head >> 6, hour);
             potentials := CASE WHEN head >= 0 THEN prao_internal.potentials(head) END;
         END IF;
-        exits := ROW(hour, exits.arcs || arc, exits.heads || head, exits.costs_us || here.costs_us[arc],
-                     exits.parts || here.parts[arc],
+        exits := ROW(hour, exits.arcs || arc, exits.edges || here.edges[arc], exits.heads || head,
+                     exits.costs_us || here.costs_us[arc], exits.parts || here.parts[arc],
                      exits.bounds || prao_internal.pivot_bound(potentials, aim.picks, aim.goals),
                      at_tail.calm, exits.head_calms || at_head.calm, exits.head_shuts || at_head.shut);
     END LOOP;
@@ -97,8 +97,9 @@ BEGIN
             CONTINUE WHEN states[ancestor] = head;
             IF NOT prao_internal.plainly_open(exits.tail_calm, state, exits.head_calms[n], head, hour, arrive_us) THEN
                 counts.risk_tests := counts.risk_tests + 1;
-                CONTINUE WHEN prao_internal.closed_until(q, state, head, exits.parts[n], exits.costs_us[n], times[label],
-                                                         exits.head_shuts[n]) IS NOT NULL;
+                CONTINUE WHEN prao_internal.closed_until(
+                    q, exits.edges[n], state, head, exits.parts[n], exits.costs_us[n], times[label],
+                    exits.head_shuts[n]) IS NOT NULL;
             END IF;
 
             labels := labels + 1;
@@ -190,8 +191,9 @@ BEGIN
                 head := exits.heads[n]; arrive_us := times[label] + exits.costs_us[n]; bound_us := exits.bounds[n];
                 IF NOT prao_internal.plainly_open(exits.tail_calm, state, exits.head_calms[n], head, hour, arrive_us) THEN
                     counts.risk_tests := counts.risk_tests + 1;
-                    enter_us := prao_internal.closed_until(q, state, head, exits.parts[n], exits.costs_us[n], times[label],
-                                                           exits.head_shuts[n], hour_end_us);
+                    enter_us := prao_internal.closed_until(
+                        q, exits.edges[n], state, head, exits.parts[n], exits.costs_us[n], times[label],
+                        exits.head_shuts[n], hour_end_us);
                     CONTINUE WHEN enter_us >= hour_end_us;
                     arrive_us := coalesce(enter_us + exits.costs_us[n], arrive_us);
                 END IF;

@@ -138,7 +138,8 @@ BEGIN
         IF leg.riskless OR cardinality(q.limits) = 0 THEN
             risks := risks || 0::float8;
         ELSE
-            met := prao_internal.expose(q, leg.tail_key, leg.head_key, leg.from_x, leg.to_x, leg.cost_us, leg.enter_us);
+            met := prao_internal.expose(
+                q, leg.edge, leg.tail_key, leg.head_key, leg.from_x, leg.to_x, leg.cost_us, leg.enter_us);
             risks := risks || met.risk;
             a.unknown_us := a.unknown_us + met.unknown_us;
             a.doubtful := coalesce(a.doubtful, met.doubtful);

@@ -6,8 +6,8 @@
 CREATE TYPE prao_internal.probe AS (floor_us float8, radius_us float8, storm_bound boolean, labels integer);
 
 CREATE FUNCTION prao_internal.arcs_into(q prao_internal.query, vertex_id bigint)
-RETURNS TABLE (tail bigint, cost_us float8) LANGUAGE sql STABLE AS $$
-    SELECT tail, round(cost * 1e6)
+RETURNS TABLE (edge bigint, tail bigint, cost_us float8) LANGUAGE sql STABLE AS $$
+    SELECT id, tail, round(cost * 1e6)
     FROM (SELECT id, source, cost, keywords FROM prao.edge WHERE target = vertex_id
           UNION ALL
           SELECT id, target, reverse_cost, keywords FROM prao.edge WHERE source = vertex_id) arc (id, tail, cost, keywords)
@@ -63,13 +63,13 @@ BEGIN
     SELECT array_agg(tail::integer ORDER BY head, n), array_agg(head::integer ORDER BY head, n), array_agg(way ORDER BY head, n)
     INTO tails, heads, legs
     FROM (SELECT coalesce(array_position(inside, t.vertex), cardinality(inside) + dense_rank() OVER (ORDER BY t.vertex)), h.n,
-                 row_number() OVER (), (NULL, NULL, t.key, p.key, 0, 1, arc.cost_us, NULL, NULL)::prao_internal.leg
+                 row_number() OVER (), (arc.edge, NULL, t.key, p.key, 0, 1, arc.cost_us, NULL, NULL)::prao_internal.leg
           FROM unnest(inside) WITH ORDINALITY AS h (id, n), prao_internal.arcs_into(q, h.id) arc,
                LATERAL (SELECT * FROM prao_internal.place WHERE vertex = h.id OFFSET 0) p,
                LATERAL (SELECT * FROM prao_internal.place WHERE vertex = arc.tail OFFSET 0) t
           UNION ALL
           SELECT array_position(inside, vertex), 0, row_number() OVER (),
-                 (NULL, NULL, key, head_key, from_x, to_x, cost_us, NULL, NULL)::prao_internal.leg
+                 (edge, NULL, key, head_key, from_x, to_x, cost_us, NULL, NULL)::prao_internal.leg
           FROM prao_internal.last_parts(q) JOIN prao_internal.place ON key >> 6 = tail_key >> 6 AND key = tail_key
          ) arcs (tail, head, n, way);
     IF q.target >= 0 THEN
@@ -100,7 +100,8 @@ BEGIN
             CONTINUE WHEN earliest[tails[n]] IS NULL OR earliest[tails[n]] = tried_us[n]
                 OR earliest[tails[n]] + leg.cost_us >= earliest[heads[n]];
             tried_us[n] := earliest[tails[n]];
-            enter_us := prao_internal.next_entry(q, leg.tail_key, leg.head_key, leg.from_x, leg.to_x, leg.cost_us, tried_us[n]);
+            enter_us := prao_internal.next_entry(
+                q, leg.edge, leg.tail_key, leg.head_key, leg.from_x, leg.to_x, leg.cost_us, tried_us[n]);
             CONTINUE WHEN enter_us + leg.cost_us >= coalesce(earliest[heads[n]], 'Infinity');
             earliest[heads[n]] := enter_us + leg.cost_us;
             changed := true;
@@ -111,7 +112,7 @@ BEGIN
     probed.storm_bound := probed.floor_us > free_us + 4 * probed.radius_us AND probed.floor_us < 'Infinity' AND NOT EXISTS (
         SELECT FROM generate_subscripts(tails, 1) n, unnest('{-1,1,3}'::float8[]) turn
         WHERE CASE WHEN tails[n] > cardinality(inside) THEN (prao_internal.expose(
-            q, (legs[n]).tail_key, (legs[n]).head_key, 0, 1, (legs[n]).cost_us,
+            q, (legs[n]).edge, (legs[n]).tail_key, (legs[n]).head_key, 0, 1, (legs[n]).cost_us,
             greatest(q.start_us, free_us + turn * probed.radius_us))).blocker IS NOT NULL END);
     RETURN probed;
 END $$;

@@ -82,23 +82,29 @@ BEGIN ATOMIC
     WHERE p.key >> 6 = leaf_id;
 END;
 
+-- A node with a gap in one of its roads is given as not covered.
 CREATE FUNCTION prao_internal.fetch_summaries(
     variable_id integer, at_hour integer, at_level integer, first integer, last integer)
-RETURNS TABLE (ordinal integer, least_value float8, greatest_value float8, least_confidence float8,
-               greatest_confidence float8, covered integer)
+RETURNS TABLE (ordinal integer, least_value float8, greatest_value float8, lowest float8, highest float8,
+               least_confidence float8, greatest_confidence float8, covered integer)
 LANGUAGE sql STABLE
 BEGIN ATOMIC
-    SELECT w.ordinal, w.least_value, w.greatest_value, w.least_confidence, w.greatest_confidence, w.covered
-    FROM prao_internal.node_weather w
-    WHERE w.variable = variable_id AND w.hour = at_hour AND w.level = at_level AND w.ordinal BETWEEN first AND last;
+    SELECT w.ordinal, w.least_value, w.greatest_value, w.lowest, w.highest, w.least_confidence, w.greatest_confidence,
+           CASE WHEN w.gaps THEN 0 ELSE w.covered END
+    FROM prao_internal.level_weather(variable_id, at_hour, at_level) w WHERE w.ordinal BETWEEN first AND last;
 END;
 
--- A confidence of -1 marks a vertex with no forecast.
+-- Plain or packed, as it is stored. NULL in an array becomes 0, and `present` says where that is.
 CREATE FUNCTION prao_internal.fetch_samples(variable_id integer, at_hour integer, first integer, last integer)
-RETURNS TABLE (leaf integer, readings float8[], confidences float8[])
+RETURNS TABLE (leaf integer, present bigint, lows float8[], highs float8[], confidences float8[], scale float8,
+               least_value float8, least_confidence float8, steps bytea[], road_keys integer[], road_edges bigint[],
+               road_lows float8[], road_highs float8[], road_gaps boolean[])
 LANGUAGE sql STABLE
 BEGIN ATOMIC
-    SELECT w.leaf, array_replace(w.readings, NULL, 0::float8), array_replace(w.confidences, NULL, -1::float8)
+    SELECT w.leaf, w.present, array_replace(coalesce(w.lows, w.readings), NULL, 0::float8),
+           array_replace(w.highs, NULL, 0::float8), array_replace(w.confidences, NULL, 0::float8), w.scale,
+           w.least_value, w.least_confidence, ARRAY[w.value_steps, w.low_steps, w.high_steps, w.confidence_steps],
+           w.road_keys, w.road_edges, w.road_lows, w.road_highs, w.road_gaps
     FROM prao_internal.weather w WHERE w.variable = variable_id AND w.hour = at_hour AND w.leaf BETWEEN first AND last;
 END;
 

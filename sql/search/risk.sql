@@ -9,26 +9,63 @@ CREATE TYPE prao_internal.exposure AS (
 CREATE FUNCTION prao_internal.too_risky(risk float8, alpha float8) RETURNS boolean LANGUAGE sql IMMUTABLE
 RETURN risk > 0 AND risk >= alpha - 1e-12;
 
--- A vertex's forecast in an hour, as how far its value is past the limit. An hour that the variable
--- does not hold repeats the last one before it.
-CREATE FUNCTION prao_internal.samples(lim prao_internal.weather_limit, at_hour integer, tail_key integer, head_key integer)
+-- Worlds B, C and D, which are the same all along an edge.
+CREATE FUNCTION prao_internal.risk_of_ends(tail_past boolean, pj float8, head_past boolean, pk float8, cautious boolean)
+RETURNS float8 LANGUAGE sql IMMUTABLE
+RETURN head_past::integer * (1 - pj) * pk + tail_past::integer * pj * (1 - pk)
+       + cautious::integer * (1 - pj) * (1 - pk);
+
+-- How far the worst of a range is past a limit.
+CREATE FUNCTION prao_internal.excess(lim prao_internal.weather_limit, low float8, high float8) RETURNS float8
+LANGUAGE sql IMMUTABLE RETURN CASE WHEN lim.sign > 0 THEN high - lim.threshold ELSE lim.threshold - low END;
+
+CREATE TYPE prao_internal.sample AS (excess float8, confidence float8, gap boolean);
+
+-- A vertex's forecast as the end of this edge, or as a place to stand if that is NULL.
+CREATE FUNCTION prao_internal.sample_of(
+    w prao_internal.weather, lim prao_internal.weather_limit, key integer, edge bigint)
+RETURNS prao_internal.sample LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    met prao_internal.sample := CASE WHEN prao_internal.has_slot(w.present, key & 63) THEN (
+        lim.sign * (prao_internal.reading_at(w, key & 63, lim.sign) - lim.threshold),
+        prao_internal.confidence_at(w, key & 63), false)::prao_internal.sample END;
+    n integer;
+BEGIN
+    IF w.road_keys IS NULL THEN
+        RETURN met;
+    END IF;
+    FOREACH n IN ARRAY array_positions(w.road_edges, edge) LOOP
+        IF w.road_keys[n] = key AND met.confidence IS NOT NULL THEN
+            met.excess := greatest(met.excess, prao_internal.excess(lim, w.road_lows[n], w.road_highs[n]));
+            met.gap := w.road_gaps[n];
+        END IF;
+    END LOOP;
+    RETURN met;
+END $$;
+
+-- The forecast at the ends of an edge in an hour. An hour that the variable does not hold repeats the last one before
+-- it. Then it is not `held`, and nor is an edge with a gap.
+CREATE FUNCTION prao_internal.samples(
+    lim prao_internal.weather_limit, at_hour integer, edge bigint, tail_key integer, head_key integer)
 RETURNS TABLE (held boolean, tail_excess float8, tail_confidence float8, head_excess float8, head_confidence float8)
 LANGUAGE sql STABLE AS $$
-    SELECT win.hour = at_hour,
-           coalesce(lim.sign * (j.readings[(tail_key & 63) + 1] - lim.threshold), 0),
-           coalesce(j.confidences[(tail_key & 63) + 1], 0),
-           coalesce(lim.sign * (k.readings[(head_key & 63) + 1] - lim.threshold), 0),
-           coalesce(k.confidences[(head_key & 63) + 1], 0)
-    FROM (SELECT hours[width_bucket(at_hour, hours)] AS hour FROM prao_internal.weather_window
-          WHERE id = lim.variable OFFSET 0) win
-    LEFT JOIN LATERAL (SELECT * FROM prao_internal.weather
-                       WHERE variable = lim.variable AND hour = win.hour AND leaf = tail_key >> 6 OFFSET 0) j ON true
-    LEFT JOIN LATERAL (SELECT * FROM prao_internal.weather
-                       WHERE variable = lim.variable AND hour = win.hour AND leaf = head_key >> 6 OFFSET 0) k ON true
+    SELECT hour = at_hour AND ((j).gap OR (k).gap) IS NOT TRUE,
+           coalesce((j).excess, 0), coalesce((j).confidence, 0), coalesce((k).excess, 0), coalesce((k).confidence, 0)
+    FROM (SELECT win.hour, prao_internal.sample_of(w, lim, tail_key, edge) AS j,
+                 CASE WHEN head_key >> 6 = tail_key >> 6 THEN prao_internal.sample_of(w, lim, head_key, edge) ELSE (
+                     SELECT prao_internal.sample_of(other, lim, head_key, edge) FROM prao_internal.weather other
+                     WHERE variable = lim.variable AND hour = win.hour AND leaf = head_key >> 6) END AS k
+          FROM (SELECT hours[width_bucket(at_hour, hours)] AS hour FROM prao_internal.weather_window
+                WHERE id = lim.variable OFFSET 0) win
+          LEFT JOIN LATERAL (SELECT w FROM prao_internal.weather w
+                             WHERE variable = lim.variable AND hour = win.hour AND leaf = tail_key >> 6
+                             OFFSET 0) leaf ON true
+          OFFSET 0) ends
 $$;
 
 CREATE FUNCTION prao_internal.expose(
-    q prao_internal.query, tail_key integer, head_key integer, from_x float8, to_x float8, cost_us float8, enter_us float8)
+    q prao_internal.query, edge bigint, tail_key integer, head_key integer, from_x float8, to_x float8, cost_us float8,
+    enter_us float8)
 RETURNS prao_internal.exposure LANGUAGE plpgsql STABLE AS $$
 DECLARE
     met prao_internal.exposure := ROW(0, NULL, NULL, NULL, 0, NULL);
@@ -47,7 +84,8 @@ BEGIN
         unknown := false;
         FOR n IN 1 .. cardinality(q.limits) LOOP
             lim := q.limits[n];
-            SELECT * INTO held, ej, pj, ek, pk FROM prao_internal.samples(lim, q.first_hour + hour, tail_key, head_key);
+            SELECT * INTO held, ej, pj, ek, pk
+            FROM prao_internal.samples(lim, q.first_hour + hour, edge, tail_key, head_key);
             IF NOT held OR pj = 0 OR pk = 0 THEN
                 unknown := true;
                 no_forecast := no_forecast OR pj + pk = 0;
@@ -58,9 +96,7 @@ BEGIN
             END IF;
             CONTINUE WHEN ej <= 0 AND ek <= 0 AND NOT q.cautious;
 
-            -- Worlds B, C and D are the same all along the edge.
-            risk := (ek > 0)::integer * (1 - pj) * pk + (ej > 0)::integer * pj * (1 - pk)
-                    + q.cautious::integer * (1 - pj) * (1 - pk);
+            risk := prao_internal.risk_of_ends(ej > 0, pj, ek > 0, pk, q.cautious);
             -- World A is bad for the entries that put the vehicle on the bad side of the crossing in this hour.
             at_start := (1 - from_x) * ej + from_x * ek;
             at_end := (1 - to_x) * ej + to_x * ek;
@@ -104,7 +140,7 @@ BEGIN
         lim := q.limits[n];
         IF (SELECT tail_excess > 0 AND prao_internal.too_risky(tail_confidence, q.alpha)
                    OR q.cautious AND (NOT held OR tail_confidence = 0)
-            FROM prao_internal.samples(lim, q.first_hour + hour, key, key)) THEN
+            FROM prao_internal.samples(lim, q.first_hour + hour, NULL, key, key)) THEN
             RETURN n;
         END IF;
     END LOOP;
@@ -113,13 +149,15 @@ END $$;
 
 -- The earliest allowed entry from enter_us on. Infinity if the forecast ends with the road closed.
 CREATE FUNCTION prao_internal.next_entry(
-    q prao_internal.query, tail_key integer, head_key integer, from_x float8, to_x float8, cost_us float8, enter_us float8)
+    q prao_internal.query, edge bigint, tail_key integer, head_key integer, from_x float8, to_x float8, cost_us float8,
+    enter_us float8)
 RETURNS float8 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     until_us float8;
 BEGIN
     WHILE enter_us < 'Infinity' LOOP
-        until_us := (prao_internal.expose(q, tail_key, head_key, from_x, to_x, cost_us, enter_us)).blocked_until_us;
+        until_us := (prao_internal.expose(
+            q, edge, tail_key, head_key, from_x, to_x, cost_us, enter_us)).blocked_until_us;
         EXIT WHEN until_us IS NULL;
         enter_us := until_us;
     END LOOP;
@@ -130,14 +168,56 @@ END $$;
 -- `shut` when none of its vertices can be passed, and `riskless` when it is known that all have risk 0.
 CREATE TYPE prao_internal.outlook AS (hour integer, calm bigint, shut boolean, riskless boolean);
 
+-- Whether a vertex cannot close an arc to another that is no worse.
+CREATE FUNCTION prao_internal.is_calm(past boolean, confidence float8, alpha float8, cautious boolean) RETURNS boolean
+LANGUAGE sql IMMUTABLE
+RETURN CASE WHEN past THEN NOT cautious AND NOT prao_internal.too_risky(confidence * (2 - confidence), alpha)
+            ELSE NOT cautious OR NOT prao_internal.too_risky((1 - confidence) ^ 2, alpha) END;
+
+CREATE FUNCTION prao_internal.calm_slots(
+    w prao_internal.weather, lim prao_internal.weather_limit, alpha float8, cautious boolean)
+RETURNS bigint LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    sign CONSTANT float8 := lim.sign;
+    threshold CONSTANT float8 := lim.threshold;
+    base CONSTANT float8 := round(w.least_value * w.scale);
+    scale CONSTANT float8 := w.scale;
+    value_steps CONSTANT bytea := w.value_steps;
+    range_steps CONSTANT bytea := CASE WHEN sign < 0 THEN w.low_steps ELSE w.high_steps END;
+    calm bigint;
+BEGIN
+    IF w.confidence_steps = '' THEN
+        -- The usual case of reading_at, with all that the slots share worked out once.
+        SELECT bit_or((sign * ((base + prao_internal.steps_at(value_steps, slot)
+                                + sign * prao_internal.steps_at(range_steps, slot)) / scale - threshold) > 0
+                      )::integer::bigint << slot)
+        INTO calm FROM (SELECT generate_series(0, 63) AS slot) slots;
+        calm := CASE WHEN prao_internal.is_calm(true, w.least_confidence, alpha, cautious) THEN calm ELSE 0 END
+                | CASE WHEN prao_internal.is_calm(false, w.least_confidence, alpha, cautious) THEN ~calm ELSE 0 END;
+    ELSE
+        w := prao_internal.unpacked(w);
+        SELECT bit_or(prao_internal.is_calm(sign * (worst - threshold) > 0, confidence, alpha, cautious
+                                           )::integer::bigint << slot)
+        INTO calm
+        FROM (SELECT generate_series(0, 63) AS slot, unnest(w.confidences) AS confidence,
+                     unnest(coalesce(CASE WHEN sign < 0 THEN w.lows ELSE w.highs END, w.readings)) AS worst) slots;
+    END IF;
+    calm := calm & w.present;
+    FOR n IN 1 .. coalesce(cardinality(w.road_keys), 0) LOOP
+        IF prao_internal.excess(lim, w.road_lows[n], w.road_highs[n]) > 0 OR cautious AND w.road_gaps[n] THEN
+            calm := calm & ~(1::bigint << (w.road_keys[n] & 63));
+        END IF;
+    END LOOP;
+    RETURN calm;
+END $$;
+
 CREATE FUNCTION prao_internal.leaf_outlook(q prao_internal.query, leaf_id integer, clock_hour integer)
 RETURNS prao_internal.outlook LANGUAGE plpgsql STABLE AS $$
 DECLARE
     at_hour CONSTANT integer := q.first_hour + clock_hour;
     by_node CONSTANT boolean := 'node_weather' <> ALL (q.disabled);
     lim prao_internal.weather_limit;
-    held_hour integer;
-    whole boolean;
+    held_hour integer; covered integer; whole boolean;
     mildest float8; worst float8; least_confidence float8;
     calm bigint := -1;
     riskless boolean := by_node AND NOT q.cautious;
@@ -146,31 +226,27 @@ BEGIN
         RETURN ROW(clock_hour, 0, false, false)::prao_internal.outlook;
     END IF;
     FOREACH lim IN ARRAY q.limits LOOP
-        SELECT win.hour, w.covered = (SELECT vertex_count FROM prao_internal.node WHERE level = 0 AND ordinal = leaf_id),
-               least(lim.sign * w.least_value, lim.sign * w.greatest_value) - lim.sign * lim.threshold,
-               greatest(lim.sign * w.least_value, lim.sign * w.greatest_value) - lim.sign * lim.threshold,
-               w.least_confidence
-        INTO held_hour, whole, mildest, worst, least_confidence
-        FROM (SELECT hours[width_bucket(at_hour, hours)] AS hour FROM prao_internal.weather_window
-              WHERE id = lim.variable OFFSET 0) win
-        LEFT JOIN LATERAL (SELECT * FROM prao_internal.node_weather WHERE variable = lim.variable AND hour = win.hour
-                           AND level = 0 AND ordinal = leaf_id OFFSET 0) w ON true;
+        SELECT w.hour, CASE WHEN prao_internal.has_gaps(w) THEN 0 ELSE bit_count(w.present::bit(64)) END,
+               prao_internal.excess(lim, w.greatest_value, w.least_value),
+               prao_internal.excess(lim, w.lowest, w.highest), w.least_confidence
+        INTO held_hour, covered, mildest, worst, least_confidence
+        FROM prao_internal.weather w
+        WHERE variable = lim.variable AND leaf = leaf_id
+          AND hour = (SELECT hours[width_bucket(at_hour, hours)] FROM prao_internal.weather_window
+                      WHERE id = lim.variable);
+        whole := covered = 64;
+        IF NOT whole THEN
+            SELECT vertex_count = covered INTO whole FROM prao_internal.node WHERE level = 0 AND ordinal = leaf_id;
+        END IF;
         riskless := riskless AND coalesce(held_hour = at_hour AND whole AND worst <= 0 AND least_confidence > 0, false);
         CONTINUE WHEN riskless;
         IF by_node AND whole AND mildest > 0 AND prao_internal.too_risky(least_confidence, q.alpha) THEN
             RETURN ROW(clock_hour, 0, true, false)::prao_internal.outlook;
-        ELSIF 'edge_weather' = ANY (q.disabled) OR q.cautious AND (held_hour <> at_hour OR worst IS NULL) THEN
+        ELSIF 'edge_weather' = ANY (q.disabled) OR q.cautious AND held_hour IS DISTINCT FROM at_hour THEN
             calm := 0;
         ELSIF q.cautious OR worst > 0 THEN
-            calm := calm & (
-                SELECT bit_or(CASE
-                    WHEN q.cautious THEN lim.sign * (reading - lim.threshold) <= 0
-                                         AND NOT prao_internal.too_risky((1 - confidence) ^ 2, q.alpha)
-                    ELSE NOT (lim.sign * (reading - lim.threshold) > 0
-                              AND prao_internal.too_risky(confidence * (2 - confidence), q.alpha)) END::integer::bigint
-                    << slot) FILTER (WHERE reading IS NOT NULL)
-                FROM (SELECT unnest(readings) AS reading, unnest(confidences) AS confidence, generate_series(0, 63) AS slot
-                      FROM prao_internal.weather WHERE variable = lim.variable AND hour = held_hour AND leaf = leaf_id) s);
+            SELECT calm & prao_internal.calm_slots(w, lim, q.alpha, q.cautious) INTO calm FROM prao_internal.weather w
+            WHERE variable = lim.variable AND hour = held_hour AND leaf = leaf_id;
         END IF;
     END LOOP;
     RETURN ROW(clock_hour, calm, false, riskless)::prao_internal.outlook;

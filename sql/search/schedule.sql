@@ -25,8 +25,8 @@ BEGIN
         FOR later IN first_choice .. last_choice LOOP
             enter_us := least(enter_us, leave_us[later] - leg.cost_us);
             WHILE enter_us >= greatest(soonest_us, clear_us[later] - leg.cost_us) LOOP
-                blocked_us := (prao_internal.expose(q, leg.tail_key, leg.head_key, leg.from_x, leg.to_x, leg.cost_us,
-                                                    enter_us)).blocked_from_us;
+                blocked_us := (prao_internal.expose(q, leg.edge, leg.tail_key, leg.head_key, leg.from_x, leg.to_x,
+                                                    leg.cost_us, enter_us)).blocked_from_us;
                 IF blocked_us IS NOT NULL THEN
                     enter_us := (floor(blocked_us / 1e6) - 1) * 1e6;
                     CONTINUE;

@@ -27,10 +27,10 @@ BEGIN
                   WHERE NOT EXISTS (
                       SELECT FROM unnest(win.hours[width_bucket(q.first_hour, win.hours):]) held (hour)
                       WHERE NOT EXISTS (
-                          SELECT FROM prao_internal.node_weather w
-                          WHERE (w.variable, w.hour, w.level, w.ordinal) = (lim.variable, held.hour, at_level, n.ordinal)
-                            AND w.covered = n.vertex_count AND prao_internal.too_risky(w.least_confidence, q.alpha)
-                            AND least(lim.sign * w.least_value, lim.sign * w.greatest_value) > lim.sign * lim.threshold
+                          SELECT FROM prao_internal.level_weather(lim.variable, held.hour, at_level) w
+                          WHERE w.ordinal = n.ordinal AND w.covered = n.vertex_count
+                            AND prao_internal.too_risky(w.least_confidence, q.alpha)
+                            AND prao_internal.excess(lim, w.greatest_value, w.least_value) > 0
                           OFFSET 0)))))
         SELECT NOT bool_or(ordinal = (q.target >> 6) / leaves_per_node), greatest(queue, count(*))
         INTO cut_off, queue FROM reached;

@@ -5,7 +5,8 @@ DECLARE
     internal CONSTANT oid := to_regnamespace('prao_internal');
     public_functions CONSTANT name[] := '{prao_route, prao_trip, prao_explain, prao_departures, prao_check_route,
         prao_put_forecast, prao_tag_area, prao_untag_area, prao_verify_index, prao_doctor, prao_grant,
-        prao_closures, prao_worst_places, prao_blocked_roads, prao_blocked_tile, prao_itinerary, prao_pruning}';
+        prao_closures, prao_worst_places, prao_blocked_roads, prao_blocked_tile, prao_itinerary, prao_pruning,
+        prao_forecast_runs}';
     doomed text;
 BEGIN
     DROP VIEW IF EXISTS prao.forecast, prao.network_summary, prao.keyword_summary, prao.forecast_summary,

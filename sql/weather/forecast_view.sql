@@ -1,19 +1,27 @@
 -- prao.forecast: the packed weather as rows. Written rows are staged, then merged once for each statement.
 
+-- It repeats reading_at and confidence_at, since private functions are dropped by each install and a view is not.
 CREATE OR REPLACE VIEW prao.forecast AS
 SELECT win.name AS variable, p.vertex, to_timestamp(held.hour * 3600::float8) AS valid_at,
-       w.readings[(p.key & 63) + 1] AS value, w.confidences[(p.key & 63) + 1] AS confidence
+       coalesce(w.readings[slot + 1],
+                (round(w.least_value * w.scale) + get_byte(w.value_steps || zeros, slot)
+                 + 256 * get_byte(w.value_steps || zeros, slot + 64)) / w.scale) AS value,
+       coalesce(w.confidences[slot + 1], CASE WHEN w.confidence_steps = '' THEN w.least_confidence END,
+                (round(w.least_confidence * 1e4) + get_byte(w.confidence_steps || zeros, slot)
+                 + 256 * get_byte(w.confidence_steps || zeros, slot + 64)) / 1e4) AS confidence
 FROM prao_internal.weather_window win
 CROSS JOIN unnest(win.hours) AS held (hour)
 JOIN prao_internal.weather w ON w.variable = win.id AND w.hour = held.hour
 JOIN prao_internal.place p ON p.key >> 6 = w.leaf
-WHERE w.readings[(p.key & 63) + 1] IS NOT NULL;
+CROSS JOIN LATERAL (SELECT p.key & 63, decode(repeat('00', 128), 'hex')) packing (slot, zeros)
+WHERE (w.present >> slot) & 1 = 1;
 COMMENT ON VIEW prao.forecast IS
     'Forecasts by vertex and hour. Takes INSERT (which replaces), UPDATE, DELETE and COPY FROM.';
 COMMENT ON COLUMN prao.forecast.variable IS 'A name from prao.variable.';
 COMMENT ON COLUMN prao.forecast.vertex IS 'An id from prao.vertex.';
 COMMENT ON COLUMN prao.forecast.valid_at IS 'The start of the UTC hour that the forecast is for.';
-COMMENT ON COLUMN prao.forecast.value IS 'In the variable''s unit.';
+COMMENT ON COLUMN prao.forecast.value IS
+    'In the variable''s unit. From a grid or a service it is that at the start of the hour, and limits meet the worst.';
 COMMENT ON COLUMN prao.forecast.confidence IS 'The chance, from 0 to 1, that the value is right.';
 
 CREATE FUNCTION prao_internal.stage_forecast() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
@@ -46,8 +54,9 @@ BEGIN
     WHERE s.removal AND NOT EXISTS (
         SELECT FROM prao_internal.place p
         JOIN prao_internal.weather w ON w.variable = s.variable AND w.hour = s.hour AND w.leaf = p.key >> 6
-        WHERE p.vertex = s.vertex AND w.readings[(p.key & 63) + 1] = s.value
-          AND w.confidences[(p.key & 63) + 1] = s.confidence OFFSET 0);
+        WHERE p.vertex = s.vertex AND prao_internal.has_slot(w.present, p.key & 63)
+          AND prao_internal.reading_at(w, p.key & 63, 0) = s.value
+          AND prao_internal.confidence_at(w, p.key & 63) = s.confidence OFFSET 0);
     PERFORM prao_internal.refuse_unplaced(s.vertex, 'vertex', '23503')
     FROM prao_internal.staged_forecast s
         WHERE NOT EXISTS (SELECT FROM prao_internal.place WHERE vertex = s.vertex OFFSET 0);
@@ -66,7 +75,7 @@ DECLARE
 BEGIN
     PERFORM prao_internal.check_staged_forecasts();
     FOR batch IN
-        SELECT variable, hour, bool_or(NOT removal) AS adds,
+        SELECT variable, hour, bool_or(NOT removal) AS adds, count(*) FILTER (WHERE NOT removal) AS added,
                min(min(hour) FILTER (WHERE NOT removal)) OVER (PARTITION BY variable) AS earliest,
                max(max(hour) FILTER (WHERE NOT removal)) OVER (PARTITION BY variable) AS latest,
                array_agg((SELECT key FROM prao_internal.place WHERE vertex = last.vertex) ORDER BY vertex) AS keys,
@@ -80,6 +89,7 @@ BEGIN
             PERFORM prao_internal.slide_window(batch.variable, batch.earliest, batch.latest);
         END IF;
         PERFORM prao_internal.write_slots(batch.variable, batch.hour, batch.keys, batch.readings, batch.confidences);
+        PERFORM prao_internal.note_run(batch.variable, batch.hour, batch.added, NULL);
     END LOOP;
     DELETE FROM prao_internal.staged_forecast;
     RETURN NULL;

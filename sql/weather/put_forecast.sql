@@ -1,52 +1,4 @@
 -- Writing an hour of weather from arrays.
---
--- Sibling aggregates here take their rows in any order, but all in the same one. Stating an order would add
--- a sort to every write, so the tests hold this on PostgreSQL 16.2, whose planner reorders most freely.
-
--- A leaf's 64 readings and then its 64 confidences, with those given put in their slots.
-CREATE FUNCTION prao_internal.scatter(slots float8[], keys integer[], readings float8[], confidences float8[])
-RETURNS float8[] LANGUAGE plpgsql IMMUTABLE AS $$
-BEGIN
-    FOR n IN 1 .. cardinality(keys) LOOP
-        slots[(keys[n] & 63) + 1] := readings[n];
-        slots[(keys[n] & 63) + 65] := confidences[n];
-    END LOOP;
-    RETURN slots;
-END $$;
-
--- A NULL reading removes that vertex's forecast.
-CREATE TYPE prao_internal.leaf_write AS (keys integer[], readings float8[], confidences float8[]);
-
-CREATE FUNCTION prao_internal.write_leaves(variable_id integer, at_hour integer, writes prao_internal.leaf_write[])
-RETURNS void LANGUAGE plpgsql SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
-BEGIN
-    WITH given AS (
-        SELECT keys[1] >> 6 AS leaf, * FROM unnest(writes)
-    ), merged AS MATERIALIZED (
-        SELECT leaf, slots[:64] AS readings, slots[65:] AS confidences
-        FROM (SELECT leaf, prao_internal.scatter(
-                  coalesce((SELECT stored.readings || stored.confidences FROM prao_internal.weather stored
-                            WHERE variable = variable_id AND hour = at_hour AND stored.leaf = given.leaf),
-                           array_fill(NULL::float8, '{128}')),
-                  keys, readings, confidences) AS slots
-              FROM given OFFSET 0) scattered
-    ), emptied AS (
-        DELETE FROM prao_internal.weather WHERE variable = variable_id AND hour = at_hour
-            AND leaf = ANY (ARRAY(SELECT leaf FROM merged WHERE (0 <= ANY (confidences)) IS NULL))
-    )
-    INSERT INTO prao_internal.weather
-    SELECT variable_id, at_hour, * FROM merged WHERE 0 <= ANY (confidences)
-    ON CONFLICT (variable, hour, leaf) DO UPDATE SET readings = excluded.readings, confidences = excluded.confidences;
-END $$;
-
-CREATE FUNCTION prao_internal.write_slots(
-    variable_id integer, at_hour integer, keys integer[], readings float8[], confidences float8[])
-RETURNS void LANGUAGE sql AS $$
-    SELECT prao_internal.write_leaves(variable_id, at_hour, ARRAY(
-        SELECT (array_agg(key), array_agg(reading), array_agg(confidence))::prao_internal.leaf_write
-        FROM (SELECT unnest(keys) AS key, unnest(readings) AS reading, unnest(confidences) AS confidence) slot
-        GROUP BY key >> 6))
-$$;
 
 CREATE FUNCTION prao_internal.check_sample(vertex bigint, reading float8, confidence float8, state text)
 RETURNS void LANGUAGE plpgsql STABLE AS $$
@@ -98,7 +50,8 @@ BEGIN
 
     -- Joined and grouped in one pass, since each pass over the arrays is a third of the time.
     SELECT array_agg(leaf), sum(bit_count(named::bit(64))) INTO writes, placed
-    FROM (SELECT (array_agg(key), array_agg(reading), array_agg(confidence))::prao_internal.leaf_write AS leaf,
+    FROM (SELECT (array_agg(key), array_agg(reading), array_agg(confidence), NULL, NULL, NULL
+                 )::prao_internal.leaf_write AS leaf,
                  bit_or(1::bigint << (key & 63)) AS named
           FROM (SELECT unnest(vertices) AS vertex, unnest(readings) AS reading, unnest(confidences) AS confidence) given
           JOIN prao_internal.place USING (vertex) GROUP BY key >> 6) leaves;
@@ -110,6 +63,9 @@ BEGIN
     END IF;
     PERFORM prao_internal.slide_window(held.id, at_hour, at_hour);
     PERFORM prao_internal.write_leaves(held.id, at_hour, writes);
+    IF held.has_runs THEN
+        PERFORM prao_internal.note_run(held.id, at_hour, placed, NULL);
+    END IF;
 END $$;
 COMMENT ON FUNCTION public.prao_put_forecast IS
     'Sets one hour of a variable for the vertices named, converting from unit, and leaves the others as they are.';

@@ -39,14 +39,15 @@ CREATE TRIGGER drop_forecasts AFTER DELETE OR TRUNCATE ON prao_internal.weather_
     FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.match_windows_to_variables();
 
 CREATE FUNCTION prao_internal.variable_named(
-    typed text, OUT id integer, OUT name text, OUT unit text, OUT first_hour integer, OUT last_hour integer)
+    typed text, OUT id integer, OUT name text, OUT unit text, OUT first_hour integer, OUT last_hour integer,
+    OUT written_at timestamptz, OUT has_runs boolean)
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     folded CONSTANT text := prao_internal.fold(typed);
 BEGIN
     SELECT w.id, w.name, (SELECT v.unit FROM prao.variable v WHERE v.name = folded),
-           w.hours[1], w.hours[cardinality(w.hours)]
-    INTO id, name, unit, first_hour, last_hour
+           w.hours[1], w.hours[cardinality(w.hours)], w.written_at, w.has_runs
+    INTO id, name, unit, first_hour, last_hour, written_at, has_runs
     FROM prao_internal.weather_window w WHERE w.name = folded;
     IF NOT FOUND THEN
         PERFORM prao_internal.refuse(

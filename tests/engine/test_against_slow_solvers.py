@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.faces import FACES, ask
 from tests.support.slow_solvers import SlowSolver
-from tests.support.worlds import random_edge, random_trip, random_world
+from tests.support.worlds import at, random_edge, random_trip, random_world, with_random_ranges
 
 RULES = ["node_keyword", "node_weather", "node_time", "edge_weather", "edge_time", "pivots", "traversal"]
 # Trips this short would never leave the pivots by themselves.
@@ -195,3 +195,27 @@ def edit_at_random(rng, world, sql, number):
     else:
         world.edges.append(edge := edge._replace(source=number) if kind == "add vertex" else edge)
         sql("INSERT INTO prao.edge VALUES (%s, %s, %s, %s, %s, %s)", [*edge[:5], list(edge.keywords)])
+
+
+def test_the_ranges_of_fields_and_of_their_long_edges_are_what_is_tested(db, sql, load):
+    changed = 0
+    for seed in range(1000, 1008):
+        rng = random.Random(seed)
+        world = load(with_random_ranges(rng, random_world(seed)), leaf_size=rng.choice([1, 2, 3]))
+        if seed % 2:
+            # Moving the vertices unpacks their weather.
+            db.index(leaf_size=4, fanout=2, pivots=2)
+        assert db.verify_index() == []
+        for _ in range(8):
+            trip = random_trip(rng, world)
+            solver = SlowSolver(world, **trip)
+            for face in FACES:
+                assert_best(ask(face, db, sql, **trip), solver, solver.without_stops())
+                assert_best(ask(face, db, sql, **trip, wait=True), solver, solver.with_stops())
+            changed += solver.with_stops() != SlowSolver(random_world(seed), **trip).with_stops()
+            hour = rng.randrange(2)
+            statement = "SELECT edge, risk FROM prao_blocked_roads(NULL, %s, %s, %s, %s)"
+            blocked = sql(statement, [trip["avoid_weather"], trip["alpha"], at(hour), trip["cautious"]])
+            risks = {edge.id: solver.risk(*edge[:3], 0, 3600 * hour) for edge in world.edges}
+            assert dict(blocked) == {edge: float(risk) for edge, risk in risks.items() if risk >= solver.alpha}
+    assert changed > 8

@@ -32,3 +32,36 @@ def held(sql):
         return {(vertex, (valid_at - since) / timedelta(hours=1)): value for vertex, valid_at, value in rows}
 
     return read
+
+
+@pytest.fixture
+def closed(sql):
+    """The hours of 2021-01-05 in which a limit closes edge 2, of those that the variable holds."""
+
+    def hours(limit, edge=2):
+        rows = sql(
+            "SELECT extract(epoch FROM valid_at - '2021-01-05Z')::integer / 3600 FROM prao.forecast_hours h,"
+            " prao_blocked_roads(avoid_weather => ARRAY[%s], valid_at => h.valid_at) WHERE variable = %s AND edge = %s",
+            [limit, limit.split()[0], edge],
+        )
+        return sorted(hour for (hour,) in rows)
+
+    return hours
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Writes a file of some pieces of bytes."""
+
+    def write(name, *pieces):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(b"".join(pieces))
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def road(network):
+    """Edge 2, inside the made-up grids."""
+    network((9.4, 47), (9.41, 47))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from prao_db import InputError, MissingExtra, PraoError
-from prao_db.forecasts import loader
+from prao_db.forecasts import writer
 
 START = "2021-01-05T00:00Z"
 
@@ -45,14 +45,14 @@ def test_a_new_variable_gets_a_window_that_holds_the_load(db, network, held):
 def test_an_interrupted_load_leaves_the_old_forecast_whole(db, network, held, monkeypatch):
     network((9, 47), (9, 48))
     db.generate_weather(start=START, hours=3)
-    before, put_hour = held("wind"), loader.put_hour
+    before, hour_start = held("wind"), writer.hour_start
 
-    def interrupted(connection, variable, valid_at, *samples):
-        if valid_at.hour == 2:
+    def interrupted(hour):
+        if hour % 24 == 2:
             raise KeyboardInterrupt
-        put_hour(connection, variable, valid_at, *samples)
+        return hour_start(hour)
 
-    monkeypatch.setattr(loader, "put_hour", interrupted)
+    monkeypatch.setattr(writer, "hour_start", interrupted)
     with pytest.raises(KeyboardInterrupt):
         db.generate_weather(start=START, hours=3, seed=1)
     assert held("wind") == before

@@ -27,56 +27,62 @@ class SlowSolver:
         ]
         self.risk = cache(self.risk)
 
-    def sample(self, name, vertex, hour, cautious):
+    def sample(self, limit, vertex, hour, cautious, edge=None):
+        """The worst value on the limit's side, and the confidence. If `cautious`, what is unknown has none."""
+        name, sign, _ = limit
         hours = self.world.weather[name]
-        if cautious and hour not in hours:
+        held = max(held for held in hours if held <= hour)
+        value, confidence = hours[held].get(vertex, (0, 0))
+        ranges = self.world.ranges.get(name, {}).get(held, {})
+        *along, gap = ranges.get(("edge", edge), [False])
+        if cautious and (held != hour or gap):
             return 0, 0
-        return hours[max(held for held in hours if held <= hour)].get(vertex, (0, 0))
+        return (max if sign == ">" else min)([value, *ranges.get(vertex, ()), *along[sign == ">" :][:1]]), confidence
 
-    def point_risk(self, limit, tail, head, x, hour):
-        name, sign, threshold = limit
-        (wj, pj), (wk, pk) = (self.sample(name, vertex, hour, self.cautious) for vertex in (tail, head))
+    def point_risk(self, limit, edge, tail, head, x, hour):
+        _, sign, threshold = limit
+        (wj, pj), (wk, pk) = (self.sample(limit, vertex, hour, self.cautious, edge) for vertex in (tail, head))
         if self.cautious and not pj * pk:
             return 1
         worlds = [((1 - x) * wj + x * wk, pj * pk), (wk, (1 - pj) * pk), (wj, pj * (1 - pk))]
         bad = sum(chance for value, chance in worlds if (value > threshold if sign == ">" else value < threshold))
         return bad + self.cautious * (1 - pj) * (1 - pk)
 
-    def risk(self, tail, head, cost, enter):
+    def risk(self, edge, tail, head, cost, enter):
         points = []
         for hour in range(enter // HOUR, (enter + cost) // HOUR + 1):
             times = max(enter, hour * HOUR), min(enter + cost, (hour + 1) * HOUR)
             points += [(Fraction(time - enter) / cost if cost else end, hour) for end, time in enumerate(times)]
         return max(
-            (self.point_risk(lim, tail, head, x, hour) for lim in self.limits for x, hour in points),
+            (self.point_risk(lim, edge, tail, head, x, hour) for lim in self.limits for x, hour in points),
             default=0,
         )
 
     def can_stand(self, vertex, hour):
-        for name, sign, threshold in self.limits:
-            value, confidence = self.sample(name, vertex, hour, False)
+        for limit in self.limits:
+            (value, confidence), (_, sign, threshold) = self.sample(limit, vertex, hour, False), limit
             if (value > threshold if sign == ">" else value < threshold) and confidence >= self.alpha:
                 return False
         return not self.cautious or self.known(hour, vertex)
 
-    def known(self, hour, *vertices):
-        return all(self.sample(name, vertex, hour, True)[1] for name, _, _ in self.limits for vertex in vertices)
+    def known(self, hour, *vertices, edge=None):
+        return all(self.sample(limit, vertex, hour, True, edge)[1] for limit in self.limits for vertex in vertices)
 
-    def unknown_s(self, begin, end, *vertices):
-        hours = [hour for hour in range(begin // HOUR, end // HOUR + 1) if not self.known(hour, *vertices)]
+    def unknown_s(self, begin, end, *vertices, edge=None):
+        hours = [hour for hour in range(begin // HOUR, end // HOUR + 1) if not self.known(hour, *vertices, edge=edge)]
         return sum(min(end, (hour + 1) * HOUR) - max(begin, hour * HOUR) for hour in hours)
 
     def standing_risk(self, vertex, begin, end):
         samples = [
-            (self.sample(name, vertex, hour, False), sign, threshold)
-            for name, sign, threshold in self.limits
+            (self.sample(limit, vertex, hour, False), *limit[1:])
+            for limit in self.limits
             for hour in range(begin // HOUR, end // HOUR + 1)
         ]
         return max((p for (w, p), sign, most in samples if (w > most if sign == ">" else w < most)), default=0)
 
     def moves(self, vertex, time):
-        for tail, head, cost, _ in self.arcs:
-            if tail == vertex and self.risk(tail, head, cost, time) < self.alpha:
+        for tail, head, cost, edge in self.arcs:
+            if tail == vertex and self.risk(edge, tail, head, cost, time) < self.alpha:
                 yield head, time + cost
 
     def without_stops(self):
@@ -123,11 +129,11 @@ class SlowSolver:
                 assert all(self.can_stand(step.node, hour) for hour in range(time // HOUR, enter // HOUR + 1))
                 unknown_s += self.unknown_s(time, enter, step.node)
                 max_risk = max(max_risk, self.standing_risk(step.node, time, enter))
-            risk = self.risk(step.node, following.node, int(step.cost), enter)
+            risk = self.risk(step.edge, step.node, following.node, int(step.cost), enter)
             assert risk < self.alpha
             assert (step.risk or 0) == float(risk)
             time = enter + int(step.cost)
-            unknown_s += self.unknown_s(enter, time, step.node, following.node)
+            unknown_s += self.unknown_s(enter, time, step.node, following.node, edge=step.edge)
             max_risk = max(max_risk, risk)
         assert steps[-1].agg_cost == time - self.start
         assert (found.unknown_s, found.max_risk or 0) == (unknown_s, float(max_risk))

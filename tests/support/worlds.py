@@ -6,6 +6,12 @@ from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
+from prao_db.forecasts import loader
+from prao_db.forecasts.hours import hour_of
+from prao_db.forecasts.samples import Forecast, RoadRanges, Samples, Series
+
 EIGHT = datetime(2019, 1, 5, 8, tzinfo=UTC)
 KEYWORDS = ["toll", "tunnel", "city"]
 
@@ -26,12 +32,16 @@ class Edge(NamedTuple):
 
 @dataclass
 class World:
-    """`weather[variable][hour][vertex]` is (value, confidence), with hours counted from 08:00."""
+    """`weather[variable][hour][vertex]` is (value, confidence), with hours counted from 08:00.
+
+    A field also has `ranges`: by variable, hour and vertex a low and a high, and by ("edge", id) those and a gap.
+    """
 
     edges: list
     weather: dict = field(default_factory=dict)
     positions: dict = field(default_factory=dict)
     unit: str | None = None
+    ranges: dict = field(default_factory=dict)
 
     def __post_init__(self):
         self.edges = [Edge(*edge) for edge in self.edges]
@@ -52,9 +62,35 @@ class World:
         db.index(leaf_size=leaf_size, fanout=fanout, pivots=2, for_keywords=for_keywords)
         for variable, hours in self.weather.items():
             sql("INSERT INTO prao.variable (name, unit) VALUES (%s, %s)", [variable, self.unit])
-            for hour, samples in hours.items():
+            for hour, samples in ({} if self.ranges else hours).items():
                 put(sql, variable, hour, samples)
+        if self.ranges:
+            with sql.connection.transaction():
+                loader.load(sql.connection, self._as_fields, progress=False)
         return self
+
+    def _as_fields(self, target):
+        def samples(variable, hour):
+            given, ranges = self.weather[variable][hour], self.ranges[variable][hour]
+            values, confidences, lows, highs = np.array([(*given[v], *ranges[v]) for v in given], float).T.copy()
+            ends = [
+                (end, edge.id)
+                for edge in self.edges
+                if ("edge", edge.id) in ranges
+                for end in edge[1:3]
+                if end in given
+            ]
+            roads = np.array([ranges["edge", edge] for _, edge in ends], float).reshape(-1, 3).T
+            vertices, edges = np.array(ends, np.int64).reshape(-1, 2).T
+            roads = RoadRanges(target.ids.searchsorted(vertices), edges, roads[0], roads[1], roads[2] > 0)
+            return Samples(
+                hour_of(at(hour)), target.ids.searchsorted(list(given)), values, confidences, None, (lows, highs), roads
+            )
+
+        hourly = {variable: [samples(variable, hour) for hour in hours] for variable, hours in self.weather.items()}
+        return Forecast(
+            [Series(name, None, name, [each.hour for each in some], some, "") for name, some in hourly.items()]
+        )
 
 
 def put(sql, variable, hour, samples):
@@ -101,6 +137,21 @@ def random_world(seed):
         "heat": {hour: random_hour(rng, vertices, [70] * 12 + [100, 40, 10]) for hour in range(4)},
     }
     return World(edges, weather, {v: (9 + rng.random(), 47 + rng.random()) for v in vertices})
+
+
+def with_random_ranges(rng, world):
+    def widened(value, chance):
+        other = rng.choice([10, 40, 70, 100]) if rng.random() < chance else value
+        return min(value, other), max(value, other)
+
+    for variable, hours in world.weather.items():
+        for hour, samples in hours.items():
+            ranges = {vertex: widened(value, 0.15) for vertex, (value, _) in samples.items()}
+            ranges |= {
+                ("edge", edge.id): (*widened(40, 0.7), rng.random() < 0.3) for edge in rng.sample(world.edges, 3)
+            }
+            world.ranges.setdefault(variable, {})[hour] = ranges
+    return world
 
 
 def random_trip(rng, world):

@@ -17,41 +17,47 @@ from ..options import Options
 from ..samples import Floats, Forecast, Integers, Samples, Series, Target
 from ..steps.confidence import assumed_confidence, assumed_rule
 from ..steps.quantities import IMPOSSIBLE_HINT, friendly_name, impossible, source_unit
-from ..steps.resampling import check_overlap
 from ..steps.space import Points
+from ..steps.survey import Survey, check_overlap, courses
 from ..units import Unit
 from .csv_layout import ALIASES, REQUIRED, ValueColumn, times_are_utc, value_columns
 
 _NO_VALUE = ("", "na", "n/a", "#n/a", "null")
 # The columns of the numbers kept for each variable. A place is a vertex's or a station's index.
-_HOUR, _PLACE, _VALUE, _CONFIDENCE, _UNIT, _LINE = range(6)
+_HOUR, _PLACE, _VALUE, _CONFIDENCE, _UNIT, _LINE, _FILE = range(7)
 
 
-def read_csv(path: Path, target: Target, options: Options, progress: bool) -> Forecast:
-    table = Table(path, ALIASES, REQUIRED, options.encoding)
-    columns = value_columns(table, target, options)
-    reader = _Reader(table, target, options)
-    with progress_bar(progress, f"Reading {path.name}", "rows") as bar:
-        for row in table:
-            reader.add(row, columns)
-            bar.update()
+def read_csv(paths: list[Path], source: str, target: Target, options: Options, progress: bool) -> Forecast:
+    reader, by_row = _Reader(target, options), False
+    unused: dict[str, Path] = {}
+    for path in paths:
+        table = Table(path, ALIASES, REQUIRED, options.encoding)
+        columns = value_columns(table, target, options)
+        reader.turn_to(table)
+        with progress_bar(progress, f"Reading {path.name}", "rows") as bar:
+            for row in table:
+                reader.add(row, columns)
+                bar.update()
+        used = {name for column in columns for name in (column.heading, column.unit_column, column.confidence_column)}
+        unused |= {heading: path for heading in table.others if heading not in used}
+        by_row |= columns[0].variable is None
 
+    what = paths[0] if len(paths) == 1 else source
     wanted = list(reader.records)
-    if options.fields and columns[0].variable is None:
+    if options.fields and by_row:
         wanted = list(dict.fromkeys(map(target.fold, options.fields)))
         if absent := [name for name in wanted if name not in reader.records]:
             raise InputError(
-                f"{path} has no values for {absent[0]}; it has {', '.join(reader.records) or 'none'}",
+                f"{what} has no values for {absent[0]}; it has {', '.join(reader.records) or 'none'}",
                 "Choose among these with --field.",
             )
     if not wanted:
-        raise InputError(f"{path} has a header but no values", "Check the export that made it.")
+        raise InputError(f"{what} has a header but no values", "Check the export that made it.")
     notes = [f"skipped {name}: not asked for" for name in reader.records if name not in wanted]
     notes += [f"skipped {name}: every cell is empty" for name in reader.blanks if name not in reader.records]
-    used = {name for column in columns for name in (column.heading, column.unit_column, column.confidence_column)}
-    if unused := [heading for heading in table.others if heading not in used]:
+    if unused:
         notes.append(f"skipped columns that are not known weather or not asked for: {', '.join(unused)}")
-    return Forecast([reader.series(name, path.name) for name in wanted], notes)
+    return Forecast([reader.series(name, source) for name in wanted], notes)
 
 
 def _zone(name: str | None, table: Table) -> tzinfo | None:
@@ -66,16 +72,25 @@ def _zone(name: str | None, table: Table) -> tzinfo | None:
 class _Reader:
     """Gathers the rows by variable, and then deals each variable out by the hour."""
 
-    def __init__(self, table: Table, target: Target, options: Options) -> None:
-        self._table, self._target, self._options = table, target, options
-        self._zone = _zone(options.timezone, table)
-        self._by_vertex = "vertex" in table.columns
+    def __init__(self, target: Target, options: Options) -> None:
+        self._target, self._options = target, options
+        self._paths: list[object] = []
+        self._by_vertex = False
         self._stations: dict[tuple[float, float], int] = {}
         self._hours: dict[object, int] = {}
         self._unit_numbers: dict[str | None, int] = {}
         self._units: list[Unit] = []
         self.blanks: dict[str, int] = {}
         self.records: dict[str, array[float]] = defaultdict(lambda: array("d"))
+
+    def turn_to(self, table: Table) -> None:
+        if self._paths and self._by_vertex != ("vertex" in table.columns):
+            raise InputError(
+                f"of {self._paths[0]} and {table.path}, one has vertices and one stations", "Load them apart."
+            )
+        self._paths.append(table.path)
+        self._by_vertex, self._zone = "vertex" in table.columns, _zone(self._options.timezone, table)
+        self._hours.clear()
 
     def add(self, row: Row, columns: list[ValueColumn]) -> None:
         place = self._vertex(row) if self._by_vertex else self._station(row)
@@ -92,7 +107,9 @@ class _Reader:
                 if not 0 <= confidence <= 1:
                     raise row.error(f"the confidence {confidence:g} is not from 0 to 1", "Write 0.9 for 90%.")
             value, unit = row.number(column.heading), self._unit(row, column)
-            self.records[name].extend((self._hour(row, column), place, value, confidence, unit, row.line))
+            self.records[name].extend(
+                (self._hour(row, column), place, value, confidence, unit, row.line, len(self._paths) - 1)
+            )
 
     def _admit(self, name: str, row: Row) -> None:
         """A stray mark would start a second variable, whose values no limit would see."""
@@ -120,7 +137,7 @@ class _Reader:
     def _unit(self, row: Row, column: ValueColumn) -> int:
         stated = column.unit or row.text(column.unit_column) or None
         if stated not in self._unit_numbers:
-            what = f"{self._table.path}, line {row.line}: the value"
+            what = f"{self._paths[-1]}, line {row.line}: the value"
             unit = source_unit(stated, self._options.source_unit, what, self._target.units)
             if unit not in self._units:
                 self._units.append(unit)
@@ -157,11 +174,11 @@ class _Reader:
         return when
 
     def _error(self, record: Floats, message: str, hint: str) -> InputError:
-        return InputError(f"{self._table.path}, line {int(record[_LINE])}: {message}", hint)
+        return InputError(f"{self._paths[int(record[_FILE])]}, line {int(record[_LINE])}: {message}", hint)
 
     def _checked(self, name: str) -> tuple[Floats, Unit]:
         """A variable's records by hour and place, each once, and the unit of the first in the file."""
-        records = np.frombuffer(self.records[name]).reshape(-1, _LINE + 1)
+        records = np.frombuffer(self.records[name]).reshape(-1, _FILE + 1)
         first, quantity = (
             self._units[int(records[0, _UNIT])],
             friendly_name(name, self._options.variable or ""),
@@ -176,7 +193,7 @@ class _Reader:
                 )
             if len(wrong := using[impossible(quantity, using[:, _VALUE], unit, self._target.units)]):
                 value = f"{wrong[0, _VALUE]:g} {unit.name or ''}".strip()
-                raise self._error(wrong[0], f"{value} is impossible as {quantity}", IMPOSSIBLE_HINT)
+                raise self._error(wrong[0], f"{value} is impossible as {quantity or name}", IMPOSSIBLE_HINT)
 
         records = records[np.lexsort((records[:, _PLACE], records[:, _HOUR]))]
         differs = np.diff(np.nan_to_num(records[:, :_LINE], nan=-1), axis=0) != 0
@@ -185,7 +202,8 @@ class _Reader:
             earlier, later = records[conflicts[0] : conflicts[0] + 2]
             raise self._error(
                 later,
-                f"{name} for this place at {hour_text(int(later[_HOUR]))} differs from line {int(earlier[_LINE])}",
+                f"{name} for this place at {hour_text(int(later[_HOUR]))} differs from line {int(earlier[_LINE])}"
+                + f" of {self._paths[int(earlier[_FILE])]}" * int(earlier[_FILE] != later[_FILE]),
                 "Keep one of the two values.",
             )
         return records[np.append(True, ~repeats)], first
@@ -197,7 +215,7 @@ class _Reader:
         hours = options.wanted_hours(held.tolist(), what)
 
         notes = []
-        if repeated := len(self.records[name]) // (_LINE + 1) - len(records):
+        if repeated := len(self.records[name]) // (_FILE + 1) - len(records):
             notes.append(f"skipped {repeated:,} of the values: exact repeats")
         if self.blanks[name]:
             notes.append(f"skipped {self.blanks[name]:,} of the cells: empty")
@@ -232,12 +250,13 @@ class _Reader:
         target, reach_km = self._target, self._options.max_distance_km
         lon, lat = np.array(list(self._stations)).T
         reporting: Integers = np.arange(len(lon))
-        weights = Points(lon, lat).weights(target.lon, target.lat, reach_km)
-        check_overlap(weights, Points(lon, lat), target, source)
+        along = courses(Points(lon, lat), target, reach_km)
+        survey = Survey(Points(lon, lat), target, along, reach_km)
+        check_overlap(survey, Points(lon, lat), target, source)
         for hour, records in by_hour.items():
             if not np.array_equal(reporting, records[:, _PLACE]):
                 reporting = records[:, _PLACE].astype(np.int64)
-                weights = Points(lon[reporting], lat[reporting]).weights(target.lon, target.lat, reach_km)
-            near = records[weights.points]
+                survey = Survey(Points(lon[reporting], lat[reporting]), target, along, reach_km)
+            near = records[survey.points]
             values = np.array([self._units[int(each[_UNIT])].convert(each[_VALUE], unit) for each in near])
-            yield Samples(hour, *weights.apply(values, near[:, _CONFIDENCE]), unit.name)
+            yield survey.typed(hour, values, near[:, _CONFIDENCE], unit.name)

@@ -1,5 +1,6 @@
 """NetCDF files that follow the CF conventions, or come near."""
 
+import hashlib
 import re
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -14,9 +15,11 @@ import xarray as xr
 
 from ...base.errors import InputError
 from ...base.extras import require
+from ..hours import HOUR_S
 from ..samples import Floats, Integers
-from ..steps.fields import Field, Level
-from ..steps.quantities import AMOUNTS, friendly_name
+from ..steps.fields import Field
+from ..steps.naming import BY_DATA_TYPE, GROUND_TEMPERATURE, Level, Meaning, is_of_the_ground, lookalike, meaning
+from ..steps.quantities import AMOUNTS
 from ..steps.space import Points
 from ..steps.timeline import Statistic, Step
 
@@ -27,6 +30,10 @@ _STATISTICS: dict[str, Statistic] = {
 }
 # NetCDF fills what was never written with about 1e37, and need not declare it.
 _UNWRITTEN = 1e30
+# The Climate Data Store's name for ERA5's totals, which cover the hour before.
+_HOURLY_TOTALS = "data_stream-oper_stepType-accum"
+# ERA5 and its provisional version, each missing where the other is not.
+_VERSIONS = "expver"
 
 
 @contextmanager
@@ -43,7 +50,7 @@ def _readable(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def open_netcdf(path: Path) -> Iterator[list[Field]]:
+def open_netcdf(path: Path, grids: dict[object, Callable[[], Points]]) -> Iterator[list[Field]]:
     with path.open("rb") as file:
         signature = file.read(4)
     with _readable(path):
@@ -54,7 +61,7 @@ def open_netcdf(path: Path) -> Iterator[list[Field]]:
         with _readable(path):
             if signature == b"CDF\5" and path.stat().st_size < _stored_bytes(dataset):
                 raise ValueError("it is smaller than its variables")
-            fields = _fields(dataset, path)
+            fields = _fields(dataset, path, grids)
         yield fields
 
 
@@ -62,12 +69,11 @@ def _stored_bytes(dataset: xr.Dataset) -> int:
     return sum(each.size * np.dtype(each.encoding["dtype"]).itemsize for each in dataset.variables.values())
 
 
-def _fields(dataset: xr.Dataset, path: Path) -> list[Field]:
+def _fields(dataset: xr.Dataset, path: Path, grids: dict[object, Callable[[], Points]]) -> list[Field]:
     # Many files leave their positions as plain variables.
     dataset = dataset.set_coords(
         [name for name in dataset.data_vars if any(_is_axis(dataset[name], axis) for axis in ("longitude", "latitude"))]
     )
-    grids: dict[tuple[Hashable, ...], Callable[[], Points]] = {}
     fields: list[Field] = []
     for array in dataset.data_vars.values():
         located, times = _positions(dataset, array), _times(array, path)
@@ -133,7 +139,9 @@ def _positions(
         shape = tuple(sizes.values())
         return Points(lon, lat, shape, in_rows=not projected and x.ndim == y.ndim == 1 and len(dims) == 2)
 
-    return (x.name, y.name, *dims), dims, points
+    mapping = dataset[array.attrs["grid_mapping"]].attrs if projected else None
+    layout = repr(([(x.dims.count(dim), y.dims.count(dim), array.sizes[dim]) for dim in dims], mapping))
+    return (layout, *(hashlib.sha256(each.values.tobytes()).digest() for each in (x, y))), dims, points
 
 
 def _unprojected(mapping: xr.DataArray, x: Floats, y: Floats, unit: str | None) -> tuple[Floats, Floats]:
@@ -183,11 +191,41 @@ def _seconds(times: xr.DataArray, at: dict[Hashable, int]) -> Any:
     return (values.astype("datetime64[ms]").astype(np.int64) + 500) // 1000
 
 
-def _statistic(array: xr.DataArray, quantity: str | None, bounded: bool) -> Statistic:
+def _statistic(array: xr.DataArray, named: Meaning, bounded: bool) -> Statistic:
     method = re.search(r"time\w*: (\w+)", array.attrs.get("cell_methods", ""))
     stated = method[1] if method else array.attrs.get("GRIB_stepType")
     is_rate = re.search(r"/[sh]|[sh]\W*-1", array.attrs.get("units", ""))
-    return _STATISTICS.get(str(stated), "sum" if bounded and quantity in AMOUNTS and not is_rate else "instant")
+    implied: Statistic = "sum" if bounded and named.quantity in AMOUNTS and not is_rate else "instant"
+    return _STATISTICS.get(str(stated), named.statistic or implied)
+
+
+def _meaning(array: xr.DataArray) -> tuple[Meaning, str | None]:
+    """What its names say that it is, or else what it only looks like."""
+    name, attributes = str(array.name), {key: str(value) for key, value in array.attrs.items()}
+    standard_name = attributes.get("standard_name", "")
+    by_name, by_standard = meaning(name, attributes.get("GRIB_shortName", "")), meaning(standard_name)
+    named = by_name._replace(quantity=by_standard.quantity or by_name.quantity) if by_name.quantity else by_standard
+    kind = lookalike(name, standard_name, attributes.get("long_name", ""), attributes.get("cell_methods", ""))
+    kind = kind or BY_DATA_TYPE.get(attributes.get("GRIB_dataType", ""))
+    if attributes.get("units") in ("%", "percent") and named.quantity not in (None, "humidity"):
+        kind = kind or "probability"
+    if kind:
+        return Meaning(level=named.level, statistic=named.statistic), kind
+    level = named.level or Level(attributes.get("GRIB_typeOfLevel", ""))
+    of_ground = named.quantity == "temperature" and is_of_the_ground(name, level)
+    return (named._replace(quantity=GROUND_TEMPERATURE) if of_ground else named), None
+
+
+def _run_s(times: xr.DataArray) -> int | None:
+    """wgrib2 gives a forecast's issue as an attribute, and calls that type 3."""
+    return int(times.attrs["reference_time"]) if times.attrs.get("reference_time_type") == 3 else None
+
+
+def _member(array: xr.DataArray, at: dict[Hashable, int], count: int) -> int:
+    """Its own number where it has one, since other files may hold the other members."""
+    numbers = [c for c in array.coords.values() if _MEMBER.fullmatch(str(c.name)) and c.dtype.kind in "iu"]
+    own = numbers[0].variable.isel(at, missing_dims="ignore") if len(numbers) == 1 and len(at) < 2 else None
+    return int(own) if own is not None and own.size == 1 else count
 
 
 def _level(array: xr.DataArray, level_dims: list[Hashable]) -> Level:
@@ -216,7 +254,7 @@ def _by_level(
     times: xr.DataArray,
     path: Path,
 ) -> Iterator[Field]:
-    others = [dim for dim in array.dims if dim not in (*area_dims, *times.dims)]
+    others = [dim for dim in array.dims if dim not in (*area_dims, *times.dims, _VERSIONS)]
     member_dims = [
         dim for dim in others if _MEMBER.fullmatch(str(dim)) or array[dim].attrs.get("standard_name") == "realization"
     ]
@@ -225,9 +263,9 @@ def _by_level(
     array = array.assign_coords({dim: range(array.sizes[dim]) for dim in several if dim not in array.coords})
     issued = next((c for c in array.coords.values() if _is_issue_time(c) and c.dtype.kind == "M"), None)
     bounds = dataset.get(times.attrs.get("bounds", ""))
-    standard_name = array.attrs.get("standard_name", "")
-    quantity = friendly_name(standard_name, str(array.name))
-    statistic = _statistic(array, quantity, bounds is not None)
+    named, kind = _meaning(array)
+    statistic = _statistic(array, named, bounds is not None)
+    hourly_totals = statistic == "sum" and bounds is None and path.stem == _HOURLY_TOTALS
 
     def positions(dims: list[Hashable]) -> Iterator[dict[Hashable, int]]:
         return (dict(zip(dims, at, strict=True)) for at in product(*(range(array.sizes[dim]) for dim in dims)))
@@ -238,20 +276,26 @@ def _by_level(
             start_s, end_s = None, int(_seconds(times, time_at))
             if bounds is not None and statistic != "instant":
                 start_s, end_s = sorted(map(int, _seconds(bounds, time_at)))
-            for member, member_at in enumerate(positions(member_dims)):
-                issued_s = None if issued is None else int(_seconds(issued, level_at | time_at | member_at))
+            elif hourly_totals:
+                start_s = end_s - HOUR_S
+            for count, member_at in enumerate(positions(member_dims)):
+                issued_s = _run_s(times) if issued is None else int(_seconds(issued, level_at | time_at | member_at))
                 read = partial(_values, layer.variable, time_at | member_at, area_dims, path)
-                steps.append(Step(start_s, end_s, issued_s, member, read))
+                steps.append(Step(start_s, end_s, issued_s, _member(array, member_at, count), read))
+        level = _level(layer, several)
         yield Field(
             name=str(array.name),
-            quantity=quantity,
+            quantity=named.quantity,
             unit=array.attrs.get("units"),
             statistic=statistic,
             points=points,
             steps=steps,
-            level=_level(layer, several),
+            level=level if level.label else named.level or level,
             title=array.attrs.get("long_name", ""),
-            standard_name=standard_name,
+            standard_name=array.attrs.get("standard_name", ""),
+            axis=named.axis,
+            lookalike=kind,
+            notes=("taken as ERA5's totals for the hour before, by the file's name",) * hourly_totals,
         )
 
 
@@ -266,6 +310,7 @@ def _values(
     places = np.unravel_index(points, [variable.sizes[dim] for dim in area_dims]) if area_dims else ()
     box = {dim: slice(int(along.min()), int(along.max()) + 1) for dim, along in zip(area_dims, places, strict=True)}
     with _readable(path):
-        block = variable.isel({**at, **box}).values
+        layer = variable.isel({**at, **box})
+        block = np.fmax.reduce(layer.values, layer.get_axis_num(_VERSIONS)) if _VERSIONS in layer.dims else layer.values
     values = np.atleast_1d(block[tuple(along - along.min() for along in places)]).astype(float)
     return np.where(np.abs(values) < _UNWRITTEN, values, np.nan)

@@ -1,8 +1,10 @@
 """Responses from Open-Meteo's forecast and ensemble APIs."""
 
 import json
+import math
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import partial
 from itertools import pairwise
@@ -16,7 +18,9 @@ from ...text.table import read_text
 from ..hours import HOUR_S
 from ..options import Options
 from ..samples import Forecast, Target
-from ..steps.fields import Field, choose_fields
+from ..steps.choosing import choose_fields
+from ..steps.fields import Field
+from ..steps.naming import lookalike
 from ..steps.quantities import friendly_name
 from ..steps.resampling import cannot_be_averaged, resample
 from ..steps.space import Points
@@ -50,12 +54,30 @@ _KNOWN = sorted(
     reverse=True,
 )
 _MEMBER = re.compile(r"_member(\d+)")
+# The position of a location outside a regional model, which is not JSON.
+_BARE_NAN = re.compile(r"(?<=:)\s*-?nan\b")
 _CREDIT = "Weather data by Open-Meteo.com, CC BY 4.0"
 
 
-def read_saved(path: Path, target: Target, options: Options) -> Forecast:
+def parse(text: str) -> Any:
+    return json.loads(_BARE_NAN.sub("null", text))
+
+
+def is_outside(location: Any) -> bool:
+    """Of the model's area."""
+    return isinstance(location, dict) and location.get("latitude", 0) is None and "hourly" not in location
+
+
+def read_saved(paths: list[Path], source: str, target: Target, options: Options) -> Forecast:
+    locations = [location for path in paths for location in _saved_locations(path, options)]
+    inside = [location for location in locations if not is_outside(location)]
+    fields = choose_fields(read_fields(inside, source), options, source, by_column=True)
+    return as_forecast(fields, target, options, source) + outside_warning(len(locations) - len(inside), len(locations))
+
+
+def _saved_locations(path: Path, options: Options) -> list[Any]:
     try:
-        response = json.loads(read_text(path, options.encoding))
+        response = parse(read_text(path, options.encoding))
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}: the JSON is cut short or damaged ({error.msg})",
@@ -66,27 +88,53 @@ def read_saved(path: Path, target: Target, options: Options) -> Forecast:
             f"{path} is an error from Open-Meteo: {response.get('reason')}",
             "Correct the request, and save it again.",
         )
-    fields = read_fields(response if isinstance(response, list) else [response], path.name)
-    return as_forecast(choose_fields(fields, options, path.name, all_by_default=True), target, options, path.name)
+    return response if isinstance(response, list) else [response]
+
+
+def outside_warning(outside: int, count: int) -> Forecast:
+    warning = f"{outside:,} of the {count:,} locations are outside the model's area, and give no forecast"
+    return Forecast([], warnings=[warning] * bool(outside))
 
 
 def as_forecast(fields: list[Field], target: Target, options: Options, source: str) -> Forecast:
+    lacking = [field for field in fields if not field.steps]
+    warnings = [
+        f"{field.name} in {source} gives no vertex a value: it is null throughout, so the model lacks it"
+        for field in lacking
+    ]
+    fields = [field for field in fields if field.steps]
     usable = [field for field in fields if options.fields or not cannot_be_averaged(field)] or fields
     notes = [
         f"skipped {field.name}: a code or a direction cannot be interpolated" for field in fields if field not in usable
     ]
-    return Forecast(resample(usable, target, options, source), [*notes, _CREDIT])
+    return Forecast(resample(usable, target, options, source), [*notes, _CREDIT], warnings)
 
 
 def read_fields(locations: list[Any], source: str, points: Points | None = None) -> list[Field]:
-    """Without `points`, the values lie where the response says: at the centres of the model's cells."""
+    """Without `points`, the values lie where the response says: at the centres of the model's cells.
+
+    A field that is null throughout has no steps.
+    """
+    if all(map(is_outside, locations)):
+        raise InputError(f"{source} has no location inside the model's area", "Choose a model that covers the network.")
     try:
+        places: Sequence[int] = range(len(locations))
         if points is None:
-            lon, lat = (np.array([float(each[key]) for each in locations]) for key in ("longitude", "latitude"))
+            positions = [
+                (float(each["longitude"]), float(each["latitude"]), each.get("elevation")) for each in locations
+            ]
+            # Files for different times or fields may share their locations.
+            numbers = {position: number for number, position in enumerate(dict.fromkeys(positions))}
+            lon, lat = np.array([position[:2] for position in numbers]).T
+            places = [numbers[position] for position in positions]
             if not (np.isfinite(lon).all() and (np.abs(lat) <= 90).all()):
                 raise ValueError("a position is not on the Earth")
             points = Points(lon, lat)
-        return _fields(locations, points)
+        return _fields(
+            [(place, each) for place, each in zip(places, locations, strict=True) if not is_outside(each)], points
+        )
+    except InputError:
+        raise
     except (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(
@@ -97,16 +145,19 @@ def read_fields(locations: list[Any], source: str, points: Points | None = None)
 
 def _times_s(location: Any) -> list[int]:
     """Unix times are in UTC already. ISO times are local, with one offset for the whole series."""
-    return [
+    times = [
         int(datetime.fromisoformat(time).replace(tzinfo=UTC).timestamp()) - int(location["utc_offset_seconds"])
         if isinstance(time, str)
         else int(datetime.fromtimestamp(time, UTC).timestamp())
         for time in location["hourly"]["time"]
     ]
+    # The server shifts its data by the whole hours of an offset, and its labels by all of it.
+    rest_s = int(math.fmod(location.get("utc_offset_seconds", 0), HOUR_S))
+    return times if times and (times[0] + rest_s) % HOUR_S else [time_s + rest_s for time_s in times]
 
 
-def _fields(locations: list[Any], points: Points) -> list[Field]:
-    local_times = [_times_s(location) for location in locations]
+def _fields(locations: list[tuple[int, Any]], points: Points) -> list[Field]:
+    local_times = [_times_s(location) for _, location in locations]
     times = sorted(set().union(*local_times))
     if not times:
         raise ValueError("it has no times")
@@ -114,20 +165,24 @@ def _fields(locations: list[Any], points: Points) -> list[Field]:
     spacing_s = min((later - earlier for earlier, later in pairwise(local_times[0])), default=HOUR_S)
     steps: dict[str, list[Step]] = defaultdict(list)
     units: dict[str, set[str]] = defaultdict(set)
-    for column in dict.fromkeys(key for location in locations for key in location["hourly"] if key != "time"):
+    for column in dict.fromkeys(key for _, location in locations for key in location["hourly"] if key != "time"):
         name, member = _MEMBER.sub("", column), _MEMBER.search(column)
-        table = np.full((len(times), len(locations)), np.nan)
-        for place, location in enumerate(locations):
+        table = np.full((len(times), len(points.lon)), np.nan)
+        for (place, location), own in zip(locations, rows, strict=True):
             if column in location["hourly"]:
                 values = np.array(location["hourly"][column], float)
-                if values.shape != rows[place].shape:
-                    raise ValueError(f"{column} has {values.size} values for {rows[place].size} times")
-                table[rows[place], place] = values
+                if values.shape != own.shape:
+                    raise ValueError(f"{column} has {values.size} values for {own.size} times")
+                if (np.abs(table[own, place] - values) > 0).any():
+                    raise InputError(
+                        f"{column} is given twice for one place and time, with different values",
+                        "Load one response for each place and time.",
+                    )
+                table[own, place] = np.fmax(table[own, place], values)
                 units[name].add(location["hourly_units"][column])
-        steps[name] += [
-            Step(time_s - spacing_s, time_s, times[0], int(member[1]) if member else 0, partial(np.take, row))
-            for time_s, row in zip(times, table, strict=True)
-        ]
+        number = int(member[1]) if member else 0
+        given = () if np.isnan(table).all() else zip(times, table, strict=True)
+        steps[name] += [Step(time_s - spacing_s, time_s, None, number, partial(np.take, row)) for time_s, row in given]
 
     fields = []
     for name, named_steps in steps.items():
@@ -137,5 +192,7 @@ def _fields(locations: list[Any], points: Points) -> list[Field]:
             raise ValueError(f"{name} is in both {unit} and {other_units[0]}")
         base = next((known for known in _KNOWN if f"{name}_".startswith(f"{known}_")), name)
         statistic = _LOOKING_BACK.get(base, "instant")
-        fields.append(Field(name, friendly_name(base), unit, statistic, lambda: points, named_steps))
+        kind = lookalike(name)
+        quantity = None if kind else friendly_name(base)
+        fields.append(Field(name, quantity, unit, statistic, lambda: points, named_steps, lookalike=kind))
     return fields

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from time import sleep
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote, quote_plus
 
 import httpx
@@ -17,9 +17,10 @@ from ...base.progress import progress_bar
 from ..hours import HOUR_S, hour_start
 from ..options import Options
 from ..samples import Floats, Forecast, Integers, Target
+from ..steps.choosing import choose_fields
 from ..steps.fields import Field
 from ..steps.space import Points, on_sphere
-from .open_meteo import SERVICE_NAMES, as_forecast, read_fields
+from .open_meteo import SERVICE_NAMES, as_forecast, is_outside, outside_warning, parse, read_fields
 
 _DEFAULT_ENSEMBLE = "dwd_icon_seamless_eps"
 _FINEST_CELL_KM = 2
@@ -28,14 +29,34 @@ _LOCATIONS_PER_REQUEST = 100
 _RETRY_WAITS_S = (2, 10)
 _MINUTE_S = 60
 _TIMEOUT_S = 60
+_MOST_PROBES = 8
+# The most that any of the service's ensembles has.
+_MOST_MEMBERS = 64
+_OUTSIDE = "No data is available for this location"
+
+
+class Sites(NamedTuple):
+    """Where the weather is wanted: at the vertices, which come first, and along the long edges."""
+
+    lon: Floats
+    lat: Floats
+    vertex_count: int
+
+    @classmethod
+    def of(cls, target: Target) -> "Sites":
+        edges = target.edges(2 * _FINEST_CELL_KM)
+        begins_km, _, inner = edges.cut(2 * _FINEST_CELL_KM)
+        lon, lat = edges.position(begins_km[inner])
+        return cls(np.append(target.lon, lon), np.append(target.lat, lat), len(target.lon))
 
 
 @dataclass(frozen=True)
 class Download:
-    """Every vertex is within `reach_km` of one of the locations."""
+    """Every vertex is within `reach_km` of one of the locations, of which some may be `outside` the model."""
 
     fields: list[Field]
     locations: int
+    outside: int
     reach_km: float
     calls: float
 
@@ -46,20 +67,30 @@ class Download:
         )
 
     def as_forecast(self, options: Options, target: Target) -> Forecast:
-        first_hour = hour_start(self.fields[0].steps[0].end_s // HOUR_S)
-        # Twice the reach, so that a vertex between locations draws on both sides.
-        options = replace(options, start=first_hour, max_distance_km=2 * self.reach_km + 1)
-        forecast = as_forecast(self.fields, target, options, "Open-Meteo")
-        series = [replace(each, gap_reason="Open-Meteo has null for them") for each in forecast.series]
-        return replace(forecast, series=series, notes=[str(self), *forecast.notes])
+        first_s = min((step.end_s for field in self.fields for step in field.steps), default=0)
+        gap_reason, remarks = "Open-Meteo has null for them", outside_warning(self.outside, self.locations)
+        if self.reach_km > options.max_distance_km:
+            gap_reason = f"no location with a value within {options.max_distance_km:g} km (--max-distance)"
+            remarks.warnings.append(
+                f"the quota leaves some roads {self.reach_km:.0f} km from a location, and those beyond "
+                f"{options.max_distance_km:g} km get no forecast: raise --quota, ask for fewer fields or no ensemble, "
+                "or load a GRIB file"
+            )
+        # Twice the reach, so that a place between locations draws on both sides.
+        reach_km = min(2 * self.reach_km + _FINEST_CELL_KM + 1, options.max_distance_km)
+        options = replace(options, start=hour_start(first_s // HOUR_S), max_distance_km=reach_km)
+        fields = choose_fields(self.fields, replace(options, fields=()), "Open-Meteo", by_column=True)
+        forecast = as_forecast(fields, target, options, "Open-Meteo")
+        series = [replace(each, gap_reason=gap_reason) for each in forecast.series]
+        return replace(forecast, series=series, notes=[str(self), *forecast.notes]) + remarks
 
 
-def sample_vertices(lon: Floats, lat: Floats, most: int) -> tuple[Integers, float]:
-    """One vertex from each occupied cell of the finest grid that has at most so many, and their reach.
+def sample_sites(sites: Sites, most: int) -> tuple[Integers, float]:
+    """One site from each occupied cell of the finest grid that has at most so many, and their reach.
 
-    Asking at vertices spends no quota on sea or desert, and gets the weather at the road's own height.
+    Asking on the roads spends no quota on sea or desert, and gets the weather at their own height.
     """
-    positions = on_sphere(lon, lat)
+    positions = on_sphere(sites.lon, sites.lat)
     corner = positions.min(axis=0)
     cell_km = float(_FINEST_CELL_KM)
     while True:
@@ -69,8 +100,12 @@ def sample_vertices(lon: Floats, lat: Floats, most: int) -> tuple[Integers, floa
             break
         cell_km *= max(1.05, (occupied / most) ** 0.4)
     _, cells, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    centres = np.stack([np.bincount(cells, axis) / counts for axis in positions.T], axis=1)
-    by_cell = np.lexsort((np.linalg.norm(positions - centres[cells], axis=1), cells))
+    in_mid_edge = np.arange(len(cells)) >= sites.vertex_count
+    weights = np.where(in_mid_edge, 1e-6, 1)
+    centres = np.stack(
+        [np.bincount(cells, axis * weights) / np.bincount(cells, weights) for axis in positions.T], axis=1
+    )
+    by_cell = np.lexsort((np.linalg.norm(positions - centres[cells], axis=1), in_mid_edge, cells))
     chosen = by_cell[np.cumsum(counts) - counts]
     return chosen, float(np.linalg.norm(positions - positions[chosen[cells]], axis=1).max())
 
@@ -117,7 +152,7 @@ class _Service:
         except httpx.HTTPError as error:
             return self.without_key(f"{type(error).__name__}: {error}")
         try:
-            body = response.json()
+            body = parse(response.text)
         except ValueError:
             body = None
         status = response.status_code
@@ -127,6 +162,8 @@ class _Service:
             # A failure in mid-stream keeps status 200.
             return answers if isinstance(answers, list) and len(answers) == count else "the answer was cut short"
         reason = self.without_key(f"{status} {body.get('reason') if refused else response.reason_phrase}")[:300]
+        if status == 400 and _OUTSIDE in reason:
+            return [{"latitude": None}] * count
         if status == 429 and any(period in reason for period in ("Hourly", "Daily", "Monthly")):
             raise ConnectionFailed(
                 f"Open-Meteo's quota is spent: {reason}",
@@ -155,8 +192,7 @@ def service_url(ensemble: bool, has_key: bool) -> str:
 
 
 def download(
-    lon: Floats,
-    lat: Floats,
+    sites: Sites,
     *,
     fields: Sequence[str],
     hours: int,
@@ -181,18 +217,19 @@ def download(
     def calls_per_location(columns: int) -> float:
         return max(1, columns / 10 * max(1, (hours + 1) / 24 / 14))
 
+    lon, lat, _ = sites
     with _connected(url or service_url(ensemble, bool(api_key)), parameters, api_key) as service:
-        cost, spent = calls_per_location(len(names)), 0.0
-        if ensemble:
-            # Only an answer tells how many members the model has, and each one counts.
-            probed = read_fields(service.ask(lon[:1], lat[:1]), "Open-Meteo's answer")
-            cost = spent = calls_per_location(sum(len({step.member for step in each.steps}) for each in probed))
+        columns, probes = len(names), 0
+        if "models" in parameters or "ensemble" in (url or ""):
+            columns, probes = _probe(service, sites, len(names), ensemble)
+        cost = calls_per_location(columns)
+        spent = probes * cost
         if spent + cost > quota:
             raise InputError(
                 f"a quota of {quota} calls is too small: one location takes {math.ceil(spent + cost)}",
                 "Raise --quota, or ask for fewer fields.",
             )
-        chosen, reach_km = sample_vertices(lon, lat, int((quota - spent) / cost))
+        chosen, reach_km = sample_sites(sites, int((quota - spent) / cost))
         answers = []
         with progress_bar(progress, "Asking Open-Meteo", "locations", len(chosen)) as bar:
             for first in range(0, len(chosen), _LOCATIONS_PER_REQUEST):
@@ -200,9 +237,23 @@ def download(
                 answers += service.ask(lon[batch], lat[batch])
                 bar.update(len(batch))
     found = read_fields(answers, "Open-Meteo's answer", Points(lon[chosen], lat[chosen]))
-    if len(found) < len(names):
-        raise InputError(
-            f"Open-Meteo's answer has {len(found)} of the {len(names)} fields asked for",
-            "Check the fields and URL.",
-        )
-    return Download(found, len(chosen), reach_km, spent + cost * len(chosen))
+    if not found:
+        raise InputError("Open-Meteo's answer has none of the fields asked for", "Check the fields and URL.")
+    lacking = [name for name in names if not any(field.name.startswith(name) for field in found)]
+    found += [replace(found[0], name=name, steps=[]) for name in lacking]
+    return Download(found, len(chosen), sum(map(is_outside, answers)), reach_km, spent + cost * len(chosen))
+
+
+def _probe(service: _Service, sites: Sites, field_count: int, ensemble: bool) -> tuple[int, int]:
+    """The columns that a location is charged for, and how many were asked about to learn that.
+
+    Only an answer from inside the model's area tells how many members it has. Each counts, even for a field it lacks.
+    """
+    places = np.unique(np.linspace(0, sites.vertex_count - 1, _MOST_PROBES).astype(int))
+    for count, place in enumerate(places, 1):
+        (answer,) = service.ask(sites.lon[[place]], sites.lat[[place]])
+        if not is_outside(answer):
+            read_fields([answer], "Open-Meteo's answer")
+            members = {column.partition("_member")[2].partition("_")[0] for column in answer["hourly"]}
+            return max(len(answer["hourly"]) - 1, field_count * len(members)), count
+    return field_count * (_MOST_MEMBERS if ensemble else 1), len(places)

@@ -1,43 +1,30 @@
-"""The fields that a gridded source holds, and the choice among them."""
+"""The fields that a gridded source holds, and how those of several files and messages make one."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.errors import InputError
 from ...text.table import heading_key
-from ..options import Options
+from ..hours import time_text
 from ..samples import Floats, Integers
+from .naming import EXTREME_TEMPERATURE, Axis, Level
+from .quantities import friendly_name
 from .space import Points
 from .timeline import Statistic, Step
 
-_EASTWARD = re.compile(r"u(\d*m?)|(eastward|x)_wind", re.IGNORECASE)
-_NORTHWARD = re.compile(r"v(\d*m?)|(northward|y)_wind", re.IGNORECASE)
-_CHOICES_LISTED = 60
-
-
-@dataclass(frozen=True)
-class Level:
-    """`label` is as in 850hpa, or empty. A field that is not near the ground has it added to its name."""
-
-    label: str = ""
-    near_ground: bool = True
-
-    @classmethod
-    def height(cls, metres: float) -> "Level":
-        return cls(f"{metres:g}m", metres <= 10)
-
-    def matches(self, typed: str) -> bool:
-        typed = typed.lower().replace(" ", "")
-        numbers = re.findall(r"\d+(?:\.\d+)?", self.label)
-        return typed == self.label.lower() or numbers == [typed]
+_NO_LEVEL = Level()
+_AXIS = re.compile(r"eastward|northward|east|north|zonal|meridional|[uvxy\d]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Field:
-    """One thing at one level. `quantity` is its friendly name, where it is a common kind of weather."""
+    """One thing at one level. `quantity` is its friendly name, where it is a common kind of weather.
+
+    With an `axis` it is one component of that, and a speed has its two as `parts`. `lookalike` says what it is if it
+    could be mistaken for weather. `companions` give the same quantity in other ways, and widen its range.
+    """
 
     name: str
     quantity: str | None
@@ -45,33 +32,56 @@ class Field:
     statistic: Statistic
     points: Callable[[], Points]
     steps: list[Step]
-    level: Level = Level()
+    level: Level = _NO_LEVEL
     title: str = ""
     standard_name: str = ""
+    axis: Axis | None = None
+    lookalike: str | None = None
     confidence: "Field | None" = None
     parts: tuple["Field", ...] = ()
+    companions: tuple["Field", ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def is_common(self) -> bool:
+        return self.quantity not in (None, EXTREME_TEMPERATURE) and not self.axis
 
     @property
     def variable(self) -> str:
-        return (self.quantity or self.name) + ("" if self.level.near_ground else f"_{self.level.label}")
+        name = self.quantity if self.quantity and self.is_common else self.name
+        if self.lookalike and friendly_name(name):
+            name += f"_{self.lookalike}"
+        return name + ("" if self.level.near_ground else f"_{self.level.label}")
 
     def answers_to(self, typed: str) -> bool:
-        names = (self.name, self.quantity, self.variable, self.standard_name, f"{self.name}:{self.statistic}")
+        names = (
+            self.name,
+            self.is_common and self.quantity,
+            self.variable,
+            self.standard_name,
+            f"{self.name}:{self.statistic}",
+        )
         return heading_key(typed) in {heading_key(name) for name in names if name}
 
-    def component(self, pattern: re.Pattern[str] = _EASTWARD) -> str | None:
-        """For a component of the wind, what its name shares with the other one's."""
-        match = pattern.fullmatch(self.name) or pattern.fullmatch(self.standard_name)
-        return (match[1] or "") if match else None
 
-    @property
-    def is_component(self) -> bool:
-        return self.component(_EASTWARD) is not None or self.component(_NORTHWARD) is not None
+def gathered(fields: Iterable[Field]) -> list[Field]:
+    """Each field once, with its steps from every file."""
+    found: dict[object, Field] = {}
+    for field in fields:
+        key = field.name, field.level, field.statistic, field.unit, field.points
+        first = found.setdefault(key, replace(field, steps=[], confidence=None))
+        first.steps.extend(field.steps)
+        if field.confidence:
+            found[key] = replace(first, confidence=gathered(filter(None, (first.confidence, field.confidence)))[0])
+    return list(found.values())
 
 
 def _speed(east: Field, north: Field) -> Field:
     """Speed is taken before any interpolation, so that a wind that turns does not cancel itself."""
-    partners = {(step.issued_s, step.end_s, step.member): step for step in north.steps}
+
+    def key(step: Step) -> tuple[int, int, int]:
+        return step.end_s, step.issued_s or 0, step.member
 
     def combined(step: Step, partner: Step) -> Step:
         def read(points: Integers) -> Floats:
@@ -79,83 +89,33 @@ def _speed(east: Field, north: Field) -> Field:
 
         return replace(step, read=read)
 
-    steps = [
-        combined(step, partner)
-        for step in east.steps
-        if (partner := partners.get((step.issued_s, step.end_s, step.member)))
+    partners = {key(step): step for step in north.steps}
+    lone = sorted(partners.keys() ^ set(map(key, east.steps)))
+    name = f"{east.name}+{north.name}"
+    lacking = [
+        f"{name} lacks a component in {len(lone):,} of its steps, first at {time_text(first)}: they are skipped"
+        for first, _, _ in lone[:1]
     ]
-    # NetCDF files from ECMWF give the height only in the name, as in u100.
-    height = (east.component() or "").rstrip("mM")
     return replace(
         east,
-        name=f"{east.name}+{north.name}",
-        quantity="wind",
+        name=name,
+        axis=None,
         title="wind speed",
         standard_name="",
-        steps=steps,
-        level=Level.height(int(height)) if height and not east.level.label else east.level,
+        steps=[combined(step, partners[key(step)]) for step in east.steps if key(step) in partners],
         parts=(east, north),
+        warnings=(*east.warnings, *north.warnings, *lacking),
     )
 
 
-def with_wind_speeds(fields: list[Field]) -> list[Field]:
-    """Replace each pair of wind components by its speed."""
-    northward = [field for field in fields if field.component(_NORTHWARD) is not None]
-    speeds = [
-        speed
-        for east in fields
-        for north in northward
-        if east.component(_EASTWARD) == north.component(_NORTHWARD)
-        and (east.level, east.unit, east.statistic, east.points)
-        == (north.level, north.unit, north.statistic, north.points)
-        and (speed := _speed(east, north)).steps
-    ]
+def with_speeds(fields: list[Field]) -> list[Field]:
+    """Replace each pair of components by its speed."""
+
+    def kind(field: Field) -> object:
+        return field.quantity, field.level, field.unit, field.statistic, field.points, _AXIS.sub("", field.name)
+
+    northward = {kind(field): field for field in fields if field.axis == "north"}
+    pairs = [(east, northward[kind(east)]) for east in fields if east.axis == "east" and kind(east) in northward]
+    speeds = [speed for pair in pairs if (speed := _speed(*pair)).steps]
     used = {id(part) for speed in speeds for part in speed.parts}
     return [field for field in fields if id(field) not in used] + speeds
-
-
-def _choices(fields: list[Field]) -> str:
-    lines = []
-    for field in fields[:_CHOICES_LISTED]:
-        statistics = {other.statistic for other in fields if other.name == field.name}
-        name = f"{field.name}:{field.statistic}" if len(statistics) > 1 else field.name
-        level = f" --level {field.level.label}" if field.level.label else ""
-        about = ", ".join(filter(None, (field.title, field.unit, f"loads as {field.variable}")))
-        lines.append(f"\n  --field {name}{level}  ({about})")
-    if len(fields) > _CHOICES_LISTED:
-        lines.append(f"\n  and {len(fields) - _CHOICES_LISTED} more, which a --field or --level narrows")
-    return "".join(lines)
-
-
-def choose_fields(fields: list[Field], options: Options, source: str, all_by_default: bool = False) -> list[Field]:
-    if not fields:
-        raise InputError(
-            f"{source} has no field with longitudes, latitudes and times",
-            "Use a file of weather on a grid or at stations, with its coordinates.",
-        )
-    fields = with_wind_speeds(fields)
-    if all_by_default and not options.fields:
-        return fields
-    chosen = []
-    for typed in options.fields or (None,):
-        candidates = fields if typed is None else [*fields, *(part for field in fields for part in field.parts)]
-        found = [
-            field
-            for field in candidates
-            if (typed is None or field.answers_to(typed))
-            and (options.level is None or field.level.matches(options.level))
-        ]
-        # A field's own name beats a friendly one, and a friendly name alone means near the ground.
-        found = [field for field in found if field.name == typed] or found
-        if typed and options.level is None:
-            found = [field for field in found if field.variable == typed] or found
-        if not found:
-            asked = f"{typed or 'field'}{f' at level {options.level}' if options.level else ''}"
-            raise InputError(f"{source} has no {asked}. It has:{_choices(fields)}", "Choose one of these.")
-        if len(found) > 1:
-            raise InputError(
-                f"{source} has {len(found)} fields that could be meant:{_choices(found)}",
-                "Choose with --field and --level. --field can be repeated.",
-            )
-        chosen += found
-    return chosen

@@ -27,8 +27,16 @@ _FRIENDLY = {heading_key(each): name for name, others in _SPELLINGS.items() for 
 # Totals over a period, which mean nothing until the period is known.
 AMOUNTS = frozenset({"precipitation", "rain", "snowfall", "snowfall_water_equivalent"})
 HIGH_IS_BAD = AMOUNTS | {"wind", "gust", "snow_depth"}
-_NEVER_NEGATIVE = HIGH_IS_BAD | {"humidity", "visibility"}
-_AIR_KELVIN = (150, 350)
+_KELVIN = {"temperature": (175, 350), "dew_point": (150, 350), "ground_temperature": (150, 400)}
+# Well past any that has been measured. An amount's is for a running total over weeks.
+_MOST = {
+    **dict.fromkeys(("wind", "gust"), (150, "m/s")),
+    **dict.fromkeys(AMOUNTS, (9, "m")),
+    "snow_depth": (90, "m"),
+    "visibility": (900, "km"),
+    "humidity": (200, "%"),
+}
+_STAND_INS = np.array([999, 999.9, 9999, 9999.9, 99999, 999999, 32767], np.float32)
 
 
 def friendly_name(*spellings: str) -> str | None:
@@ -37,10 +45,21 @@ def friendly_name(*spellings: str) -> str | None:
 
 def impossible(quantity: str | None, values: Floats, unit: Unit, units: Units) -> NDArray[np.bool_]:
     """Values that betray a wrong unit or a stand-in such as -999, either of which would pass a limit."""
-    if quantity in ("temperature", "dew_point") and unit.quantity == "temperature":
-        kelvin: Floats = unit.convert(values, units["K"])
-        return (kelvin < _AIR_KELVIN[0]) | (kelvin > _AIR_KELVIN[1])
-    return values < 0 if quantity in _NEVER_NEGATIVE else np.zeros(values.shape, bool)
+    with np.errstate(over="ignore"):
+        single = values.astype(np.float32)
+    wrong = np.isin(-single, _STAND_INS) | np.isinf(single)
+    # A visibility of 9999 m is how aviation writes 10 km or more, and a pressure may be 999 hPa.
+    if quantity not in (None, "visibility") or unit.quantity in ("speed", "temperature") or unit.name == "%":
+        wrong |= np.isin(single, _STAND_INS)
+    if quantity in _KELVIN and unit.quantity == "temperature":
+        kelvin, (least, most) = unit.convert(values, units["K"]), _KELVIN[quantity]
+        wrong |= (kelvin < least) | (kelvin > most)
+    if quantity in _MOST:
+        most, spelling = _MOST[quantity]
+        wrong |= values < 0
+        if unit.converts_to(units[spelling]):
+            wrong |= unit.convert(values, units[spelling]) > most
+    return np.asarray(wrong)
 
 
 IMPOSSIBLE_HINT = "If the unit is wrong, give the true one with --source-unit. Leave missing values empty or masked."

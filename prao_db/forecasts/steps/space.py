@@ -1,4 +1,4 @@
-"""From values at a source's points to values at the vertices."""
+"""From values at a source's points to values at other places."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from ...base.errors import InputError
@@ -17,38 +18,39 @@ _NEAREST_STATIONS = 4
 _RIM_DEGREES = 2e-5
 _RIM_CELLS = 1e-3
 _SIGNIFICANT_DIGITS = 7
+_FINEST_CELL_KM = 0.25
 
 
 class Weights:
-    """For each vertex that a source covers, the points it draws on and their shares."""
+    """For each place that a source covers, the points it draws on and their shares."""
 
     def __init__(self, covered: NDArray[np.bool_], neighbours: Integers, shares: Floats, gap_reason: str) -> None:
-        self.gap_reason = gap_reason
-        self.vertices = np.flatnonzero(covered)
-        self._shares = shares[covered]
-        self.points, places = np.unique(neighbours[covered], return_inverse=True)
-        self._places = places.reshape(self._shares.shape)
-        self._nearest = self._places[np.arange(len(self.vertices)), self._shares.argmax(axis=1)]
-
-    def apply(self, values: Floats, confidences: Floats) -> tuple[Integers, Floats, Floats]:
-        """Take arrays over `points` to the vertices. A vertex whose nearest point is masked is left out."""
-        known = np.isfinite(values)
-        kept = known[self._nearest]
-        places = self._places[kept]
-        shares = self._shares[kept] * known[places]
+        self.covered, self.gap_reason = covered, gap_reason
+        self._uncovered = np.flatnonzero(~covered)
+        shares, neighbours = shares[covered], neighbours[covered]
+        used = np.bincount(neighbours.ravel()) > 0
+        self.points, columns = np.flatnonzero(used), (np.cumsum(used, dtype=np.int32) - 1)[neighbours]
+        self._nearest = np.zeros(len(covered), np.int32)
+        self._nearest[covered] = np.take_along_axis(columns, shares.argmax(axis=1)[:, None], axis=1).ravel()
         shares /= shares.sum(axis=1, keepdims=True)
-        readings, trust = (
-            _rounded(np.einsum("ij,ij->i", np.where(known, each, 0)[places], shares)) for each in (values, confidences)
-        )
-        return self.vertices[kept], readings, trust
+        rows = np.append(0, np.cumsum(covered * shares.shape[1])).astype(np.int32)
+        self._shares = csr_array((shares.ravel(), columns.ravel(), rows), (len(covered), len(self.points)))
+
+    def interpolate(self, values: Floats) -> Floats:
+        """From an array over `points`. A place that is not covered, or whose nearest point is masked, gets NaN."""
+        known = np.isfinite(values)
+        found: Floats = self._shares @ np.where(known, values, 0)
+        if not known.all():
+            found /= np.where(known[self._nearest], self._shares @ known.astype(float), np.nan).clip(min=1e-300)
+        found[self._uncovered] = np.nan
+        return found
 
 
-def _rounded(values: Floats) -> Floats:
+def rounded(values: Floats) -> Floats:
     """Drop the noise of averaging and of single precision, so that a field of 40 is not past `> 40`."""
     digits_before_point = np.ceil(np.log10(np.maximum(np.abs(values), 1e-15)))
     scale = 10.0 ** np.maximum(_SIGNIFICANT_DIGITS - digits_before_point, 0)
-    rounded: Floats = np.round(values * scale) / scale
-    return rounded
+    return np.asarray(np.round(values * scale) / scale)
 
 
 def on_sphere(lon: Floats, lat: Floats) -> Floats:
@@ -82,15 +84,56 @@ class Points:
         """The points that are on the Earth: the corners of a satellite's grid are not."""
         return np.flatnonzero((np.abs(self.lon) <= 720) & (np.abs(self.lat) <= 90 + _RIM_DEGREES))
 
+    @cached_property
+    def is_grid(self) -> bool:
+        return self._has_rows or (len(self.shape) == 2 and min(self.shape) > 1)
+
+    @cached_property
+    def _has_rows(self) -> bool:
+        return bool(self.in_rows and np.ptp(self.lat) and np.ptp(self.lon))
+
+    @cached_property
+    def nodes(self) -> Floats:
+        return on_sphere(self.lon, self.lat)
+
+    @cached_property
+    def tree(self) -> KDTree:
+        """Of the points that are `placed`."""
+        return KDTree(self.nodes[self.placed], balanced_tree=False)
+
+    @cached_property
+    def rows(self) -> tuple[Floats, list[Integers]]:
+        """The parallels, rising, and the points on each."""
+        by_latitude = np.argsort(self.lat, kind="stable")
+        parallels, starts = np.unique(self.lat[by_latitude], return_index=True)
+        return parallels, np.split(by_latitude, starts[1:])
+
+    def _corners(self, lon: Floats, lat: Floats) -> "_Found":
+        return (_between_rows if self._has_rows else _within_cells)(self, lon, lat)
+
     def weights(self, lon: Floats, lat: Floats, max_distance_km: float) -> Weights:
-        if self.in_rows and np.ptp(self.lat) and np.ptp(self.lon):
-            found = _between_rows(self, lon, lat)
-        elif len(self.shape) == 2 and min(self.shape) > 1:
-            found = _within_cells(self, lon, lat)
+        if self.is_grid:
+            return Weights(*self._corners(lon, lat), "outside the grid, or in a masked cell")
+        reason = f"the nearest point is masked, or further than {max_distance_km:.3g} km (--max-distance)"
+        return Weights(*_by_distance(self, lon, lat, max_distance_km), reason)
+
+    def cells(self, lon: Floats, lat: Floats) -> Integers:
+        """A number for the cell of the grid that holds each place."""
+        covered, corners, _ = self._corners(lon, lat) if len(lon) else (np.empty(0, bool), np.empty((0, 4), int), None)
+        return np.where(covered, corners[:, 0] * len(self.lon) + corners[:, 2], -1)
+
+    def cell_km(self, lon: Floats, lat: Floats, max_distance_km: float) -> float:
+        """The shorter side of a grid's cells near these places. Among stations, a quarter of their spacing."""
+        if self.is_grid:
+            some = slice(None, None, len(lon) // 1000 + 1)
+            corners = self._corners(lon[some], lat[some])[1]
+            own, across, down = (on_sphere(self.lon[corners[:, n]], self.lat[corners[:, n]]) for n in range(3))
+            sides_km = np.linalg.norm([across - own, down - own], axis=2).min(axis=0)
+            spacing_km = np.median(sides_km[sides_km > 0]) if (sides_km > 0).any() else max_distance_km
         else:
-            reason = f"the nearest point is masked, or further than {max_distance_km:.3g} km (--max-distance)"
-            return Weights(*_by_distance(self, lon, lat, max_distance_km), reason)
-        return Weights(*found, "outside the grid, or in a masked cell")
+            apart_km = self.tree.query(self.tree.data[:: self.tree.n // 1000 + 1], [2])[0]
+            spacing_km = min(np.median(apart_km), max_distance_km) / 4
+        return max(float(spacing_km), _FINEST_CELL_KM)
 
     def __str__(self) -> str:
         return extent_text(self.lon[self.placed], self.lat[self.placed])
@@ -103,8 +146,7 @@ def _by_distance(points: Points, lon: Floats, lat: Floats, max_distance_km: floa
     """Inverse squared distance to the nearest few."""
     ranks = list(range(1, _NEAREST_STATIONS + 1))
     placed = points.placed
-    tree = KDTree(on_sphere(points.lon[placed], points.lat[placed]))
-    distances_km, neighbours = tree.query(on_sphere(lon, lat), ranks, distance_upper_bound=max_distance_km)
+    distances_km, neighbours = points.tree.query(on_sphere(lon, lat), ranks, distance_upper_bound=max_distance_km)
     near = np.isfinite(distances_km)
     neighbours = placed.take(np.where(near, neighbours, neighbours[:, :1]), mode="clip")
     return near[:, 0], neighbours, np.maximum(distances_km, 1e-9) ** -2
@@ -129,9 +171,7 @@ def _eastward(lon: Floats) -> tuple[Floats, Integers]:
 
 def _between_rows(points: Points, lon: Floats, lat: Floats) -> _Found:
     """Linear along the parallel on each side of a vertex, then linear between the two."""
-    by_latitude = np.argsort(points.lat, kind="stable")
-    parallels, starts = np.unique(points.lat[by_latitude], return_index=True)
-    rows = np.split(by_latitude, starts[1:])
+    parallels, rows = points.rows
     covered, south, northward = _bracket(parallels, lat)
     neighbours, shares = np.zeros((len(lon), 4), np.int64), np.zeros((len(lon), 4))
     by_band = np.argsort(south, kind="stable")
@@ -154,10 +194,9 @@ def _between_rows(points: Points, lon: Floats, lat: Floats) -> _Found:
 
 def _within_cells(points: Points, lon: Floats, lat: Floats) -> _Found:
     """Bilinear in row and column, found from the grid's own axes at the nearest point: any projection."""
-    nodes, vertices = on_sphere(points.lon, points.lat), on_sphere(lon, lat)
-    placed = points.placed
-    distance_km, nearest = KDTree(nodes[placed], balanced_tree=False).query(vertices)
-    nearest = placed[nearest]
+    nodes, vertices = points.nodes, on_sphere(lon, lat)
+    distance_km, nearest = points.tree.query(vertices)
+    nearest = points.placed[nearest]
     height, width = points.shape
     row, column = np.divmod(nearest, width)
     down = _local_axis(nodes, nearest, row, height, width)

@@ -1,5 +1,6 @@
 """From a source's time steps to whole hours. The rules are stated in docs/forecasts.md."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -59,24 +60,28 @@ def with_periods(steps: list[Step], accumulation: str | None) -> list[Step]:
             return ends[0] if step.issued_s is None else step.issued_s
         if accumulation == "day":
             return (step.end_s - 1) // _DAY_S * _DAY_S
+        if len(ends) == 1 and step.start_s is not None:
+            return step.start_s
         return step.end_s - length_s[step.end_s]
 
     return [replace(step, start_s=start_s(step)) for step in steps]
 
 
-def plan_hours(steps: list[Step], statistic: Statistic, what: str) -> Plan:
+def plan_hours(steps: list[Step], statistic: Statistic, what: str, is_amount: bool = False) -> Plan:
     """Plan the hours of one member. Where runs overlap, the newest is used."""
     steps = _without_repeats(steps, what)
     if statistic == "instant":
         return _plan_instants(steps)
     periods: list[_Period] = []
-    for run in reversed(_runs(steps)):
-        newer_from_s = periods[0].start_s if periods else None
-        periods[:0] = [
-            period if newer_from_s is None else replace(period, end_s=min(period.end_s, newer_from_s))
-            for period in _periods(run, statistic, what)
-            if newer_from_s is None or period.start_s < newer_from_s
-        ]
+    for run in _runs(steps):
+        if newer := list(_periods(run, statistic, what, is_amount)):
+            from_s, until_s = newer[0].start_s, newer[-1].end_s
+            first = bisect_right(periods, from_s, key=lambda period: period.end_s)
+            before = [replace(each, end_s=from_s) for each in periods[first : first + 1] if each.start_s < from_s]
+            after = [
+                replace(each, start_s=max(each.start_s, until_s)) for each in periods[first:] if each.end_s > until_s
+            ]
+            periods[first:] = before + newer + after
     return _plan_periods(periods, statistic)
 
 
@@ -108,8 +113,14 @@ def _without_repeats(steps: list[Step], what: str) -> list[Step]:
 
 
 def _plan_instants(steps: list[Step]) -> Plan:
-    newest = {step.end_s: step for run in _runs(steps) for step in run}
-    times = sorted(newest)
+    newest: dict[int, Step] = {}
+    times: list[int] = []
+    for run in _runs(steps):
+        # A run replaces the older ones from its first step to its last, however far apart its steps are.
+        times[bisect_left(times, run[0].end_s) : bisect_right(times, run[-1].end_s)] = sorted(
+            {step.end_s for step in run}
+        )
+        newest |= {step.end_s: step for step in run}
     plan: Plan = defaultdict(list)
     for time_s, next_s in pairwise([*times, times[-1]]):
         plan[time_s // HOUR_S].append([(newest[time_s], 1.0)])
@@ -120,10 +131,23 @@ def _plan_instants(steps: list[Step]) -> Plan:
     return dict(plan)
 
 
-def _periods(run: list[Step], statistic: Statistic, what: str) -> Iterator[_Period]:
+def begins_midway(run: list[Step]) -> bool:
+    """Whether the first total covers more than the time to the next, so that the steps before it are missing."""
+    starts_s: dict[int, list[int]] = defaultdict(list)
+    for step in run:
+        if step.start_s is not None and step.start_s < step.end_s:
+            starts_s[step.end_s].append(step.start_s)
+    if len(starts_s) < 2:
+        return False
+    first_s, next_s = sorted(starts_s)[:2]
+    return first_s - max(starts_s[first_s]) > max(next_s - first_s, HOUR_S)
+
+
+def _periods(run: list[Step], statistic: Statistic, what: str, is_amount: bool) -> Iterator[_Period]:
     """Cut one run into periods that do not overlap. A total's blend is its amount per hour."""
     earlier: dict[int, Step] = {}
     reached_s = None
+    skipping = is_amount and begins_midway(run)
     for end_s, ending in groupby(run, lambda step: step.end_s):
         by_start = {step.start_s: step for step in ending if step.start_s is not None}
         lasting = [start_s for start_s in by_start if start_s < end_s]
@@ -144,8 +168,9 @@ def _periods(run: list[Step], statistic: Statistic, what: str) -> Iterator[_Peri
                     (step, sign * (HOUR_S if statistic == "sum" else step.end_s - start_s) / (end_s - from_s))
                     for step, sign in blend
                 ]
-            if end_s - from_s <= LONGEST_STEP_HOURS * HOUR_S:
+            if end_s - from_s <= LONGEST_STEP_HOURS * HOUR_S and not skipping:
                 yield _Period(from_s, end_s, blend)
+            skipping = False
         earlier, reached_s = by_start, end_s
 
 

@@ -1,31 +1,11 @@
+from itertools import product
+
 import eccodes
 import numpy as np
 import pytest
 
-from prao_db import InputError
-
-U10, V10, TEMPERATURE, PRECIPITATION, SPEED, T2M = 165, 166, 130, 228228, 207, 167
-
-
-def message(parameter, values, edition=2, **keys):
-    """On a grid of 9 and 10 E by 48, 47 and 46 N."""
-    handle = eccodes.codes_grib_new_from_samples(f"regular_ll_sfc_grib{edition}")
-    grid = {
-        "Ni": 2,
-        "Nj": 3,
-        "longitudeOfFirstGridPointInDegrees": 9,
-        "longitudeOfLastGridPointInDegrees": 10,
-        "latitudeOfFirstGridPointInDegrees": 48,
-        "latitudeOfLastGridPointInDegrees": 46,
-        "iDirectionIncrementInDegrees": 1,
-        "jDirectionIncrementInDegrees": 1,
-    }
-    for key, value in {**grid, "dataDate": 20210105, "dataTime": 0, "paramId": parameter, **keys}.items():
-        eccodes.codes_set(handle, key, value)
-    eccodes.codes_set_values(handle, np.broadcast_to(values, 6).astype(float))
-    data = eccodes.codes_get_message(handle)
-    eccodes.codes_release(handle)
-    return data
+from prao_db import InputError, PraoWarning
+from tests.support.grids import PRECIPITATION, SPEED, T2M, TEMPERATURE, U10, V10, message, total
 
 
 @pytest.fixture
@@ -156,3 +136,108 @@ def test_celsius_labelled_as_kelvin_is_refused_until_the_caller_says_so(load, he
     assert not held("temperature")
     load(messages[1], source_unit="C")
     assert held("temperature")[1, 1] == 3
+
+
+def test_an_hourly_maximum_widens_the_wind_beside_it(load, held, closed):
+    instants = [message(part, size, step=hour) for hour in (0, 1, 2) for part, size in ((U10, 3), (V10, 4))]
+    over_an_hour = {"typeOfLevel": "heightAboveGround", "level": 10, "stepType": "max", "stepRange": "1-2"}
+    speed = [message((2, 1), 30, **over_an_hour)]
+    components = [message((2, number), 24, centre=7, **over_an_hour) for number in (222, 223)]
+    for maximum, options in product((speed, components), ({}, {"fields": "wind"})):
+        load(*instants, *maximum, **options)
+        assert (set(held("wind").values()), closed("wind > 29 m/s")) == ({5}, [1])
+
+
+@pytest.mark.parametrize("fields", [None, "gust", "fg10"])
+def test_gusts_are_one_series_though_their_name_changes_with_the_period(load, held, fields):
+    gusts = {"0-1": 10, "1-4": 30, "4-10": 12}
+    at_10_m = {"typeOfLevel": "heightAboveGround", "level": 10, "stepType": "max"}
+    summary = load(
+        *(message((2, 22), gust, **at_10_m, stepRange=period) for period, gust in gusts.items()), fields=fields
+    )
+    assert "fg10 and fg10_3" in summary.variables[0].origin
+    assert [held("gust")[1, hour] for hour in range(10)] == [10] + [30] * 3 + [12] * 6
+
+
+def test_a_short_periods_lowest_temperature_counts_beside_the_instants(load, closed):
+    at_2_m = {"typeOfLevel": "heightAboveGround", "level": 2}
+    instants = [message(T2M, 275, step=hour) for hour in (0, 3, 6)]
+    load(*instants, message((0, 0), 270, **at_2_m, stepType="min", stepRange="3-6"))
+    assert closed("temperature < 0 C") == [3, 4, 5]
+
+
+def test_the_stated_end_of_a_period_wins_over_its_step(load, held):
+    late = {"centre": 8, "dataTime": 1530, "stepType": "accum", "stepRange": "0-6"}
+    first = message((1, 8), 6, **late, hourOfEndOfOverallTimeInterval=18, minuteOfEndOfOverallTimeInterval=0)
+    (loaded,) = load(first).variables
+    assert (loaded.name, loaded.unit) == ("precipitation", "mm")
+    assert {hour: value for (vertex, hour), value in held("precipitation").items() if vertex == 1} == dict.fromkeys(
+        range(12, 18), 1
+    )
+
+
+def test_the_grounds_temperature_is_not_the_airs(load, held):
+    messages = message(T2M, 280), message((0, 0), 300, centre=7)
+    load(*messages, fields="temperature")
+    load(*messages)
+    assert (held("temperature")[1, 0], held("ground_temperature")[1, 0]) == (280, 300)
+    with pytest.raises(InputError, match="the ground's temperature, so it cannot be loaded as temperature"):
+        load(messages[1], variable="temperature")
+
+
+@pytest.mark.parametrize(
+    ("keys", "kind"),
+    [
+        ({"productDefinitionTemplateNumber": 2, "derivedForecast": 4}, "a spread"),
+        ({"typeOfGeneratingProcess": 7}, "a spread"),
+        ({"productDefinitionTemplateNumber": 5, "probabilityType": 1}, "a probability"),
+    ],
+)
+def test_what_only_looks_like_the_wind_is_never_loaded_as_it(load, held, keys, kind):
+    load(message(SPEED, 3, **keys), message(SPEED, 30), fields="wind")
+    with pytest.raises(InputError, match=f"is {kind}, so it cannot be loaded as wind"):
+        load(message(SPEED, 3, **keys), variable="wind")
+    assert held("wind")[1, 0] == 30
+
+
+def test_probabilities_are_told_apart_by_their_thresholds(load):
+    def above(limit):
+        keys = {"probabilityType": 1, "scaleFactorOfUpperLimit": 0, "scaledValueOfUpperLimit": limit}
+        return message(SPEED, limit, productDefinitionTemplateNumber=5, **keys)
+
+    with pytest.raises(InputError, match=r"(?s)probability\d*_15 .*probability\d*_25 "):
+        load(above(15), above(25))
+
+
+def test_odd_messages_and_a_stray_byte_spare_the_rest(load, held):
+    native = eccodes.codes_grib_new_from_samples("sh_sfc_grib2")
+    odd = [
+        eccodes.codes_get_message(native),
+        message(T2M, 1, productDefinitionTemplateNumber=8, typeOfStatisticalProcessing=4),
+    ]
+    eccodes.codes_release(native)
+    summary = load(odd[0], message(SPEED, 30), b"G", odd[1], b"G")
+    assert held("wind")[1, 0] == 30
+    assert "has no longitudes and latitudes" in str(summary) and "not an instant" in str(summary)
+    with pytest.raises(InputError, match="no message that can be used"):
+        load(*odd)
+
+
+@pytest.mark.parametrize("centre", [7, 8, 74, 78, 85, 98])
+def test_the_wind_is_known_by_any_centres_names(load, held, centre):
+    at_10_m = {"centre": centre, "typeOfLevel": "heightAboveGround", "level": 10}
+    load(message((2, 2), -3, **at_10_m), message((2, 3), 4, **at_10_m), message((2, 22), 9, **at_10_m))
+    assert (held("wind")[1, 0], held("gust")[1, 0]) == (5, 9)
+
+
+def test_a_step_with_one_component_is_reported(load):
+    with pytest.warns(PraoWarning, match="lacks a component in 1 of its steps, first at 2021-01-05 01:00Z"):
+        load(message(U10, 3), message(V10, 4), message(U10, 40, step=1))
+
+
+def test_a_first_running_total_is_not_spread_over_the_steps_that_are_missing(load, held):
+    summary = load(total(30, "0-4"), total(31, "0-5"))
+    assert (held("precipitation"), "skipped the hours up to the first step" in str(summary)) == (
+        {(1, 4): 1, (2, 4): 1},
+        True,
+    )

@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 from pyproj import CRS, Transformer
 
-from prao_db import InputError
+from prao_db import InputError, PraoWarning
 
 HOURS = np.datetime64("2021-01-05T00", "ns") + np.arange(4) * np.timedelta64(1, "h")
 GRID = {"lat": [48.0, 46.0], "lon": [9.0, 10.0]}
@@ -129,3 +129,95 @@ def test_files_that_cannot_be_used_say_why(load, sql):
         with pytest.raises(InputError, match=cause):
             load(variables, coords)
     assert sql("SELECT name FROM prao.variable") == []
+
+
+@pytest.mark.parametrize(
+    ("east", "north", "variable"),
+    [
+        ("UGRD_10maboveground", "VGRD_10maboveground", "wind"),
+        ("UGRD_80maboveground", "VGRD_80maboveground", "wind_80m"),
+        ("MAXUW_10maboveground", "MAXVW_10maboveground", "wind"),
+        ("u-component_of_wind_height_above_ground", "v-component_of_wind_height_above_ground", "wind"),
+        ("UGRD_tropopause", "VGRD_tropopause", "wind_tropopause"),
+        ("U_10M", "V_10M", "wind"),
+        ("u100", "v100", "wind_100m"),
+        ("x_wind_gust_10m", "y_wind_gust_10m", "gust"),
+    ],
+)
+def test_components_give_the_speed_whoever_named_them(load, held, east, north, variable):
+    components = {east: uniform([-24] * 3, units="m/s"), north: uniform([18] * 3, units="m/s")}
+    load(components)
+    load(components, variable="told")
+    assert set(held(variable).values()) == set(held("told").values()) == {30}
+    with pytest.raises(InputError, match="one component of the wind"):
+        load({north: components[north]}, variable="wind")
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "variable"),
+    [
+        ("GUST_surface", "m/s", "gust"),
+        ("Wind_speed_gust_surface", "m/s", "gust"),
+        ("WIND_10maboveground", "m/s", "wind"),
+        ("Wind_speed_height_above_ground_1_Hour_Maximum", "m/s", "wind"),
+        ("Precipitation_rate_surface", "mm.h-1", "precipitation"),
+        ("PRATE_surface", "mm/h", "precipitation"),
+        ("TMP_2maboveground", "C", "temperature"),
+        ("TMP_surface", "C", "ground_temperature"),
+        ("Temperature_surface", "C", "ground_temperature"),
+        ("wind_spread", "m/s", "wind_spread"),
+        ("wind", "%", "wind_probability"),
+    ],
+)
+def test_fields_load_under_our_names(load, name, unit, variable):
+    assert load({name: uniform([20] * 3, units=unit)}).variables[0].name == variable
+
+
+@pytest.mark.parametrize("name", ["APCP_surface", "Total_precipitation_surface_Mixed_intervals_Accumulation", "mine"])
+def test_a_total_has_the_same_timing_by_any_name(load, held, name):
+    rain = {name: uniform([0, 30, 0], units="kg/m^2")}
+    with pytest.raises(InputError, match="does not say over what period"):
+        load(rain, variable="precipitation")
+    for variable in ("precipitation", "other"):
+        load(rain, variable=variable, accumulation="hour")
+        assert at_vertex(held(variable)) == {-1: 0, 0: 30, 1: 0}
+
+
+@pytest.mark.parametrize(
+    ("variable", "unit", "value"),
+    [
+        ("wind", "m/s", -999),
+        ("wind", "km/h", 9999),
+        ("gust", "kn", 400),
+        ("temperature", "C", -99.9),
+        ("other", "m", -9999),
+    ],
+)
+def test_stand_ins_are_refused_under_the_name_that_the_caller_gives(load, variable, unit, value):
+    with pytest.raises(InputError, match=f"has {value} .* at 2021-01-05 01:00Z"):
+        load({"mine": uniform([20, value, 20], units=unit)}, variable=variable)
+
+
+def test_a_running_total_that_falls_is_reported_and_is_not_a_dry_hour(load, held):
+    with pytest.warns(PraoWarning, match="falls in 1 of its steps, first at 2021-01-05 02:00Z"):
+        load({"tp": uniform([0, 30, 25, 24.99], units="mm")}, {"time": HOURS, **GRID}, accumulation="run")
+    assert at_vertex(held("precipitation")) == {0: 30, 1: 25, 2: 0}
+
+
+def test_yesterdays_total_at_midnight_is_not_spread_over_its_hours(load, held):
+    load({"tp": uniform([48, 1, 3], units="mm")}, accumulation="day")
+    assert at_vertex(held("precipitation")) == {0: 1, 1: 2}
+
+
+def test_the_final_and_provisional_versions_of_a_reanalysis_are_one_field(load, held):
+    values = np.multiply.outer([[280, np.nan], [np.nan, 270]], np.ones((2, 2)))
+    load(
+        {"t2m": (("time", "expver", "lat", "lon"), values, {"units": "K"})},
+        {"time": HOURS[:2], "expver": [1, 5], **GRID},
+    )
+    assert at_vertex(held("temperature")) == {0: 280, 1: 270}
+
+
+def test_a_variable_that_has_a_fields_own_name_goes_on_being_loaded(load, sql):
+    sql("INSERT INTO prao.variable (name, unit) VALUES ('gust_surface', 'm/s')")
+    assert load({"GUST_surface": uniform([20] * 3, units="m/s")}).variables[0].name == "gust_surface"

@@ -32,6 +32,8 @@ def refusal(status, reason):
 
 def location(query, lon, lat, members):
     """Wind is ten times the longitude, snow depth is null, and the rest count the hours."""
+    if query.get("models") == "regional" and lon < 9.5:
+        return {"latitude": float("nan"), "longitude": float("nan"), "utc_offset_seconds": 0}
     hours = range(int(query["forecast_hours"]))
     hourly, units = {"time": [FIRST_HOUR_S + 3600 * hour for hour in hours]}, {"time": "unixtime"}
     for name in query["hourly"].split(","):
@@ -40,6 +42,8 @@ def location(query, lon, lat, members):
             wind = [10 * lon + hour * (member - (members - 1) / 2) for hour in hours]
             hourly[column] = {"wind_speed_10m": wind, "snow_depth": [None] * len(hours)}.get(name, list(hours))
             units[column] = UNITS[name]
+            if query.get("models") == "gustless" and name == "wind_gusts_10m":
+                hourly[column], units[column] = [None] * len(hours), "undefined"
     return {
         "longitude": round(lon, 1),
         "latitude": round(lat, 1),
@@ -58,7 +62,7 @@ class Handler(BaseHTTPRequestHandler):
         if fault == STALL:
             self.server.stopping.wait()
             return
-        status, body = fault or self.answer(query, MEMBERS if url.path == "/v1/ensemble" else 1)
+        status, body = fault or self.answer(query, MEMBERS if "ensemble" in url.path + query.get("models", "") else 1)
         self.send_response(status)
         self.end_headers()
         self.wfile.write(body.encode())
@@ -70,8 +74,8 @@ class Handler(BaseHTTPRequestHandler):
             return refusal(400, "This server gives Unix times only")
         places = zip(query["longitude"].split(","), query["latitude"].split(","), strict=True)
         answers = [location(query, float(lon), float(lat), members) for lon, lat in places]
-        self.server.calls += len(answers) * max(1, (len(answers[0]["hourly"]) - 1) / 10)
-        return 200, json.dumps(answers if len(answers) > 1 else answers[0])
+        self.server.calls += len(answers) * max(1, len(query["hourly"].split(",")) * members / 10)
+        return 200, json.dumps(answers if len(answers) > 1 else answers[0]).replace("NaN", "-nan")
 
     def log_message(self, *_):
         pass
@@ -131,6 +135,42 @@ def test_a_field_that_is_all_null_is_reported(db, town, sql, server):
     assert sql("SELECT name FROM prao.variable") == [("wind",)]
     with pytest.raises(InputError, match="gives no vertex a value"):
         db.fetch_forecast("snow_depth", hours=1, url=server.url)
+
+
+def test_a_field_that_the_model_lacks_does_not_fail_the_others(db, town, held, server):
+    db.fetch_forecast(["wind", "gust"], hours=1, url=server.url)
+    with pytest.warns(PraoWarning, match="wind_gusts_10m .* the model lacks it"):
+        db.fetch_forecast(["wind", "gust"], hours=2, model="gustless", url=server.url)
+    assert (len(held("wind")), len(held("gust"))) == (4, 2)
+
+
+def test_locations_outside_a_regional_model_get_no_forecast(db, network, held, server):
+    network(*((9.02 + n / 10, 47) for n in range(10)))
+    with pytest.warns(PraoWarning, match="locations are outside the model's area"):
+        summary = db.fetch_forecast("wind", hours=1, model="regional", url=server.url)
+    assert sorted(held("wind")) == [(vertex, 0) for vertex in range(6, 11)]
+    assert f"calls spent: {server.calls:.0f}" in str(summary)
+
+
+def test_an_ensemble_model_costs_its_members_whichever_flag_chose_it(db, network, server):
+    network(*((9 + n / 10, 47) for n in range(30)))
+    summary = db.fetch_forecast("wind", hours=1, model="some_ensemble", quota=40, url=server.url)
+    assert server.calls <= 40 and f"calls spent: {server.calls:.0f}" in str(summary)
+
+
+def test_a_vertex_far_from_every_location_gets_no_forecast(db, network, held, server):
+    network(*((n / 10, 47) for n in range(100)))
+    with pytest.warns(PraoWarning, match="beyond 50 km get no forecast: raise --quota"):
+        db.fetch_forecast("wind", hours=1, quota=2, url=server.url)
+    asked = [float(lon) for lon in server.queries[0]["longitude"].split(",")]
+    near = {n + 1 for n in range(100) if min(abs(n / 10 - lon) for lon in asked) * 75.8 < 50}
+    assert {vertex for vertex, _ in held("wind")} == near
+
+
+def test_the_middle_of_a_long_edge_is_asked_about(db, network, server):
+    network((9, 47), (9.5, 47))
+    db.fetch_forecast("wind", hours=1, url=server.url)
+    assert any(9.2 < float(lon) < 9.3 for lon in server.queries[0]["longitude"].split(","))
 
 
 def test_passing_failures_are_retried_a_bounded_number_of_times(db, town, held, server, monkeypatch):
@@ -217,7 +257,7 @@ def test_a_saved_response_is_read_in_its_own_offset_and_units(db, town, held, sq
     sql("INSERT INTO prao.variable (name, unit) VALUES ('wind', 'km/h')")
     hourly = {"time": times, "wind_speed_10m": [40, None], "weather_code": [3, 95]}
     summary = db.load_forecast(saved(tmp_path, hourly, {"wind_speed_10m": "mp/h", "weather_code": "wmo code"}))
-    assert held("wind") == {(1, 0): 64.37376, (2, 0): 64.37376}
+    assert held("wind") == {(1, 0): 64.3738, (2, 0): 64.3738}
     assert "skipped weather_code" in str(summary)
 
 
@@ -243,3 +283,18 @@ def test_a_saved_response_that_is_no_forecast_says_why(db, town, tmp_path):
         (tmp_path / "saved.json").write_text(text)
         with pytest.raises(InputError, match=cause):
             db.load_forecast(tmp_path / "saved.json")
+
+
+@pytest.mark.parametrize(("offset_s", "label"), [(19800, "2021-01-05T07:00"), (-12600, "2021-01-04T23:00")])
+def test_a_zone_with_half_hours_shifts_the_data_by_the_whole_ones(db, town, held, tmp_path, offset_s, label):
+    unix_time = FIRST_HOUR_S + 2 * 3600 - int(np.fmod(offset_s, 3600))
+    for time in (label, unix_time):
+        db.load_forecast(saved(tmp_path, {"time": [time], "rain": [20]}, {"rain": "mm"}, utc_offset_seconds=offset_s))
+        assert held("rain") == {(1, 1): 20, (2, 1): 20}
+
+
+def test_a_spread_is_not_the_wind(db, town, tmp_path):
+    path = saved(tmp_path, {"time": [FIRST_HOUR_S], "wind_speed_10m_spread": [6]}, {"wind_speed_10m_spread": "km/h"})
+    assert db.load_forecast(path).variables[0].name == "wind_speed_10m_spread"
+    with pytest.raises(InputError, match="is a spread"):
+        db.load_forecast(path, variable="wind")

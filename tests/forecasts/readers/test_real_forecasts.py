@@ -59,3 +59,19 @@ def test_values_at_a_grid_point_are_those_that_xarray_reads(db, network, sql, sh
     ((value, valid_at),) = sql("SELECT value, valid_at FROM prao.forecast WHERE vertex = 1")
     assert value == pytest.approx(float(point), rel=1e-6)
     assert valid_at.timestamp() == point.valid_time.values.astype("datetime64[s]").astype(int)
+
+
+def test_a_forecast_database_bulletin_ends_its_periods_when_it_says(db, network, shared_data):
+    network((-66.1, 18.3), (-66.09, 18.3))
+    (loaded,) = db.load_forecast(shared_data / "ndfd-puerto-rico-temperature.bin").variables
+    assert (loaded.name, loaded.first_hour, loaded.hours) == ("tmax", datetime(2011, 9, 29, 12, tzinfo=UTC), 48)
+
+
+def test_a_subset_cut_by_byte_range_gives_its_own_hour(db, network, shared_data):
+    network((-76.9, 40.25), (-76.89, 40.25))
+    (loaded,) = db.load_forecast(shared_data / "hrrr-subset.grib2").variables
+    assert (loaded.name, loaded.first_hour, loaded.hours) == (
+        "precipitation",
+        datetime(2020, 12, 14, 11, tzinfo=UTC),
+        1,
+    )

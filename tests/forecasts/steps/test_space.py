@@ -2,16 +2,14 @@ import numpy as np
 import pytest
 from pyproj import Transformer
 
-from prao_db.forecasts.steps.space import Points
+from prao_db.forecasts.steps.space import Points, rounded
 
 
 def interpolated(points, values, *vertices):
     lon, lat = np.array(vertices, float).T
     weights = points.weights(lon, lat, 25)
     needed = np.asarray(values, float)[weights.points]
-    places, readings, _ = weights.apply(needed, np.ones(len(needed)))
-    found = dict(zip(places, readings, strict=True))
-    return [found.get(place) for place in range(len(vertices))]
+    return [None if np.isnan(value) else value for value in rounded(weights.interpolate(needed))]
 
 
 def regular(lon, lat):

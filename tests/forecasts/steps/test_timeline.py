@@ -83,3 +83,13 @@ def test_steps_that_contradict_or_overlap_are_refused():
         hourly("instant", step(0, 0, 1), step(0, 0, 2))
     with pytest.raises(InputError, match="overlap"):
         hourly("sum", step(0, 3, 1), step(1, 4, 2))
+
+
+def test_a_newer_run_replaces_its_whole_span_and_no_more():
+    older = [step(hour, hour, 5) for hour in range(6)]
+    assert hourly("instant", *older, step(1, 1, 30, issued=1), step(4, 4, 30, issued=1)) == {
+        0: 5,
+        **dict.fromkeys(range(1, 5), 30),
+        5: 5,
+    }
+    assert hourly("max", step(0, 4, 5), step(1, 2, 30, issued=1)) == {0: 5, 1: 30, 2: 5, 3: 5}
