@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .algorithms import Effort
+from .forecasts import HOURS, RELOADS
 from .paper import PaperResults
 from .storms import StormResults
 from .targets import targets
@@ -76,7 +77,20 @@ def storm_tables(results: StormResults) -> list[str]:
             rules,
         ),
         table("Writes", ["Work", "ms"], writes),
+        _forecast_table(results),
     ]
+
+
+def _forecast_table(results: StormResults) -> str:
+    rows: list[Sequence[object]] = []
+    for name, grid in results.grids.items():
+        work = f"{name}, {HOURS} hours of 4 variables"
+        rows += [(f"{work}: seconds", grid.load.seconds), (f"{work}: MB stored", grid.size_bytes / 1e6)]
+        rows += [(f"{work}: peak GB, client and server with shared buffers", grid.load.peak_gb)]
+    rows += [(f"{results.small}: size after {RELOADS} reloads, over that after one load", results.growth_by_reloads)]
+    for version, seconds in zip(("", ", version 0.1.0"), results.closure_reports_s or (), strict=False):
+        rows += [(f"{results.tenth}, 24-hour closure report{version}: seconds", seconds)]
+    return table("Gridded forecasts", ["Work", "Measured"], rows)
 
 
 def _effort(effort: Effort) -> list[float]:

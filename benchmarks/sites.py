@@ -38,14 +38,14 @@ class Site:
 
 
 @contextmanager
-def empty_site(cluster: Cluster, name: str) -> Iterator[Site]:
+def empty_site(cluster: Cluster, name: str, database: str = "benchmark") -> Iterator[Site]:
     print(f"{time.strftime('%X')} {name}", file=sys.stderr)
-    dsn = cluster.start("benchmark")
+    dsn = cluster.start(database)
     with prao_db.connect(dsn) as db, psycopg.connect(dsn, autocommit=True) as connection:
         db.init()
         yield Site(name, dsn, db, connection)
     with psycopg.connect(cluster.url("postgres"), autocommit=True) as connection:
-        connection.execute("DROP DATABASE benchmark WITH (FORCE)")
+        connection.execute(f"DROP DATABASE {database} WITH (FORCE)")
 
 
 def timed(work: Callable[[], Item]) -> tuple[float, Item]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import trips as ways
+from .forecasts import FEW_HOURS, HOURS
 from .storms import StormResults
 from .trips import API, PLPGSQL, PYTHON, TripResults
 
@@ -42,7 +43,8 @@ def targets(results: StormResults) -> Iterator[Target]:
         yield Target(
             "An hour of weather for 30K vertices: time over a plain INSERT", hour.put_ms / hour.insert_ms, most=1
         )
-        yield Target("Weather stored: bytes per vertex and hour", hour.bytes_per_sample, most=25)
+        yield Target("Typed weather: bytes a value", hour.bytes_per_sample, most=25)
+    yield from _forecast_targets(results)
     few, many = results.small_writes[small.name], results.small_writes[large.name]
     sizes = f"{large.name} over {small.name}"
     yield Target(f"One vertex's weather: {sizes}", many.vertex_weather_ms / few.vertex_weather_ms, most=3)
@@ -54,6 +56,20 @@ def targets(results: StormResults) -> Iterator[Target]:
             f"Load and index {large.name}: time over version 0.1.0's", whole.seconds / released.seconds, most=1
         )
     yield Target(f"Load and index {large.name}: peak GB, client and server", whole.peak_gb, most=4)
+
+
+def _forecast_targets(results: StormResults) -> Iterator[Target]:
+    for name, grid in results.grids.items():
+        yield Target(f"{name}, gridded load: time over a plain INSERT", grid.load.seconds / grid.insert_s, most=0.25)
+        yield Target(f"{name}, gridded load: bytes a value", grid.size_bytes / grid.values, most=8)
+        growth = grid.load.client_gb / grid.few_hours.client_gb
+        yield Target(f"{name}, gridded load: client's peak memory for {HOURS} hours over {FEW_HOURS}", growth, most=1.1)
+    for engine, ratio in results.packed_over_plain.items():
+        yield Target(f"{results.small}, far pairs, `{engine}`: time on packed weather over plain", ratio, most=1.05)
+    if reports_s := results.closure_reports_s:
+        yield Target(
+            f"{results.tenth}, closure report: times faster than version 0.1.0", reports_s[1] / reports_s[0], 5
+        )
 
 
 def _trip_targets(

@@ -15,14 +15,14 @@ from tempfile import TemporaryDirectory
 
 from .sites import FIRST_HOUR, Site, check, timed, times_ms
 
-_CHECKOUT = Path(__file__).parents[1]
+CHECKOUT = Path(__file__).parents[1]
 _RELEASE = "80d4106"
 # A process reports its own peak, since the one that wait4 gives starts from its parent's.
-_GENERATE = """
+_CALL = """
 import sys, psycopg, prao_db
 from pathlib import Path
 with psycopg.connect(sys.argv[1], autocommit=True) as connection:
-    prao_db.connect(connection).generate_network("roads", int(sys.argv[2]))
+    prao_db.connect(connection).%s
     print(Path("/proc/self/status").read_text(), Path(f"/proc/{connection.info.backend_pid}/status").read_text())
 """
 
@@ -31,6 +31,7 @@ with psycopg.connect(sys.argv[1], autocommit=True) as connection:
 class Load:
     seconds: float
     peak_gb: float
+    client_gb: float
 
 
 @dataclass
@@ -49,21 +50,26 @@ class SmallWrites:
 @contextmanager
 def released_package() -> Iterator[Path | None]:
     """Version 0.1.0 from the git history, or None outside a clone. Its load compiles nothing."""
-    archive = subprocess.run(["git", "archive", _RELEASE], cwd=_CHECKOUT, capture_output=True)
+    archive = subprocess.run(["git", "archive", _RELEASE], cwd=CHECKOUT, capture_output=True)
     with TemporaryDirectory() as folder:
         if not archive.returncode:
             subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
         yield None if archive.returncode else Path(folder)
 
 
-def load_roads(site: Site, vertices: int, package: Path = _CHECKOUT) -> Load:
-    """Install, generate, load and index. The peak is the client's plus the server process's, with shared buffers."""
+def in_own_process(site: Site, call: str, package: Path = CHECKOUT) -> Load:
+    """Of a method of `Database`. The peak is the client's plus the server process's, with shared buffers."""
+    command = [sys.executable, "-c", _CALL % call, site.dsn]
+    ms, done = timed(partial(subprocess.run, command, capture_output=True, text=True, check=True, cwd=package))
+    client_kb, server_kb = map(int, re.findall(r"VmHWM:\s*(\d+)", done.stdout))
+    return Load(ms / 1000, (client_kb + server_kb) / 2**20, client_kb / 2**20)
+
+
+def load_roads(site: Site, vertices: int, package: Path = CHECKOUT) -> Load:
+    """Install, generate, load and index."""
     site.db.uninstall()
     site.rows("CHECKPOINT")
-    command = [sys.executable, "-c", _GENERATE, site.dsn, str(vertices)]
-    run = partial(subprocess.run, command, capture_output=True, text=True, check=True, cwd=package)
-    ms, done = timed(run)
-    return Load(ms / 1000, sum(map(int, re.findall(r"VmHWM:\s*(\d+)", done.stdout))) / 2**20)
+    return in_own_process(site, f"generate_network('roads', {vertices})", package)
 
 
 def hour_of_weather(site: Site, hours: int = 24) -> HourOfWeather:
