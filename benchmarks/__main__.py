@@ -14,8 +14,9 @@ from . import imports, report
 from .paper import run_paper
 from .sites import empty_site
 from .storms import run_storms
+from .turns import run_turns
 
-_PARTS = ("storms", "paper", "imports")
+_PARTS = ("storms", "turns", "paper", "imports")
 
 
 def main() -> None:
@@ -36,7 +37,7 @@ def main() -> None:
     try:
         for part in arguments.only or _PARTS:
             command = f"scripts/benchmark{' --quick' * arguments.quick} --only {part} --data FOLDER"
-            command += f" --runs {arguments.runs}" * (part == "storms")
+            command += f" --runs {arguments.runs}" * (part in ("storms", "turns"))
             heading = f"# Results: {part}\n\nWritten by `{command}`; see [the method](../benchmarks.md).\n"
             sections = _run(part, cluster, arguments.data, arguments.quick, arguments.runs, out)
             (out / f"{part}.md").write_text("\n".join([heading + report.machine(_versions(cluster)), *sections]))
@@ -49,6 +50,8 @@ def main() -> None:
 def _run(part: str, cluster: Cluster, data: Path, quick: bool, runs: int, out: Path) -> list[str]:
     if part == "storms":
         return report.storm_tables(run_storms(cluster, data, quick, runs))
+    if part == "turns":
+        return run_turns(cluster, quick, runs)
     if part == "paper":
         return report.paper_tables(run_paper(cluster, data, quick), out / "sweeps.png")
     return [imports.run(cluster.start(), data)]

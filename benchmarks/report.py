@@ -52,7 +52,7 @@ def storm_tables(results: StormResults) -> list[str]:
             t.work,
             f"at least {t.least:,}" if t.least else f"at most {t.most}",
             t.measured,
-            _spread(t.runs),
+            spread(t.runs),
             "yes" if t.met else "**no**",
         )
         for t in targets(results)
@@ -97,14 +97,14 @@ def _effort(effort: Effort) -> list[float]:
     return [float(value) for value in (effort.ms, effort.nodes, effort.leaves, effort.labels, effort.risk_tests)]
 
 
-def _spread(runs: Any) -> str:
+def spread(runs: Any) -> str:
     return " to ".join(_cell(float(pick(runs))) for pick in (min, max)) if np.size(runs) > 1 else ""
 
 
 def _times(work: Workload, way: str) -> list[object]:
     median, tail, worst = (float(np.median(work.ms(way, percentile))) for percentile in (50, 95, 100))
     label = f"{way} (`{work.peer_functions[way]}`)" if way in work.peer_functions else way
-    return [label, len(work.runs[0][way]), median, _spread(work.ms(way)), tail, worst]
+    return [label, len(work.runs[0][way]), median, spread(work.ms(way)), tail, worst]
 
 
 def _trip_table(trips: TripResults) -> str:

@@ -33,14 +33,14 @@ WITH_STOPS, UNHINDERED = "Python engine, with stops", "Python engine, no obstacl
 NAMED_SET, UNNAMED_SET = "Python engine, set named with `--for`", "Python engine, set not named"
 SAVED = "The same rows, read from a table"
 PEER, BOXED_PEER = "pgRouting, whole graph", "pgRouting, bounding box"
-_WINDY = f"avoid_weather => '{{wind > {STORMS.gale_mph} mph}}', depart_at => '{DEPARTURE}'"
+WINDY = f"avoid_weather => '{{wind > {STORMS.gale_mph} mph}}', depart_at => '{DEPARTURE}'"
 _ARGUMENTS = {
-    PYTHON: _WINDY,
-    PLPGSQL: _WINDY + """, options => '{"engine": "plpgsql"}'""",
-    WITH_STOPS: _WINDY + ", wait => true",
+    PYTHON: WINDY,
+    PLPGSQL: WINDY + """, options => '{"engine": "plpgsql"}'""",
+    WITH_STOPS: WINDY + ", wait => true",
     UNHINDERED: "alpha => 0.5",
-    NAMED_SET: f"{_WINDY}, avoid => '{{{','.join(NAMED)}}}'",
-    UNNAMED_SET: f"{_WINDY}, avoid => '{{{','.join(KEYWORDS)}}}'",
+    NAMED_SET: f"{WINDY}, avoid => '{{{','.join(NAMED)}}}'",
+    UNNAMED_SET: f"{WINDY}, avoid => '{{{','.join(KEYWORDS)}}}'",
 }
 
 
@@ -99,7 +99,7 @@ def _saved_answers(site: Site, pairs: list[Pair]) -> Way:
     """The least that any function could take, since it has these rows to send."""
     site.rows(
         "CREATE TABLE saved_route AS SELECT source, target, step FROM unnest(%s::bigint[], %s::bigint[])"
-        f" pair (source, target), prao_route(source, target, {_WINDY}) step",
+        f" pair (source, target), prao_route(source, target, {WINDY}) step",
         [list(ends) for ends in zip(*set(pairs), strict=True)],
     )
     site.rows("CREATE INDEX ON saved_route (source, target); ANALYZE saved_route")
@@ -139,12 +139,12 @@ def _measure(site: Site, peer: PgRouting, pairs: list[Pair], ours: dict[str, Way
     peers = {name: Way(partial(peer.timed, functions[name], name == BOXED_PEER), large) for name in functions}
     workload = Workload([], functions, Counter(answers[pair].status for pair in pairs), [])
     # The first pass warms the caches, and is checked.
-    for way, found in _one_pass(pairs, {name: way for name, way in ours.items() if name in _ARGUMENTS}).items():
+    for way, found in one_pass(pairs, {name: way for name, way in ours.items() if name in _ARGUMENTS}).items():
         for pair, (_, steps) in found.items():
             _check_steps(site, way, steps, answers[pair], peer.obstacles)
             workload.hindered += way == UNHINDERED and steps[-1][4] != answers[pair].travel_s
     for _ in range(runs):
-        timings = _one_pass(pairs, ours | peers)
+        timings = one_pass(pairs, ours | peers)
         workload.runs.append({way: [ms for ms, _ in found.values()] for way, found in timings.items()})
     for name in peers:
         routes = [(answers[pair], edges) for pair, (_, edges) in timings[name].items()]
@@ -152,7 +152,7 @@ def _measure(site: Site, peer: PgRouting, pairs: list[Pair], ours: dict[str, Way
     return workload
 
 
-def _one_pass(pairs: list[Pair], ways: dict[str, Way]) -> dict[str, dict[Pair, tuple[float, Any]]]:
+def one_pass(pairs: list[Pair], ways: dict[str, Way]) -> dict[str, dict[Pair, tuple[float, Any]]]:
     """The ways take turns over a few trips at a time, so that a drift in the machine's speed reaches them alike."""
     found: dict[str, dict[Pair, tuple[float, Any]]] = {name: {} for name in ways}
     for turn in range(PEER_TRIPS):
@@ -206,7 +206,7 @@ def two_clients_gain(site: Site, count: int) -> "np.ndarray[Any, Any]":
     sources, targets = (f"('{{{','.join(map(str, ends))}}}'::bigint[])[:n]" for ends in zip(*pairs, strict=True))
     with NamedTemporaryFile("w", suffix=".sql") as script:
         # pgbench would take the colons of a time for variables.
-        windy = _WINDY.replace(f"'{DEPARTURE}'", f"to_timestamp({DEPARTURE.timestamp()})")
+        windy = WINDY.replace(f"'{DEPARTURE}'", f"to_timestamp({DEPARTURE.timestamp()})")
         script.write(f"\\set n random(1, {len(pairs)})\nSELECT * FROM prao_route({sources}, {targets}, {windy});\n")
         script.flush()
 

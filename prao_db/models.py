@@ -22,14 +22,15 @@ from sqlalchemy import (
     Text,
     text,
 )
-from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
-__all__ = ["Base", "Ceiling", "Edge", "Forecast", "Keyword", "Variable", "Vertex"]
+__all__ = ["Base", "Ceiling", "Edge", "EdgeLimit", "Forecast", "Keyword", "TurnRestriction", "Variable", "Vertex"]
 
 # Read as WKB. Written as that, as WKT, or as an EWKT string.
 _Shape = WKBElement | WKTElement | str
 _Id = Annotated[int, mapped_column(BigInteger, primary_key=True, autoincrement=False)]
+_Serial = Annotated[int, mapped_column(BigInteger, Identity(), primary_key=True)]
 _Key = Annotated[int, mapped_column(primary_key=True, autoincrement=False)]
 _Bigint = Annotated[int, mapped_column(BigInteger)]
 _ZeroAtFirst = Annotated[int, mapped_column(BigInteger, server_default=text("0"))]
@@ -89,6 +90,34 @@ class Edge(Base):
 
     source_vertex: Mapped[Vertex] = relationship(foreign_keys=source)
     target_vertex: Mapped[Vertex] = relationship(foreign_keys=target)
+
+
+class TurnRestriction(Base):
+    """Edges that no route may drive one straight after another. With a `keyword`, only routes that avoid it."""
+
+    __tablename__ = "turn_restriction"
+    __table_args__ = (
+        Index("turn_restriction_first_edge", text("(path[1])")),
+        Index("turn_restriction_path", "path", postgresql_using="gin", postgresql_with={"fastupdate": "off"}),
+    )
+
+    path: Mapped[_Bigints]
+    via: Mapped[_Bigint | None]
+    keyword: Mapped[str | None]
+    id: Mapped[_Serial]
+
+
+class EdgeLimit(Base):
+    """The most height, width or length in metres, or weight or axle_load in tonnes. With no `forward`, both ways."""
+
+    __tablename__ = "edge_limit"
+    __table_args__ = (Index("edge_limit_edge", "edge"),)
+
+    edge: Mapped[_Bigint]
+    quantity: Mapped[str]
+    most: Mapped[float]
+    forward: Mapped[bool | None]
+    id: Mapped[_Serial]
 
 
 class Keyword(Base):
@@ -158,6 +187,8 @@ class _State(_Private):
     added_vertices: Mapped[_ZeroAtFirst]
     edited_edges: Mapped[_ZeroAtFirst]
     highest_edge: Mapped[_ZeroAtFirst]
+    has_turns: Mapped[bool] = mapped_column(server_default=text("false"))
+    imported_for: Mapped[dict[str, Any] | None] = mapped_column(JSONB)
 
 
 class _WeatherState(_Private):
@@ -211,6 +242,9 @@ class _Leaf(_Private):
     edges: Mapped[_Bigints]
     forward: Mapped[list[bool]]
     bitmaps: Mapped[_Bigints]
+    limited: Mapped[list[int] | None]
+    limits: Mapped[list[float] | None]
+    restricted: Mapped[_Bigints | None]
 
 
 class _Pivot(_Private):

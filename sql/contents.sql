@@ -7,6 +7,7 @@
 \ir common/locks.sql
 
 -- The tree, and the triggers that keep it exact under road edits
+\ir index/rules.sql
 \ir index/tree.sql
 \ir index/rebuild.sql
 \ir index/hierarchy.sql
@@ -14,6 +15,7 @@
 \ir index/edge_edits.sql
 \ir index/vertex_edits.sql
 \ir index/keywords.sql
+\ir index/rule_edits.sql
 
 -- Windows, writes and aggregates
 \ir weather/variables.sql
@@ -29,6 +31,8 @@
 \ir query/areas.sql
 \ir query/blockages.sql
 \ir query/points.sql
+\ir query/vehicle.sql
+\ir query/local_access.sql
 \ir query/options.sql
 \ir query/obstacles.sql
 \ir query/arguments.sql
@@ -36,6 +40,7 @@
 -- The risk test and the two engines
 \ir search/risk.sql
 \ir search/leaves.sql
+\ir search/turns.sql
 \ir search/bounds.sql
 \ir search/traversal.sql
 \ir search/labels.sql
@@ -48,6 +53,7 @@
 \ir search/python_engine.sql
 
 -- From an answer to rows, and the routing functions
+\ir results/broken_rules.sql
 \ir results/passages.sql
 \ir results/stops.sql
 \ir results/reasons.sql

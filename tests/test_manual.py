@@ -90,6 +90,8 @@ def test_the_manual_does_what_it_says(request, reader, tmp_path, roads):
     assert printed.count("Worst places") == 3
     assert "optimal" in (tmp_path / "results.csv").read_text()
 
+    assert ["optimal" in text for text in reader.follow("docs/trucks.md")] == [True, True, True, False]
+
 
 def test_every_link_leads_to_a_file_and_a_heading():
     for page in [CHECKOUT / "README.md", *(CHECKOUT / "docs").rglob("*.md")]:

@@ -110,7 +110,7 @@ def _check_plan(
 ) -> "tuple[list[Obstacle], str]":
     """What the plan meets, and the verdict in words."""
     from ..client.request import obstacles_to_check, words
-    from ..output.wording import printable
+    from ..output.wording import printable, vehicle_words
 
     passages = dict(plan.passages or {})
     if depart_at:
@@ -120,6 +120,8 @@ def _check_plan(
     if obstacles:
         return obstacles, f"not allowed: {len({met.seq for met in obstacles})} of {len(passages['edges'])} passages"
     named = [*words(tested["avoid"], "avoid"), *words(tested["avoid_weather"], "avoid_weather")]
-    if named := named + ["the area"] * (tested["avoid_area"] is not None):
-        return [], f"the route is still allowed, avoiding {printable(', '.join(named))}"
+    named += ["the area"] * (tested["avoid_area"] is not None)
+    vehicle = vehicle_words(tested["options"])
+    if said := [f"avoiding {', '.join(named)}"] * bool(named) + [f"for a vehicle of {vehicle}"] * bool(vehicle):
+        return [], printable(", ".join(["the route is still allowed", *said]))
     return [], "its roads are open, but there are no obstacles to test it against"

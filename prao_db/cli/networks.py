@@ -10,7 +10,10 @@ from .common import Commands, add_command, database, time_argument
 _FILE_OPTIONS = {
     "profile": "--profile",
     "height_m": "--height",
+    "width_m": "--width",
+    "length_m": "--length",
     "weight_t": "--weight",
+    "axle_load_t": "--axle-load",
     "layer": "--layer",
     "encoding": "--encoding",
     "random_keywords": "--random-keywords",
@@ -41,7 +44,7 @@ def _register_import(commands: Commands) -> None:
         _import,
         "load and index a road network, from files or a pgRouting table",
         "prao import roads.osm.pbf --profile truck --height 4.2 --weight 18",
-        "prao import --table ways",
+        "prao import --table ways --restrictions restrictions",
         "prao import roads.gpkg --column name=STREET --speed 30mph",
         "prao import edges.csv vertices.csv --column cost=minutes --cost-unit min",
         "prao import cal.cnode cal.cedge --speed 60 --random-keywords",
@@ -54,18 +57,22 @@ def _register_import(commands: Commands) -> None:
         help="OpenStreetMap, GeoPackage, GeoJSON, Shapefile, CSV, .cnode, .cedge",
     )
     add("--table", "--query", metavar="SQL", help="a table or SELECT in the same database, in place of files")
+    add("--restrictions", metavar="SQL", help="with --table: another, of turn restrictions as pgr_trsp takes them")
     _add_replace(parser)
     add("--random-keywords", action="store_true", default=None, help="add the paper's keywords, k0 to k15")
     add("--seed", type=int, help="for --random-keywords (default: 0)")
 
     add = parser.add_argument_group("OpenStreetMap").add_argument
     add("--profile", choices=("car", "truck"), help="the vehicle (default: car)")
-    height, weight = (
-        _quantity(quantities.height_m, "4.2 or 13ft6in"),
+    length, weight = (
+        _quantity(quantities.length_m, "4.2 or 13ft6in"),
         _quantity(quantities.weight_t, "18 or 80000lbs"),
     )
-    add("--height", dest="height_m", type=height, metavar="M", help="its height (a truck's default: 4 m)")
+    add("--height", dest="height_m", type=length, metavar="M", help="its height (a truck's default: 4 m)")
+    add("--width", dest="width_m", type=length, metavar="M", help="its width (a truck's default: 2.55 m)")
+    add("--length", dest="length_m", type=length, metavar="M", help="its length (a truck's default: 16.5 m)")
     add("--weight", dest="weight_t", type=weight, metavar="T", help="its weight (a truck's default: 40 t)")
+    add("--axle-load", dest="axle_load_t", type=weight, metavar="T", help="on one axle (a truck's default: 11.5 t)")
 
     add = parser.add_argument_group("tables, line files and edge lists").add_argument
     add(
@@ -75,7 +82,8 @@ def _register_import(commands: Commands) -> None:
         default=[],
         metavar="ROLE=NAME",
         help="the column for id, source, target, cost, reverse_cost, speed, oneway, name, keywords, "
-        "toll, tunnel, bridge, geom, x1, y1, x2 or y2; no NAME means none",
+        "toll, tunnel, bridge, height, width, length, weight, axle_load, tunnel_category, class, railway, layer, "
+        "source_level, target_level, geom, x1, y1, x2 or y2; no NAME means none",
     )
     speed = _quantity(quantities.speed_kmh, "60 or 35mph")
     add(
@@ -111,11 +119,13 @@ def _import(arguments: argparse.Namespace) -> None:
     for_files = {name: value for name in _FILE_OPTIONS if (value := getattr(arguments, name)) is not None}
     if for_files and not arguments.files:
         arguments.usage_error(f"{_FILE_OPTIONS[next(iter(for_files))]} does not apply to a table")
+    if arguments.files and arguments.restrictions is not None:
+        arguments.usage_error("--restrictions goes with --table")
     with database(arguments) as db:
         if arguments.files:
             print(db.import_network(*arguments.files, **options, **for_files))
         else:
-            print(db.import_table(arguments.table, **options))
+            print(db.import_table(arguments.table, **options, restrictions=arguments.restrictions))
 
 
 def _register_generate(commands: Commands) -> None:

@@ -27,7 +27,8 @@ def register(commands: Commands) -> None:
         "--batch",
         metavar="FILE",
         help="route each row of a CSV file, with the columns source and target (or source_lon, source_lat "
-        "and so on), and any of id, depart_at, avoid, avoid_weather, alpha, wait, cautious and avoid_area",
+        "and so on), and any of id, depart_at, avoid, avoid_weather, alpha, wait, cautious, avoid_area, "
+        "height, width, length, weight, axle_load and tunnel_code",
     )
     parser.add_argument("--encoding", help="of a batch file that is not Unicode, such as cp1252")
     parser.add_argument(

@@ -20,6 +20,13 @@ if TYPE_CHECKING:
 
 NO_ROUTE, UNDECIDED = 3, 4
 _TEXT_ENDINGS = (".geojson", ".json", ".wkt", ".ewkt", ".txt")
+_SIZES = {
+    "height": "4.2m or 13ft6in",
+    "width": "2.55m",
+    "length": "16.5m",
+    "weight": "40t or 80000lb",
+    "axle_load": "11.5t",
+}
 
 
 def add_ends(parser: argparse.ArgumentParser, optional: bool = False) -> None:
@@ -46,6 +53,18 @@ def add_obstacles(parser: argparse.ArgumentParser) -> None:
         metavar="AREA",
         help="close roads that touch polygons: WKT, GeoJSON, or a file of them",
     )
+    group = parser.add_argument_group("the vehicle, and the rules of the road")
+    for name, example in _SIZES.items():
+        group.add_argument(f"--{name.replace('_', '-')}", metavar="SIZE", help=f"such as {example}")
+    group.add_argument("--tunnel-code", metavar="CODE", help="the load's ADR tunnel code, from B to E")
+    group.add_argument(
+        "--ends-only",
+        action="append",
+        metavar="KEYWORD",
+        help="use such roads only to leave the source and reach the target; can be repeated "
+        "(default: destination; '' for none)",
+    )
+    group.add_argument("--u-turns", action="store_true", default=None, help="allow turning back along the same edge")
 
 
 def add_search(parser: argparse.ArgumentParser) -> None:
@@ -101,7 +120,12 @@ def given(arguments: argparse.Namespace) -> dict[str, Any]:
         if len(arguments.avoid_area) > 1:
             arguments.usage_error("--avoid-area can be given once: put the polygons in one file")
         found["avoid_area"] = _area(arguments.avoid_area[0])
-    if options := present("engine", "max_labels", "max_snap_m", "max_age_h"):
+    options = present("engine", "max_labels", "max_snap_m", "max_age_h", "u_turns")
+    if vehicle := present(*_SIZES, "tunnel_code"):
+        options["vehicle"] = vehicle
+    if arguments.ends_only:
+        options["ends_only"] = [word for text in arguments.ends_only for word in typed.listed(text)]
+    if options:
         found["options"] = options
     return found
 

@@ -1,6 +1,7 @@
 """A CSV file of trips, and the result for each of its rows."""
 
 import os
+import re
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
@@ -9,7 +10,7 @@ from ..base.errors import InputError, PraoError, PraoWarning
 from ..output.records import BatchTrip
 from ..output.results import Route
 from ..text import typed
-from ..text.table import Row, Table
+from ..text.table import Row, Table, heading_key
 from ..text.times import instant_or_local
 from .request import words
 from .unread_columns import account_for
@@ -29,6 +30,8 @@ _ALIASES = {
     "avoid_weather": ["weather_limits", "weather_limit"],
     **{name: [] for name in ("alpha", "wait", "cautious", "avoid_area")},
 }
+_VEHICLE = ("height", "width", "length", "weight", "axle_load", "tunnel_code")
+_UNITS = ("ft", "kg", "lbs", "lb", "m", "t")
 _REQUIRED = [
     [*source, *target]
     for source in (["source"], ["source_lon", "source_lat"])
@@ -55,6 +58,22 @@ def _flag(row: Row, column: str) -> bool:
     return row.text(column).lower() in _YES
 
 
+def _unit(heading: str, text: str) -> str:
+    """That of a bare number, from a heading such as `weight (kg)`."""
+    match = re.search(rf"(?i)({'|'.join(_UNITS)})\W*$", re.sub(r"(?i)^.*(?:ght|dth|gth|load|code)", "", heading))
+    return match[1] if match and text[-1].isdigit() else ""
+
+
+def _vehicle_headings(ignored: Collection[str]) -> dict[str, list[str]]:
+    """By column. A size is left unread if any of its headings is ignored."""
+    headings = {
+        name: [prefix + name + unit for prefix in ("vehicle_", "truck_", "") for unit in ("", *_UNITS)]
+        for name in _VEHICLE
+    }
+    keys = set(map(heading_key, ignored))
+    return {name: others for name, others in headings.items() if keys.isdisjoint(map(heading_key, others))}
+
+
 def _arguments(table: Table, row: Row, shared: Mapping[str, Any]) -> dict[str, Any]:
     trip: dict[str, Any] = {end: _end(table, row, end) for end in _ENDS}
     # A row adds to the obstacles of the whole batch, and never lifts one.
@@ -64,6 +83,8 @@ def _arguments(table: Table, row: Row, shared: Mapping[str, Any]) -> dict[str, A
         if shared.get("avoid_area") is not None:
             raise row.error("the row and the whole batch each have an area", "Give one of the two.")
         trip["avoid_area"] = typed.shape(text, "avoid_area")
+    if vehicle := {name: row.text(name) for name in _VEHICLE if name in table.columns and row.text(name)}:
+        trip["vehicle"] = {name: f"{text} {_unit(table.heading(name), text)}".strip() for name, text in vehicle.items()}
     if row.text("alpha"):
         trip["alpha"] = row.number("alpha")
     if row.text("depart_at"):
@@ -99,7 +120,7 @@ def route_batch(
     shared: Mapping[str, Any],
     route_many: Callable[[list[dict[str, Any]]], list[Route | PraoError]],
 ) -> list[BatchTrip]:
-    table = Table(path, _ALIASES, _REQUIRED, encoding)
+    table = Table(path, _ALIASES | _vehicle_headings(ignore_columns), _REQUIRED, encoding)
     account_for(table, ignore_columns, has_departure=shared.get("depart_at") is not None)
     obstacles = {name: words(shared.get(name), name) for name in ("avoid", "avoid_weather")}
     rows = list(_read(table, {**shared, **obstacles}))

@@ -14,8 +14,9 @@ from ..server.session import Connection, Session
 from ..text.times import instant
 from .request import shape, words
 
-CHECK_ROUTE = """public.prao_check_route(
-    edges => %(edges)s::bigint[], depart_at => coalesce(%(depart_at)s::timestamptz, now()),
+CHECK_ROUTE = """public.prao_check_route_with(
+    options => %(options)s::jsonb, edges => %(edges)s::bigint[],
+    depart_at => coalesce(%(depart_at)s::timestamptz, now()),
     avoid => %(avoid)s::text[], avoid_weather => %(avoid_weather)s::text[], alpha => %(alpha)s::float8,
     cautious => %(cautious)s::boolean, avoid_area => prao_internal.as_geometry(%(avoid_area)s::text),
     forward => %(forward)s::boolean[], waits_s => %(waits_s)s::float8[],
@@ -67,5 +68,6 @@ def check_parameters(
         "depart_at": None if depart_at is None else instant(depart_at, "depart_at"),
         "avoid": words(obstacles["avoid"], "avoid"),
         "avoid_weather": words(obstacles["avoid_weather"], "avoid_weather"),
+        "options": None if obstacles["options"] is None else json.dumps(obstacles["options"], default=str),
         "avoid_area": shape(obstacles["avoid_area"]),
     }

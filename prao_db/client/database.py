@@ -25,7 +25,19 @@ from ..server.install import install, install_script, uninstall
 from ..server.session import Connection, Session, beside
 from ..text.times import instant
 from .calls import CHECK_ROUTE, call, check_parameters, passages_of
-from .request import QUERY, Area, Place, Request, obstacles_to_check, one_of_many, psql_variable, trip_request, words
+from .request import (
+    QUERY,
+    Area,
+    Place,
+    Request,
+    gathered,
+    obstacles_to_check,
+    one_of_many,
+    psql_variable,
+    trip_request,
+    with_options,
+    words,
+)
 from .searching import search
 
 if TYPE_CHECKING:
@@ -72,11 +84,16 @@ class Database:
         cautious: bool = False,
         avoid_area: Area | None = None,
         options: Mapping[str, Any] | None = None,
+        vehicle: Mapping[str, str | float] | None = None,
+        ends_only: Iterable[str] | None = None,
+        u_turns: bool | None = None,
     ) -> Route:
         """The fastest allowed route between two vertex ids or (lon, lat) points.
 
-        Having no route is an answer and not an error: see `status` and `reason`.
+        Having no route is an answer and not an error: see `status` and `reason`. The last three arguments are keys
+        of `options`.
         """
+        options = with_options(options, vehicle=vehicle, ends_only=ends_only, u_turns=u_turns)
         route = self._route(
             trip_request(source, target, avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options)
         )
@@ -146,10 +163,14 @@ class Database:
         waits_s: Sequence[float] | None = None,
         source_fraction: float = 0,
         target_fraction: float = 1,
+        options: Mapping[str, Any] | None = None,
+        vehicle: Mapping[str, str | float] | None = None,
+        ends_only: Iterable[str] | None = None,
+        u_turns: bool | None = None,
     ) -> list[Obstacle]:
         """The passages of a planned route that are not allowed now.
 
-        A `Route` brings its own times, stops and obstacles. An argument that is given takes the place of its own.
+        A `Route` brings its own times, stops, obstacles and options. An argument takes the place of its own.
         """
         obstacles = obstacles_to_check(
             edges.request if isinstance(edges, Route) else None,
@@ -158,6 +179,7 @@ class Database:
             alpha=alpha,
             cautious=cautious,
             avoid_area=avoid_area,
+            options=with_options(options, vehicle=vehicle, ends_only=ends_only, u_turns=u_turns),
         )
         if isinstance(edges, Route):
             passages, depart_at = passages_of(edges), depart_at or edges.depart_at
@@ -194,6 +216,7 @@ class Database:
         """
         from .batch import route_batch
 
+        shared = gathered(shared)
         timed: dict[str, Any] = shared | {"depart_at": shared.get("depart_at") or datetime.now(UTC)}
         route_many = partial(self.route_many, progress=progress, **timed)
         return route_batch(path, encoding, words(ignore_columns, "ignore_columns"), shared, route_many)
@@ -215,7 +238,8 @@ class Database:
                 # The weather drawn must be the weather that the route was found in.
                 connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             route = self.route(**request.arguments(depart_at))
-            direct = self.route(source, target, depart_at=depart_at, options=request.options)
+            unhindered = {**(request.options or {}), "vehicle": {}, "ends_only": []}
+            direct = self.route(source, target, depart_at=depart_at, options=unhindered)
             ((query,),) = connection.execute(f"SELECT {QUERY}::text", [request.json()])
             scene = read_scene(connection, query, route, direct, depart_at)
         write_page(path, scene)
@@ -228,6 +252,7 @@ class Database:
         """
         from ..output.reports import run_report
 
+        parameters = gathered(parameters)
         given = {key: psql_variable(key, value) for key, value in parameters.items() if value is not None}
         info = self._session.read(lambda connection: connection.info)
         # psql may have an older libpq than psycopg's, which lists these two even at their defaults.
@@ -255,10 +280,13 @@ class Database:
         encoding: str | None = None,
         random_keywords: bool = False,
         seed: int = 0,
+        width_m: float | None = None,
+        length_m: float | None = None,
+        axle_load_t: float | None = None,
     ) -> NetworkSummary:
         """Load and index OpenStreetMap extracts, a line file, a CSV edge list, or a .cnode and a .cedge.
 
-        `profile` (car or truck), `height_m` and `weight_t` are for OpenStreetMap. `columns` maps a
+        `profile` (car or truck) and the five sizes of its vehicle are for OpenStreetMap. `columns` maps a
         role, such as cost, to the column that plays it. `speed_kmh` times the edges that have no time
         or speed of their own. `random_keywords` adds the paper's 16, drawn from `seed`.
         """
@@ -271,7 +299,10 @@ class Database:
                 progress,
                 profile=profile,
                 height_m=height_m,
+                width_m=width_m,
+                length_m=length_m,
                 weight_t=weight_t,
+                axle_load_t=axle_load_t,
                 columns=columns or None,
                 speed_kmh=speed_kmh,
                 cost_unit=cost_unit,
@@ -299,17 +330,25 @@ class Database:
         two_way: bool = False,
         crs: str | None = None,
         snap_m: float | None = None,
+        restrictions: str | None = None,
     ) -> NetworkSummary:
-        """Load and index a pgRouting table of this database, or a query, which is run as written."""
+        """Load and index a pgRouting table of this database, or a query, which is run as written.
+
+        `restrictions` is another, of turn restrictions as pgr_trsp takes them.
+        """
         from ..networks.readers.pgrouting import read_table
+        from ..networks.readers.pgrouting_turns import add_restrictions_table
         from ..networks.readers.rows.columns import Options
 
         options = Options(columns or {}, speed_kmh, cost_unit, two_way, crs, snap_m)
 
-        def read() -> "Network":
-            return self._session.read(lambda connection: read_table(connection, table_or_query, options))
+        def read(connection: Connection) -> "Network":
+            network = read_table(connection, table_or_query, options)
+            if restrictions is not None:
+                add_restrictions_table(connection, restrictions, network)
+            return network
 
-        return self._load_network(read, replace, progress)
+        return self._load_network(partial(self._session.read, read), replace, progress)
 
     def generate_network(
         self,

@@ -16,6 +16,8 @@ Place: TypeAlias = int | Sequence[float] | str | Any
 # WKT or EWKT, a GeoJSON mapping, or anything with __geo_interface__.
 Area: TypeAlias = str | Mapping[str, Any] | Any
 
+_OPTION_ARGUMENTS = ("vehicle", "ends_only", "u_turns")
+
 
 def end(place: Place, role: str) -> tuple[int | None, str | None]:
     """A trip's end as (vertex, None) or (None, point)."""
@@ -67,6 +69,29 @@ def words(given: Iterable[str] | str | None, name: str) -> list[str]:
     if any("\0" in word for word in listed):
         raise InputError(f"{name} holds a NUL character", "Take it out.")
     return listed
+
+
+def with_options(options: Mapping[str, Any] | None, **named: Any) -> Mapping[str, Any] | None:
+    """Those that are not None take the place of their keys. A vehicle does so size by size."""
+    given = {name: value for name, value in named.items() if value is not None}
+    if not given:
+        return options
+    if not isinstance(options, Mapping | None):
+        raise InputError(f"options is {options!r}", "Give a mapping, like {'max_labels': 100000}.")
+    merged = {**(options or {}), **given}
+    if "ends_only" in given:
+        merged["ends_only"] = words(given["ends_only"], "ends_only")
+    vehicles = (options or {}).get("vehicle", {}), given.get("vehicle")
+    if isinstance(vehicles[0], Mapping) and isinstance(vehicles[1], Mapping):
+        merged["vehicle"] = {**vehicles[0], **vehicles[1]}
+    return merged
+
+
+def gathered(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Arguments of `Database.route`, with those that are keys of `options` moved there."""
+    rest = dict(arguments)
+    options = with_options(rest.pop("options", None), **{name: rest.pop(name, None) for name in _OPTION_ARGUMENTS})
+    return rest if options is None else rest | {"options": options}
 
 
 class Request(NamedTuple):
@@ -121,6 +146,9 @@ def trip_request(
     cautious: bool = False,
     avoid_area: Area | None = None,
     options: Mapping[str, Any] | None = None,
+    vehicle: Mapping[str, str | float] | None = None,
+    ends_only: Iterable[str] | None = None,
+    u_turns: bool | None = None,
 ) -> Request:
     source_vertex, source_point = end(source, "source")
     target_vertex, target_point = end(target, "target")
@@ -136,7 +164,7 @@ def trip_request(
         wait=wait,
         cautious=cautious,
         avoid_area=shape(avoid_area),
-        options=options,
+        options=with_options(options, vehicle=vehicle, ends_only=ends_only, u_turns=u_turns),
     )
 
 
@@ -153,10 +181,11 @@ def one_of_many(trip: Mapping[str, Any] | Sequence[Place], shared: Mapping[str, 
 
 
 def obstacles_to_check(planned: Mapping[str, Any] | None, **given: Any) -> dict[str, Any]:
-    """Each obstacle of a plan's request, unless one is given in its place."""
+    """Each obstacle and option of a plan's request, unless one is given in its place."""
     defaults = {"avoid": None, "avoid_weather": None, "alpha": 0.5, "cautious": False, "avoid_area": None}
     obstacles = {name: (planned or {}).get(name, default) for name, default in defaults.items()}
-    return obstacles | {name: value for name, value in given.items() if value is not None}
+    options = with_options((planned or {}).get("options"), **given.pop("options", None) or {})
+    return obstacles | {name: value for name, value in given.items() if value is not None} | {"options": options}
 
 
 def psql_variable(name: str, value: Any) -> str:

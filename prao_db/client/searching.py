@@ -67,7 +67,12 @@ def _search_here(engine: Engine, connection: Connection, request: Request) -> Ro
             raise _Moved
         return [row[1:] for row in rows if row[1] is not None]
 
-    answer = engine.answer(query, state, fetch)
+    while (answer := engine.answer(query, state, fetch)).get("cause") == "ends_only":
+        further = "SELECT prao_internal.client_opened_further(%s::bigint, %s::json)"
+        ((opened,),) = cursor.execute(further, [version, json.dumps(query)]).fetchall()
+        if opened is None:
+            raise _Moved
+        query = json.loads(opened)
     finish = "SELECT * FROM prao_internal.client_finish(%s::bigint, %s::json, %s::json)"
     rows = cursor.execute(finish, [version, json.dumps(query), json.dumps(answer)], binary=True).fetchall()
     if not rows:

@@ -30,7 +30,7 @@ cdef class Cache:
     cdef long long[::1] leaf_tokens, leaf_epochs
     cdef readonly object fetch, broken_potentials
     cdef tuple tokens
-    cdef readonly list bitmaps
+    cdef readonly list kinds
     cdef dict nodes, hours, windows, known_feeders
     cdef list hierarchies
     cdef long long hierarchies_epoch

@@ -7,7 +7,7 @@ from typing import Any
 
 from .buffers import zeros
 from .pages import Blocks, Leaves, Potentials
-from .rows import ROAD_BYTES, SAMPLES_BYTES, SUMMARY_BYTES, Bitmap, Gains, Node, Samples, Summary, damaged
+from .rows import ROAD_BYTES, SAMPLES_BYTES, SUMMARY_BYTES, Gains, Kind, Node, Samples, Summary, damaged
 
 # fetch("leaves", 3, 7) gives the rows of prao_internal.fetch_leaves(3, 7).
 Fetch = Callable[..., Sequence[Sequence[Any]]]
@@ -56,7 +56,7 @@ class Cache:
         self.hours: dict[int, Hour] = {}
         self.windows: dict[int, tuple[list[int], list[int]]] | None = None
         self.node_bytes = self.weather_bytes = 0
-        self.bitmaps: list[Bitmap] = []
+        self.kinds: list[Kind] = []
         self.hierarchies: list[Hierarchy] = []
         self.hierarchies_epoch = -1
 
@@ -73,7 +73,7 @@ class Cache:
             self.known_gains: Gains | None = None
             self._forget_nodes()
             self._take_shape(state)
-        if rebuilt or self.leaf_count > len(self.leaf_tokens) or len(self.bitmaps) > _MOST_KINDS:
+        if rebuilt or self.leaf_count > len(self.leaf_tokens) or len(self.kinds) > _MOST_KINDS:
             self._forget_leaves()
         if rebuilt:
             self.hours.clear()
@@ -87,8 +87,8 @@ class Cache:
         # With room for those that new vertices will need.
         room = self.leaf_count + 64
         self.leaf_tokens, self.leaf_epochs = zeros("q", room), zeros("q", room)
-        self.bitmaps = [()]
-        self.leaves, self.potentials = Leaves(room, self.bitmaps), Potentials(room, self.width)
+        self.kinds = [((), ())]
+        self.leaves, self.potentials = Leaves(room, self.kinds), Potentials(room, self.width)
 
     def _take_shape(self, state: Mapping[str, Any]) -> None:
         self.fanout, self.height, self.key_count = state["fanout"], state["height"], state["next_key"]
@@ -281,7 +281,7 @@ class Cache:
             if self.size() * 8 > self.budget_bytes * 7:
                 hierarchy.forget()
         if self.size() * 8 > self.budget_bytes * 7:
-            self.leaves = Leaves(len(self.leaf_tokens), self.bitmaps)
+            self.leaves = Leaves(len(self.leaf_tokens), self.kinds)
 
     def _forget_nodes(self) -> None:
         self.nodes.clear()

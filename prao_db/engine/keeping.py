@@ -139,7 +139,7 @@ class Paths(Rule):
         label = parent
         # No label older than the state's first can be in it, which keeps this walk short.
         while label >= 0 and self.labels.times[label] >= self.labels.earliest[spot]:
-            if self.labels.states[label] == state:
+            if self.labels.spots[label] == spot:
                 return False
             label = self.labels.parents[label] if self.labels.states[label] >> 6 == state >> 6 else self.outside[label]
         return True

@@ -1,7 +1,8 @@
 """What one search writes: its labels, its queue, and its notes on the states that it has reached.
 
 A label is one way to be in a state at a time. Notes are kept by each leaf's order of first touch, its visit, so
-nothing of the network's size is cleared between searches. A state's notes are at its spot, 64 * visit + slot.
+nothing of the network's size is cleared between searches. A state's notes are at its spot, 64 * visit + slot. Under
+turn restrictions a vertex has several states, and `Turns` gives out their spots.
 """
 
 from math import inf

@@ -25,13 +25,16 @@ cdef class Leaves(ArcPages):
     cdef long long[::1] edges
     cdef int[::1] kinds
     cdef signed char[::1] forward
-    cdef list bitmaps
+    cdef list known_kinds, restrictions
+    cdef long long restriction_bytes
     cdef dict kind_of
 
     @cython.locals(count=int, first=int, arc=int, words=cython.longlong, untagged=bint, costs='double[::1]',
                    ids='long long[::1]', bits='long long[::1]', ways='signed char[::1]')
     cdef void add(self, row, int key_count)
-    cdef int _kind(self, tuple bitmap) except -1
+    cdef void _add_limits(self, int first, int count, limited, limits, str what)
+    cdef void _add_restrictions(self, listed)
+    cdef int _kind(self, tuple bitmap, tuple limits) except -1
     cdef long long size(self) noexcept
 
 

@@ -3,11 +3,15 @@
 Pages are only ever appended. A store that takes too much room is dropped whole.
 """
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
 from .buffers import grown, roomy, zeros
-from .rows import Bitmap, damaged, flat
+from .rows import Kind, Restrictions, damaged, flat
+
+_QUANTITIES = 5
+_BYTES_PER_JSON_CHARACTER = 12
 
 
 class Pages:
@@ -65,17 +69,19 @@ class ArcPages(Pages):
 
 
 class Leaves(ArcPages):
-    """An arc's `kind` numbers its set of keywords, whose bitmap is bitmaps[kind]. Kind 0 has none."""
+    """An arc's kind is a place in `known_kinds`, where 0 has no keywords or limits. `restrictions` is by page."""
 
-    def __init__(self, leaf_count: int, bitmaps: list[Bitmap]) -> None:
+    def __init__(self, leaf_count: int, known_kinds: list[Kind]) -> None:
         ArcPages.__init__(self, leaf_count)
         self.costs_us, self.edges, self.kinds = zeros("d", 1), zeros("q", 1), zeros("i", 1)
         self.forward = zeros("b", 1)
-        self.bitmaps = bitmaps
-        self.kind_of = {bitmap: kind for kind, bitmap in enumerate(bitmaps)}
+        self.known_kinds = known_kinds
+        self.kind_of = {kind: number for number, kind in enumerate(known_kinds)}
+        self.restrictions: list[Restrictions | None] = []
+        self.restriction_bytes = 0
 
     def add(self, row: Sequence[Any], key_count: int) -> None:
-        leaf, words, first_arc, heads, costs_us, edges, forward, bitmaps = row
+        leaf, words, first_arc, heads, costs_us, edges, forward, bitmaps, limited, limits, restrictions = row
         what, count = f"leaf {leaf}", len(heads)
         costs, ids, ways = (
             flat("d", costs_us, count, what),
@@ -94,18 +100,37 @@ class Leaves(ArcPages):
             self.edges[first + arc] = ids[arc]
             self.forward[first + arc] = ways[arc]
             untagged = words == 0 or (words == 1 and bits[arc] == 0)
-            self.kinds[first + arc] = 0 if untagged else self._kind(tuple(bitmaps[arc * words : (arc + 1) * words]))
+            self.kinds[first + arc] = 0 if untagged else self._kind(tuple(bitmaps[arc * words : (arc + 1) * words]), ())
+        if limited:
+            self._add_limits(first, count, limited, limits, what)
+        self._add_restrictions(restrictions)
         self.add_page(leaf)
 
-    def _kind(self, bitmap: Bitmap) -> int:
-        kind = self.kind_of.get(bitmap)
-        if kind is None:
-            kind = self.kind_of[bitmap] = len(self.bitmaps)
-            self.bitmaps.append(bitmap)
-        return kind
+    def _add_limits(self, first: int, count: int, limited: list[int], limits: list[float], what: str) -> None:
+        sizes = flat("d", limits, _QUANTITIES * len(limited), what)
+        for place, number in enumerate(flat("i", limited, len(limited), what)):
+            if not 1 <= number <= count:
+                raise damaged(f"a limit of {what} has no arc")
+            bitmap, _ = self.known_kinds[self.kinds[first + number - 1]]
+            own = tuple(sizes[_QUANTITIES * place : _QUANTITIES * (place + 1)])
+            self.kinds[first + number - 1] = self._kind(bitmap, own)
+
+    def _add_restrictions(self, listed: str | None) -> None:
+        by_arc: Restrictions = {}
+        for arc_id, keyword, rest in json.loads(listed) if listed else ():
+            by_arc.setdefault(arc_id, []).append((keyword, tuple(rest)))
+        self.restrictions.append(by_arc or None)
+        self.restriction_bytes += _BYTES_PER_JSON_CHARACTER * len(listed or "")
+
+    def _kind(self, bitmap: tuple[int, ...], limits: tuple[float, ...]) -> int:
+        number = self.kind_of.get((bitmap, limits))
+        if number is None:
+            number = self.kind_of[bitmap, limits] = len(self.known_kinds)
+            self.known_kinds.append((bitmap, limits))
+        return number
 
     def size(self) -> int:
-        return 4 * len(self.first_arc) + 25 * len(self.heads)
+        return 4 * len(self.first_arc) + 25 * len(self.heads) + self.restriction_bytes
 
 
 class Potentials(Pages):

@@ -19,6 +19,13 @@ from .trip import Trip
 _NEAR_ENOUGH = 0.01
 # None even with stops.
 _NO_ROUTE = Outcome([], inf, inf)
+# The fields of a query that hold each kind, in the order that they are lifted.
+_OBSTACLES = {
+    "ends_only": ["local_bitmap"],
+    "keywords": ["avoid", "avoid_bitmap", "area_edges"],
+    "vehicle": ["vehicle"],
+    "turns": ["turning"],
+}
 
 
 class Planner:
@@ -139,22 +146,23 @@ class Planner:
         return _drives_through(found, start_us) or delay_departure(weather, found.legs, start_us, found.arrive_us)
 
     def _diagnose(self) -> tuple[str, list[Leg]]:
-        """Lift the obstacles one kind at a time, to find which is in the way."""
+        """Lift the obstacles one kind after another, to find which is in the way."""
         query = self._query
         # Weather that always clears in the end cannot keep out a vehicle that may stop anywhere.
         by_weather = self._relaxed.legs or self.trip.gate.weather.closes_for_good
         if by_weather and (legs := self._path_without()):
             return "weather", legs
-        legs = (
-            self._path_without("avoid", "avoid_bitmap", "area_edges")
-            if query["avoid_bitmap"] or query["area_edges"]
-            else []
-        )
-        if not legs:
-            return "not_connected", []
-        if not query["area_edges"] or not self._path_without("area_edges"):
-            return "keywords", legs
-        return "keywords_and_area" if self._path_without("avoid", "avoid_bitmap") else "area", legs
+        lifted: list[str] = []
+        for cause, fields in _OBSTACLES.items():
+            lifted += fields
+            if any(query[field] for field in fields) and (legs := self._path_without(*lifted)):
+                return self._keywords_or_area() if cause == "keywords" else cause, legs
+        return "not_connected", []
+
+    def _keywords_or_area(self) -> str:
+        if not self._query["area_edges"] or not self._path_without("local_bitmap", "area_edges"):
+            return "keywords"
+        return "keywords_and_area" if self._path_without("local_bitmap", "avoid", "avoid_bitmap") else "area"
 
     def _path_without(self, *lifted: str) -> list[Leg]:
         """The fastest with no weather, and none of the obstacles in these fields of the query."""

@@ -11,6 +11,7 @@ cdef class Leg:
     cdef public int to, arc, kind, tail, head
     cdef public double from_x, to_x, cost_us, enter_us
 
+    cdef long long arc_id(self) noexcept
     cdef Leg take(self, Leg other)
 
 

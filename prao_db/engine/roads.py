@@ -8,8 +8,8 @@ from typing import Any
 
 from .cache import Cache
 
-# The kind of a part of an edge that has an avoided keyword.
-AVOIDED = -1
+# The kind of a part of an edge that a keyword or a limit closes.
+BARRED = -1
 
 
 class Leg:
@@ -30,6 +30,9 @@ class Leg:
     cost_us: float
     enter_us: float
 
+    def arc_id(self) -> int:
+        return self.edge if self.forward else ~self.edge
+
     def take(self, other: "Leg") -> "Leg":
         self.to, self.edge, self.forward, self.kind = other.to, other.edge, other.forward, other.kind
         self.tail, self.head, self.from_x, self.to_x = other.tail, other.head, other.from_x, other.to_x
@@ -46,16 +49,17 @@ class Roads:
         self.starts = [self.source] if self.source >= 0 else [p["head"] for p in parts if p["tail"] == -1]
         self.goals = [self.target] if self.target >= 0 else [p["tail_key"] for p in parts if p["head"] == -2]
         self.goal_leaves = {key >> 6 for key in self.goals}
-        # Only an area needs each arc's edge, and reading it would cost the loop a cache miss.
-        self.with_edges = bool(query["area_edges"])
+        # Reading each arc's edge costs the loop a cache miss, so it is done only for these.
+        self.with_edges = bool(query["area_edges"] or query["turning"] or query["local_bitmap"])
         # The states whose arcs are not their leaf's, and a bit for each one's slot, which is quicker to test.
         self.altered: dict[int, list[Leg]] = {}
         self.altered_slots = 0
         if self.source < 0 or self.target < 0:
-            self._split(parts, set(query["split_edges"]))
+            self._split(query)
 
-    def _split(self, parts: list[Mapping[str, Any]], split_edges: set[int]) -> None:
-        """An edge under a mid-edge end is driven only in parts."""
+    def _split(self, query: Mapping[str, Any]) -> None:
+        """An edge under a mid-edge end is driven in parts, and whole only where a route may pass a place twice."""
+        parts, split_edges = query["parts"], () if query["turning"] else query["split_edges"]
         altered: dict[int, list[Leg]] = {-1: [], -2: []}
         for key in {part["tail_key"] for part in parts}:
             whole = [self.copy(key, arc) for arc in range(self.leave(key))]
@@ -63,7 +67,8 @@ class Roads:
         for part in parts:
             leg = Leg()
             leg.to, leg.edge, leg.forward = part["head"], part["edge"], part["forward"]
-            leg.tail, leg.head, leg.kind = part["tail_key"], part["head_key"], AVOIDED if part["by_keyword"] else 0
+            barred = (part["by_keyword"] and query["avoid_bitmap"]) or (part["by_vehicle"] and query["vehicle"])
+            leg.tail, leg.head, leg.kind = part["tail_key"], part["head_key"], BARRED if barred else 0
             leg.from_x, leg.to_x, leg.cost_us = part["from_x"], part["to_x"], part["cost_us"]
             leg.arc = -1
             altered[part["tail"]].append(leg)
@@ -90,7 +95,7 @@ class Roads:
         leg.to = leg.head = head
         leg.cost_us, leg.kind = self.cache.leaves.costs_us[arc], self.cache.leaves.kinds[arc]
         if self.with_edges:
-            leg.edge = self.cache.leaves.edges[arc]
+            leg.edge, leg.forward = self.cache.leaves.edges[arc], self.cache.leaves.forward[arc] != 0
         leg.tail, leg.from_x, leg.to_x, leg.arc = self.state, 0, 1, arc
         return head
 

@@ -8,6 +8,10 @@ from typing import Any
 from ..base.errors import DatabaseError
 
 Bitmap = tuple[int, ...]
+# What an arc is tested by: its keywords and, if it has any, its limits by quantity.
+Kind = tuple[Bitmap, tuple[float, ...]]
+# By the id of the arc that they begin with: the keyword and the other edges of each.
+Restrictions = dict[int, list[tuple[str | None, tuple[int, ...]]]]
 
 # What each kind of row takes beyond its items, by tracemalloc.
 _NODE_BYTES = 260

@@ -10,6 +10,7 @@ from .keeping cimport Rule
 from .labels cimport Labels
 from .roads cimport Leg, Roads
 from .trip cimport Trip
+from .turns cimport Turns
 
 cdef double NEVER, _FIRST
 cdef int _STANDING
@@ -26,6 +27,7 @@ cdef class Search:
     cdef Heap queue
     cdef Counts counts
     cdef Rule rule
+    cdef Turns turns
     cdef Leg leg
     cdef bint by_node_keyword, by_node_time, by_edge_time
     cdef double start_us, best_us, cutoff_us, overlooked_us, enough_us, hurry_us, dawdle_us
@@ -39,6 +41,7 @@ cdef class Search:
     cdef _outcome(self, double unexplored_us, bint finished)
     @cython.locals(arc=int, leg=Leg)
     cdef int _expand(self, int label) except -1
+    cdef int _turn(self, Turns turns, int label, int vertex_spot, double arrive_us) except -2
     cdef int _add(self, int state, int spot, double time_us, int parent, int arc) except -1
     cdef double _rank(self, double time_us, double bound_us) noexcept
     @cython.locals(bound_us=double)

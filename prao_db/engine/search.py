@@ -1,7 +1,7 @@
 """The search loop: the paper's Algorithm 2, best bound first. sql/search/ has its twins.
 
-It knows no rule of the road. `Roads` gives the arcs, `Gate` tests them, `Bounds` looks ahead to the target, and a
-`Rule` says which labels to keep.
+It knows no rule of the road. `Roads` gives the arcs, `Gate` tests them, `Turns` tells apart the ways to be at a vertex,
+`Bounds` looks ahead to the target, and a `Rule` says which labels to keep.
 """
 
 from math import inf
@@ -10,6 +10,7 @@ from typing import NamedTuple
 from .keeping import Rule
 from .roads import Leg
 from .trip import Trip
+from .turns import Turns
 
 NEVER = inf
 _STANDING = -1
@@ -62,6 +63,7 @@ class Search:
         self.found = -1
         self.leg = Leg()
         self.labels.reset()
+        self.turns = Turns(trip.cache, self.labels, trip.query) if trip.query["turning"] else None
         self.start_also(self.roads.source, start_us)
 
     def start_also(self, state: int, time_us: float) -> None:
@@ -98,12 +100,19 @@ class Search:
     def _expand(self, label: int) -> int:
         state, now_us = self.labels.states[label], self.labels.times[label]
         leg, first_opening_us = self.leg, NEVER
+        if self.turns is not None:
+            self.turns.leave(label)
         for arc in range(self.roads.leave(state)):
             head = self.roads.describe(arc, leg)
             if self.gate.bars(leg):
                 continue
             arrive_us = now_us + leg.cost_us
             spot = self._spot(head, arrive_us)
+            if self.turns is not None and spot >= 0:
+                spot = self._turn(self.turns, label, spot, arrive_us)
+            elif head == state:
+                # A loop is of use only for turning round.
+                continue
             if spot < 0 or not self.rule.admits(label, head, spot, arrive_us):
                 continue
             if self.by_edge_time and (
@@ -122,6 +131,13 @@ class Search:
         if resume_us < NEVER:
             self._add(state, self.labels.spots[label], resume_us, label, _STANDING)
         return 0
+
+    def _turn(self, turns: Turns, label: int, vertex_spot: int, arrive_us: float) -> int:
+        """The spot that the leg in hand leads to, or -1 if it is forbidden or a shorter trail has done as well."""
+        spot = turns.onto(self.leg, vertex_spot)
+        if spot < 0 or turns.long_spot < 0:
+            return spot
+        return turns.long_spot if self.rule.admits(label, self.leg.to, spot, arrive_us) else -1
 
     def _add(self, state: int, spot: int, time_us: float, parent: int, arc: int) -> int:
         label = self.labels.add(state, spot, time_us, parent, arc)

@@ -19,5 +19,5 @@ cdef class Trip:
     cdef readonly object disabled
     cdef readonly Bounds bounds
     cdef readonly Allowance allowance
-    cdef object avoid
+    cdef object query
     cdef bint on_hierarchy

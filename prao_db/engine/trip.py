@@ -22,7 +22,7 @@ class Trip:
         self.roads = Roads(cache, query)
         self.gate = Gate(cache, query, self.counts)
         self.disabled = query["disabled"]
-        self.avoid = query["avoid"]
+        self.query = query
         self.on_hierarchy = False
         self.bounds = Bounds() if "pivots" in self.disabled else PivotBounds(cache, self.roads.goals)
         self.allowance = Allowance(cache, self.roads, 0)
@@ -32,7 +32,7 @@ class Trip:
             self.take_hierarchy()
 
     def _hierarchy(self) -> Hierarchy | None:
-        return None if "hierarchy" in self.disabled else self.cache.hierarchy_for(self.avoid)
+        return None if "hierarchy" in self.disabled else self.cache.hierarchy_for(self.query["avoid"])
 
     def take_hierarchy(self) -> bool:
         """Says whether the bounds have changed."""

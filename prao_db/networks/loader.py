@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from psycopg.types.json import Jsonb
+
 from ..base.errors import InputError
 from ..base.progress import progress_bar
 from ..index import build_index
@@ -25,6 +27,8 @@ _EDGE_COLUMNS = {
 }
 _LEFT_OUT_COLUMNS = {"id": "int4", "reason": "text", "holds_points": "bool", "name": "text", "geom": "bytea"}
 _LINK_COLUMNS = {"vertex": "int8", "neighbour": "int8", "road": "int4"}
+_LIMIT_COLUMNS = {"edge": "int8", "quantity": "text", "most": "float8", "forward": "bool"}
+_RESTRICTION_COLUMNS = {"path": "int8[]", "via": "int8", "keyword": "text"}
 
 
 def refuse_to_overwrite(connection: Connection) -> None:
@@ -58,6 +62,7 @@ def load(connection: Connection, network: Network, replace: bool, progress: bool
     _copy(connection, "prao.edge", _EDGE_COLUMNS, edges, len(network.edge_ids), progress)
     _copy(connection, "prao_internal.left_out_road", _LEFT_OUT_COLUMNS, network.left_out_roads)
     _copy(connection, "prao_internal.left_out_link", _LINK_COLUMNS, network.left_out_links)
+    _store_rules(connection, network)
     index = build_index(connection, progress=progress)
 
     part_sizes = network.part_sizes()
@@ -70,11 +75,21 @@ def load(connection: Connection, network: Network, replace: bool, progress: bool
         largest_part=int(part_sizes.max()),
         keywords=_stored_keywords(connection),
         skipped=dict(Counter(network.skipped).most_common()),
-        notes=tuple(network.notes),
+        notes=(*network.notes, *[f"limits on size and weight: {len(network.limits):,}"] * bool(network.limits)),
         turn_restrictions=network.turn_restrictions,
         dropped_forecasts=tuple(f"{name} ({hours} h)" for name, hours in dropped),
         index=str(index),
     )
+
+
+def _store_rules(connection: Connection, network: Network) -> None:
+    ids = network.edge_ids
+    limits = ((int(ids[edge]), *rest) for edge, *rest in network.limits)
+    _copy(connection, "prao.edge_limit", _LIMIT_COLUMNS, limits)
+    restrictions = (([int(ids[edge]) for edge in rule.path], rule.via, rule.keyword) for rule in network.restrictions)
+    _copy(connection, "prao.turn_restriction", _RESTRICTION_COLUMNS, restrictions)
+    if network.imported_for:
+        connection.execute("UPDATE prao_internal.state SET imported_for = %s", [Jsonb(network.imported_for)])
 
 
 def _copy(

@@ -25,11 +25,29 @@ class LeftOutRoad(NamedTuple):
     ewkb: bytes
 
 
+class EdgeLimit(NamedTuple):
+    """A row of prao.edge_limit, whose edge is a place in the network's columns."""
+
+    edge: int
+    quantity: str
+    most: float
+    forward: bool | None = None
+
+
+class Restriction(NamedTuple):
+    """A row of prao.turn_restriction, whose edges are such places too."""
+
+    path: tuple[int, ...]
+    via: int | None = None
+    keyword: str | None = None
+
+
 @dataclass
 class Network:
     """Vertices and edges as columns. `sources` and `targets` hold vertex ids, and costs are seconds.
 
-    Without `own_edge_ids`, the loader chooses the edges' ids.
+    Without `own_edge_ids`, the loader chooses the edges' ids. `turn_restrictions` counts those of the source, applied
+    or not. `imported_for` is the profile and sizes of the vehicle, where roads are left out that it cannot drive.
     """
 
     vertex_ids: Integers
@@ -48,6 +66,9 @@ class Network:
     own_edge_ids: bool = True
     left_out_roads: Sequence[LeftOutRoad] = ()
     left_out_links: Sequence[tuple[int, int, int]] = ()
+    limits: Sequence[EdgeLimit] = ()
+    restrictions: Sequence[Restriction] = ()
+    imported_for: dict[str, str | float] | None = None
 
     def part_sizes(self) -> Integers:
         """The vertex count of each part that no open edge joins to another."""

@@ -32,7 +32,7 @@ class NetworkSummary:
             shown = ", ".join(f"{name} {count:,}" for name, count in list(self.keywords.items())[:40])
             details.append(f"keywords: {shown}" + (", ..." if len(self.keywords) > 40 else ""))
         if self.turn_restrictions is not None:
-            details.append(f"turn restrictions, which are not applied: {self.turn_restrictions:,}")
+            details.append(f"turn restrictions in the source: {self.turn_restrictions:,}")
         lines += (f"  {detail}" for detail in details)
         if self.skipped:
             lines += ["Skipped:", *(f"  {reason}: {count:,}" for reason, count in self.skipped.items())]

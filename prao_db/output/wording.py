@@ -1,7 +1,9 @@
 """Times, durations, distances and users' text, written for people."""
 
 import re
+from collections.abc import Mapping
 from datetime import datetime, tzinfo
+from typing import Any
 
 # Controls could move a terminal's cursor or reverse its text, and XML cannot hold some of these at all.
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -32,3 +34,8 @@ def distance(length_m: float) -> str:
 
 def risk(value: float | None) -> str:
     return "unknown" if value is None else f"{value:.3g}"
+
+
+def vehicle_words(options: Mapping[str, Any] | None) -> str:
+    """The option `vehicle` as it was typed."""
+    return ", ".join(f"{name.replace('_', ' ')} {size}" for name, size in (options or {}).get("vehicle", {}).items())

@@ -1,13 +1,26 @@
-"""Speeds, heights, weights and durations as OpenStreetMap writes them. Each is None where unreadable."""
+"""Speeds, lengths, weights and durations as OpenStreetMap writes them. Each is None where unreadable."""
 
 import re
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _KMH_PER = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
-_METRES_PER = {"": 1.0, "m": 1.0, "cm": 0.01, "ft": 0.3048, "feet": 0.3048}
-# "tons" is what signs in the United States say, and the short ton is the safer reading elsewhere.
-_TONNES_PER = {"": 1.0, "t": 1.0, "kg": 0.001, "st": 0.90718474, "tons": 0.90718474, "lt": 1.0160469}
-_TONNES_PER |= dict.fromkeys(("lb", "lbs"), 0.00045359237)
+_METRES_PER = {
+    **dict.fromkeys(("", "m", "meter", "meters", "metre", "metres", "mtr", "mts", "metros", "м"), 1.0),
+    **dict.fromkeys(("in", "inch", "inches", '"'), 0.0254),
+    **{"cm": 0.01, "mm": 0.001},
+}
+_TONNES_PER = {
+    **dict.fromkeys(("", "t", "to", "tonne", "tonnes", "tonnen", "т"), 1.0),
+    # "tons" is what signs in the United States say, and the short ton is the safer reading elsewhere.
+    **dict.fromkeys(("st", "ton", "tons", "shortton", "shorttons"), 0.90718474),
+    **dict.fromkeys(("lt", "longton", "longtons"), 1.0160469088),
+    **dict.fromkeys(("lb", "lbs", "pound", "pounds"), 0.00045359237),
+    **dict.fromkeys(("kg", "kgs", "kilograms"), 0.001),
+    **dict.fromkeys(("metricton", "metrictons"), 1.0),
+}
+_QUOTES = str.maketrans("\u2032\u2019\u2018\u00b4`\u2033\u201d\u201c", "'''''\"\"\"")
+# Words round a size that do not change it.
+_PADDING = re.compile(r"^(?:[~≈<≤=]|max|ca|approx|about|[ .])+|(?:mgw|gvwr?|gvm|max|approx|[ .])+$")
 _NAMED_SPEEDS_KMH = {
     "none": 130.0,
     "motorway": 110.0,
@@ -23,12 +36,16 @@ _CREDIBLE_KMH = (3, 200)
 
 
 def _measure(text: str, units: dict[str, float]) -> float | None:
-    # A comma before three digits groups thousands, as in "10,000 lbs". Any other is a decimal comma.
-    text = re.sub(r"(?<=\d),(?=\d{3}\b)", "", text.strip().lower())
-    match = re.fullmatch(_NUMBER + r"\s*([a-z/]*)", text)
-    if not match or match[2] not in units:
+    # A comma or a space before three digits groups thousands, as in "10,000 lbs". Any other comma is decimal.
+    text = re.sub(r"(?<=\d)[,\s](?=\d{3}(?!\d))", "", text.strip().lower())
+    match = re.fullmatch(_NUMBER + r"(\D*)", text)
+    if not match or (unit := "".join(match[2].split())) not in units:
         return None
-    return float(match[1].replace(",", ".")) * units[match[2]]
+    return float(match[1].replace(",", ".")) * units[unit]
+
+
+def _bare_size(text: str) -> str:
+    return _PADDING.sub("", text.translate(_QUOTES).lower().strip())
 
 
 def speed_kmh(text: str) -> float | None:
@@ -46,15 +63,18 @@ def speed_limit_kmh(text: str) -> float | None:
     return min(limits, default=None)
 
 
-def height_m(text: str) -> float | None:
-    if match := re.fullmatch(rf"""{_NUMBER}\s*(?:'|ft)\s*(?:{_NUMBER}\s*(?:"|''|in)?)?""", text.strip()):
+def length_m(text: str) -> float | None:
+    text = _bare_size(text)
+    if match := re.fullmatch(
+        rf"""{_NUMBER}\s*(?:'|ft\.?|feet|foot)[\s,-]*(?:{_NUMBER}\s*(?:"|''?|in|inch|inches)?)?""", text
+    ):
         feet, inches = (float(number.replace(",", ".")) for number in match.groups("0"))
         return (12 * feet + inches) * 0.0254
-    return _measure(text, _METRES_PER)
+    return _measure(re.sub(r"^(\d+) ?m ?(\d\d)$", r"\1.\2", text), _METRES_PER)
 
 
 def weight_t(text: str) -> float | None:
-    return _measure(text, _TONNES_PER)
+    return _measure(_bare_size(text), _TONNES_PER)
 
 
 def duration_s(text: str) -> float | None:

@@ -83,7 +83,7 @@ BEGIN
     ), unmatched AS MATERIALIZED (
         SELECT a.* FROM prao_internal.arcs_of_edges() a
         LEFT JOIN raised t ON t.key = a.tail LEFT JOIN raised u ON u.key = a.head
-        WHERE NOT a.bits && ARRAY(SELECT bit FROM prao.keyword WHERE name = ANY (h.keywords))
+        WHERE a.tail <> a.head AND NOT a.bits && ARRAY(SELECT bit FROM prao.keyword WHERE name = ANY (h.keywords))
           AND NOT EXISTS (SELECT FROM stored WHERE CASE WHEN upward THEN low ELSE high END = coalesce(t.id, a.tail)
                           AND CASE WHEN upward THEN high ELSE low END = coalesce(u.id, a.head) AND ms * 1e3 <= a.cost_us))
     SELECT 'hierarchy', h.id, tail >> 6, format('a bound overestimates along edge %s', a.edge)
@@ -134,6 +134,7 @@ DECLARE
 BEGIN
     PERFORM prao_internal.require_index();
     RETURN QUERY SELECT * FROM prao_internal.verify_tree(state);
+    RETURN QUERY SELECT * FROM prao_internal.verify_rules(state);
     RETURN QUERY SELECT * FROM prao_internal.verify_potentials(state);
     RETURN QUERY SELECT wrong.* FROM prao_internal.hierarchy h, prao_internal.verify_hierarchy(state, h) wrong;
     RETURN QUERY SELECT * FROM prao_internal.verify_weather(state);

@@ -1,4 +1,4 @@
--- Checking the leaves against prao.edge, by a way that shares nothing with packing them.
+-- Checking the leaves against prao.edge and its rules, by a way that shares nothing with packing them.
 
 -- The arcs that prao.edge calls for.
 CREATE FUNCTION prao_internal.arcs_of_edges()
@@ -11,7 +11,7 @@ LANGUAGE sql STABLE AS $$
     JOIN prao_internal.place s ON s.vertex = e.source
     JOIN prao_internal.place t ON t.vertex = e.target,
     LATERAL (VALUES (s.key, t.key, true, e.cost), (t.key, s.key, false, e.reverse_cost)) way (tail, head, forward, cost)
-    WHERE way.cost >= 0 AND e.source <> e.target
+    WHERE way.cost >= 0
 $$;
 
 CREATE FUNCTION prao_internal.bits_of(words bigint[]) RETURNS integer[] LANGUAGE sql IMMUTABLE STRICT AS $$
@@ -76,4 +76,30 @@ RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE 
                     CASE WHEN s.arcs > 0 THEN coalesce(shared.bits, '{}') END, coalesce(s.links, '{}'), s.mbr) wanted
     WHERE found IS DISTINCT FROM wanted
     ORDER BY leaf
+$$;
+
+CREATE FUNCTION prao_internal.verify_rules(state prao_internal.state)
+RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE sql STABLE AS $$
+    WITH stored_limit AS (
+        SELECT id AS leaf, edges[limited[(n + 4) / 5]] AS edge, forward[limited[(n + 4) / 5]],
+               (prao_internal.quantities())[(n - 1) % 5 + 1] AS quantity, most
+        FROM prao_internal.leaf, unnest(limits) WITH ORDINALITY AS listed (most, n) WHERE most <> 'Infinity'
+    ), wanted_limit AS (
+        SELECT tail >> 6 AS leaf, edge, a.forward, quantity, prao_internal.passing_size(min(most)) AS most
+        FROM prao_internal.arcs_of_edges() a JOIN prao.edge_limit l USING (edge)
+        WHERE coalesce(l.forward, a.forward) = a.forward GROUP BY 1, 2, 3, 4
+    ), wanted_turn AS (
+        SELECT DISTINCT key >> 6 AS leaf, e.id AS edge
+        FROM prao.turn_restriction JOIN prao.edge e ON e.id = path[1], unnest(ARRAY[e.source, e.target]) ends (vertex)
+        JOIN prao_internal.place USING (vertex))
+    SELECT 'limit', 0, leaf, format('the %s limit of edge %s differs from prao.edge_limit', quantity, edge)
+    FROM stored_limit s FULL JOIN wanted_limit w USING (leaf, edge, forward, quantity) WHERE s.most IS DISTINCT FROM w.most
+    UNION
+    SELECT 'turn', 0, leaf, format('the restrictions from edge %s differ from prao.turn_restriction', edge)
+    FROM (SELECT id AS leaf, unnest(restricted) AS edge FROM prao_internal.leaf) s
+    FULL JOIN wanted_turn w USING (leaf, edge) WHERE s.edge IS NULL OR w.edge IS NULL
+    UNION
+    SELECT 'turn', NULL, NULL, 'the index is wrong about whether prao.turn_restriction has rows'
+    WHERE state.has_turns <> EXISTS (SELECT FROM prao.turn_restriction)
+    ORDER BY 1, 3, 4
 $$;

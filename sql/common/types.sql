@@ -5,21 +5,38 @@
 
 CREATE FUNCTION prao_internal.release() RETURNS text LANGUAGE sql IMMUTABLE RETURN '@VERSION@';
 
+-- An arc's id is its edge's or, against the drawing, the complement of that.
+CREATE FUNCTION prao_internal.arc_id(edge bigint, forward boolean) RETURNS bigint LANGUAGE sql IMMUTABLE
+RETURN CASE WHEN forward THEN edge ELSE ~edge END;
+
+CREATE FUNCTION prao_internal.edge_of(arc_id bigint) RETURNS bigint LANGUAGE sql IMMUTABLE RETURN greatest(arc_id, ~arc_id);
+
+CREATE FUNCTION prao_internal.among(id bigint, sorted bigint[]) RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN sorted[width_bucket(id, sorted)] = id;
+
 -- A value is past the limit when sign * (value - threshold) > 0.
 CREATE TYPE prao_internal.weather_limit AS (label text, variable integer, sign float8, threshold float8);
 
 -- The stretch from_x to to_x of an edge, driven from the vertex with tail_key to that with head_key.
 CREATE TYPE prao_internal.part AS (
     tail integer, head integer, edge bigint, forward boolean, tail_key integer, head_key integer,
-    from_x float8, to_x float8, cost_us float8, by_keyword boolean, by_area boolean
+    from_x float8, to_x float8, cost_us float8, by_keyword boolean, by_area boolean, by_vehicle boolean
 );
 
 CREATE TYPE prao_internal.query AS (
     source integer, target integer, target_vertex bigint, source_snap_m float8, target_snap_m float8,
     parts prao_internal.part[],
-    split_edges bigint[],       -- driven only as parts
+    split_edges bigint[],       -- driven only as parts, unless `turning`
     avoid text[], avoid_bitmap bigint[],
     area_edges bigint[],        -- sorted
+    vehicle float8[],           -- its size by quantity, or empty
+    doubted text[],             -- keywords of roads that are open, but may not suit that vehicle
+    turning boolean,            -- whether prao.turn_restriction has rows
+    u_turns boolean,
+    ends_only text[], local_bitmap bigint[],
+    opened bigint[],            -- the sorted ids of the local arcs that are open. NULL until they are looked for
+    forced integer,             -- how many of those are away from the ends
+    local_penalty_us float8,    -- if not 0, the other local arcs are open too, and cost this much more
     limits prao_internal.weather_limit[], alpha float8, cautious boolean, wait boolean,
     first_hour integer, start_us float8,
     horizon integer,            -- from this hour of the clock on, the weather no longer changes
@@ -40,5 +57,6 @@ CREATE TYPE prao_internal.answer AS (
     doubtful integer,           -- a limit passed only because the confidence is low
     lower_bound_us float8, stopping_arrival_us float8, engine text, stats jsonb,
     reason text, from_x float8, to_x float8,
-    stops prao_internal.stop_exposure
+    stops prao_internal.stop_exposure,
+    opened bigint[], forced integer     -- those of the query, if the search had to open more
 );

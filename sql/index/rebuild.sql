@@ -4,7 +4,9 @@
 CREATE FUNCTION prao_internal.clear_network() RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     PERFORM prao_internal.clear_index();
-    UPDATE prao_internal.state SET built_at = NULL;
+    UPDATE prao_internal.state SET built_at = NULL, imported_for = NULL;
+    DELETE FROM prao.turn_restriction;
+    DELETE FROM prao.edge_limit;
     DELETE FROM prao.edge;
     DELETE FROM prao.vertex;
     DELETE FROM prao.keyword;
@@ -50,7 +52,7 @@ DECLARE
 BEGIN
     UPDATE prao_internal.state
     SET build_token = prao_internal.new_token(), built_at = now(), fanout = reshape.fanout, height = reshape.height,
-        next_key = reshape.next_key, broken_potentials = '{}',
+        next_key = reshape.next_key, broken_potentials = '{}', has_turns = EXISTS (SELECT FROM prao.turn_restriction),
         built_vertices = vertex_count, added_vertices = 0, edited_edges = 0;
     PERFORM prao_internal.clear_tree();
     -- Nothing derived is kept, so that a rebuild repairs any damage to it.

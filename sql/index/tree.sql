@@ -47,7 +47,7 @@ BEGIN
     RETURN false;
 END $$;
 
--- A leaf and its node, worked out from prao.edge. Loops are left out: no best route takes one.
+-- A leaf and its node, worked out from prao.edge and its rules.
 CREATE FUNCTION prao_internal.packed_leaf(leaf_id integer, OUT leaf prao_internal.leaf, OUT node prao_internal.node)
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -59,7 +59,7 @@ DECLARE
     word integer;
 BEGIN
     WITH arc AS MATERIALIZED (
-        SELECT row_number() OVER (ORDER BY tail.key, e.id)::integer AS n, tail.key & 63 AS slot,
+        SELECT row_number() OVER (ORDER BY tail.key, e.id, e.forward)::integer AS n, tail.key & 63 AS slot,
                (SELECT key FROM prao_internal.place WHERE vertex = e.head) AS head,
                round(e.cost * 1e6) AS cost_us, e.id, e.forward, e.keywords, e.box
         FROM prao_internal.place tail, LATERAL (
@@ -69,7 +69,7 @@ BEGIN
             SELECT id, source, reverse_cost, false, keywords, ST_BoundingDiagonal(geom, true)
             FROM prao.edge WHERE target = tail.vertex AND reverse_cost >= 0
         ) e
-        WHERE tail.key >> 6 = leaf_id AND e.head <> tail.vertex
+        WHERE tail.key >> 6 = leaf_id
     ), tag AS MATERIALIZED (
         SELECT n, bit
         FROM (SELECT n, (SELECT bit FROM prao.keyword WHERE name = keyword) AS bit
@@ -97,6 +97,7 @@ BEGIN
     leaf.id := leaf_id;
     leaf.bitmaps := bitmaps;
     leaf.first_arc := ARRAY(SELECT width_bucket(slot - 1, slots) FROM generate_series(0, 64) slot ORDER BY slot);
+    leaf := prao_internal.with_rules(leaf);
     node.level := 0;
     node.ordinal := leaf_id;
     -- NULL, for a leaf with no arcs, leaves the AND above it as it is.

@@ -44,8 +44,8 @@ BEGIN
         q := prao_internal.with_options(
             q, CASE WHEN jsonb_typeof(options) <> 'object' THEN options ELSE settings || coalesce(options, '{}') END);
     END IF;
-    IF avoid <> '{}' THEN
-        q := prao_internal.with_keywords(q, avoid);
+    IF avoid || q.avoid <> '{}' THEN
+        q := prao_internal.with_keywords(q, avoid || q.avoid);
     END IF;
     FOREACH typed IN ARRAY coalesce(avoid_weather, '{}') LOOP
         q := prao_internal.with_limit(q, typed);
@@ -59,6 +59,21 @@ BEGIN
     RETURN q;
 END $$;
 
+-- Adds the rules that hold unasked.
+CREATE FUNCTION prao_internal.with_road_rules(q prao_internal.query) RETURNS prao_internal.query
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    destination_bit integer;
+BEGIN
+    SELECT has_turns, (SELECT bit FROM prao.keyword WHERE name = 'destination') INTO q.turning, destination_bit
+    FROM prao_internal.state;
+    IF q.ends_only IS NULL AND destination_bit IS NOT NULL THEN
+        q.ends_only := '{destination}';
+        q.local_bitmap := prao_internal.bitmap(ARRAY[destination_bit]);
+    END IF;
+    RETURN q;
+END $$;
+
 -- Each end is a vertex or a point.
 CREATE FUNCTION prao_internal.prepare(
     avoid text[], avoid_weather text[], alpha float8, depart_at timestamptz, wait boolean, cautious boolean,
@@ -68,11 +83,13 @@ RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
 DECLARE
     source_key integer;
     target_key integer;
+    has_rules boolean;
     q prao_internal.query;
 BEGIN
     SELECT (SELECT key FROM prao_internal.place WHERE vertex = source),
-           (SELECT key FROM prao_internal.place WHERE vertex = target)
-    INTO source_key, target_key;
+           (SELECT key FROM prao_internal.place WHERE vertex = target),
+           has_turns OR EXISTS (SELECT FROM prao.keyword WHERE name = 'destination')
+    INTO source_key, target_key, has_rules FROM prao_internal.state;
     IF source_key IS NULL OR target_key IS NULL THEN
         PERFORM prao_internal.require_index();
         IF source_key IS NULL AND source_point IS NULL THEN
@@ -82,11 +99,14 @@ BEGIN
         END IF;
     END IF;
     q := prao_internal.conditions(avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options);
+    IF has_rules THEN
+        q := prao_internal.with_road_rules(q);
+    END IF;
     IF source_key IS NULL OR target_key IS NULL THEN
         RETURN prao_internal.with_points(q, source, target, source_point, target_point, avoid_area);
     END IF;
     q.source := source_key;
     q.target := target_key;
     q.target_vertex := target;
-    RETURN q;
+    RETURN CASE WHEN q.local_bitmap = '{}' THEN q ELSE prao_internal.with_local_ends(q, source, target) END;
 END $$;

@@ -44,12 +44,9 @@ $$;
 CREATE FUNCTION prao_internal.blockage_between(q prao_internal.query) RETURNS text LANGUAGE plpgsql STABLE AS $$
 DECLARE
     most CONSTANT integer := 2000;
-    keys CONSTANT integer[] := ARRAY[
+    ends CONSTANT bigint[] := prao_internal.vertices_with(ARRAY[
         coalesce(nullif(q.source, -1), (SELECT min(head_key) FROM unnest(q.parts) WHERE tail = -1)),
-        coalesce(nullif(q.target, -2), (SELECT min(tail_key) FROM unnest(q.parts) WHERE head = -2))];
-    ends CONSTANT bigint[] := ARRAY(
-        SELECT (SELECT vertex FROM prao_internal.place WHERE key >> 6 = keys[n] >> 6 AND key = keys[n])
-        FROM generate_series(1, 2) n ORDER BY n);
+        coalesce(nullif(q.target, -2), (SELECT min(tail_key) FROM unnest(q.parts) WHERE head = -2))]);
     side record;
     gate record;
     beyond bigint[];

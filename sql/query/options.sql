@@ -5,7 +5,7 @@ CREATE FUNCTION prao_internal.default_query() RETURNS prao_internal.query LANGUA
 RETURN json_populate_record(NULL::prao_internal.query, '{
     "engine": "auto", "max_labels": 25000, "max_snap_m": 5000, "cache_mb": 256, "max_age_h": 24, "disabled": [],
     "parts": [], "split_edges": [], "avoid": [], "avoid_bitmap": [], "area_edges": [], "limits": [], "horizon": 0,
-    "warnings": []
+    "vehicle": [], "turning": false, "u_turns": false, "local_bitmap": [], "local_penalty_us": 0, "warnings": []
 }');
 
 CREATE FUNCTION prao_internal.number_option(name text, typed text, lowest numeric, highest numeric, whole boolean)
@@ -64,6 +64,13 @@ BEGIN
             WHEN 'max_snap_m' THEN q.max_snap_m := prao_internal.number_option(name, typed, 0, 1000000, false);
             WHEN 'cache_mb' THEN q.cache_mb := prao_internal.number_option(name, typed, 1, 16384, true);
             WHEN 'max_age_h' THEN q.max_age_h := prao_internal.number_option(name, typed, 0, 1000000, false);
+            WHEN 'vehicle' THEN q := prao_internal.with_vehicle(q, options -> name);
+            WHEN 'ends_only' THEN q := prao_internal.with_ends_only(q, options -> name);
+            WHEN 'u_turns' THEN
+                IF (typed IN ('true', 'false')) IS NOT TRUE THEN
+                    PERFORM prao_internal.refuse(format('u_turns is %L', typed), 'Give true or false.');
+                END IF;
+                q.u_turns := typed::boolean;
             WHEN 'disable' THEN
                 IF jsonb_typeof(options -> name) <> 'array' OR NOT options -> name <@ to_jsonb(rules) THEN
                     PERFORM prao_internal.refuse(format('cannot disable %s', typed),
@@ -72,11 +79,12 @@ BEGIN
                 q.disabled := ARRAY(SELECT jsonb_array_elements_text(options -> name));
             ELSE
                 PERFORM prao_internal.refuse(format('there is no option %L', name),
-                    'The options are engine, max_labels, max_snap_m, max_age_h, cache_mb and disable.');
+                    'The options are vehicle, ends_only, u_turns, engine, max_labels, max_snap_m, max_age_h, cache_mb '
+                    'and disable.');
         END CASE;
     END LOOP;
     IF options ?| '{max_labels, cache_mb}' THEN
-        q.warnings := prao_internal.ceiling_warnings(q, options);
+        q.warnings := q.warnings || prao_internal.ceiling_warnings(q, options);
     END IF;
     RETURN q;
 END $$;

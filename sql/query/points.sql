@@ -143,7 +143,8 @@ RETURNS prao_internal.part[] LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN ARRAY(
         SELECT (part.tail, part.head, e.id, arc.forward, tail.key, head.key, part.from_x, part.to_x,
-                round(arc.cost * (part.to_x - part.from_x) * 1e6), closed.by_keyword, closed.by_area)::prao_internal.part
+                round(arc.cost * (part.to_x - part.from_x) * 1e6), closed.by_keyword, closed.by_area,
+                EXISTS (SELECT FROM prao_internal.limits_broken(q.vehicle, e.id, arc.forward) OFFSET 0))::prao_internal.part
         FROM prao_internal.twins(start) s FULL JOIN prao_internal.twins(finish) f USING (edge)
         CROSS JOIN LATERAL (SELECT * FROM prao.edge WHERE id = edge OFFSET 0) e
         CROSS JOIN LATERAL (VALUES (true, e.source, e.target, e.cost, s.x, f.x),
@@ -153,7 +154,7 @@ BEGIN
         CROSS JOIN LATERAL (SELECT key FROM prao_internal.place WHERE vertex = arc.head OFFSET 0) head
         CROSS JOIN LATERAL (VALUES (-1, -2, start_x, finish_x, start_x <= finish_x),
                                    (-1, head.key, start_x, 1, (start_x <= finish_x) IS NOT TRUE),
-                                   (tail.key, -2, 0, finish_x, (start_x <= finish_x) IS NOT TRUE))
+                                   (tail.key, -2, 0, finish_x, (start_x <= finish_x) IS NOT TRUE OR q.turning))
                            part (tail, head, from_x, to_x, wanted)
         CROSS JOIN LATERAL prao_internal.closes(q, e.id) closed
         WHERE arc.cost >= 0 AND part.wanted AND part.from_x <= part.to_x
@@ -172,6 +173,19 @@ BEGIN
                              prao_internal.closed_road(spot.edge, spot.left_out, spot.place));
     END IF;
     RETURN q;
+END $$;
+
+-- Each end is a vertex or, where that is NULL, a spot in mid-edge.
+CREATE FUNCTION prao_internal.with_ends(
+    q prao_internal.query, source bigint, target bigint, start prao_internal.spot, finish prao_internal.spot)
+RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    q.source := coalesce((SELECT key FROM prao_internal.place WHERE vertex = source), -1);
+    q.target := coalesce((SELECT key FROM prao_internal.place WHERE vertex = target), -2);
+    q.target_vertex := coalesce(target, -2);
+    q.parts := prao_internal.split(q, CASE WHEN source IS NULL THEN start END, CASE WHEN target IS NULL THEN finish END);
+    q.split_edges := ARRAY(SELECT DISTINCT edge FROM unnest(q.parts));
+    RETURN CASE WHEN q.local_bitmap = '{}' THEN q ELSE prao_internal.with_local_ends(q, source, target) END;
 END $$;
 
 -- Fills in the ends of a query, where at least one is a point.
@@ -200,12 +214,6 @@ BEGIN
     q.source_snap_m := start.distance_m;
     q.target_snap_m := finish.distance_m;
     q := prao_internal.with_remarks_on(prao_internal.with_remarks_on(q, start, 'source'), finish, 'target');
-    source := coalesce(source, prao_internal.vertex_at(start));
-    target := coalesce(target, prao_internal.vertex_at(finish));
-    q.source := coalesce((SELECT key FROM prao_internal.place WHERE vertex = source), -1);
-    q.target := coalesce((SELECT key FROM prao_internal.place WHERE vertex = target), -2);
-    q.target_vertex := coalesce(target, -2);
-    q.parts := prao_internal.split(q, CASE WHEN source IS NULL THEN start END, CASE WHEN target IS NULL THEN finish END);
-    q.split_edges := ARRAY(SELECT DISTINCT edge FROM unnest(q.parts));
-    RETURN q;
+    RETURN prao_internal.with_ends(q, coalesce(source, prao_internal.vertex_at(start)),
+                                   coalesce(target, prao_internal.vertex_at(finish)), start, finish);
 END $$;

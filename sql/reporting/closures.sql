@@ -2,13 +2,14 @@
 
 -- The conditions of a report, whose time is not a departure.
 CREATE FUNCTION prao_internal.conditions_at(
-    avoid text[], avoid_weather text[], alpha float8, valid_at timestamptz, cautious boolean, avoid_area geometry)
+    avoid text[], avoid_weather text[], alpha float8, valid_at timestamptz, cautious boolean, avoid_area geometry,
+    options jsonb DEFAULT NULL)
 RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
 DECLARE
     hint text;
 BEGIN
     PERFORM prao_internal.require_index();
-    RETURN prao_internal.conditions(avoid, avoid_weather, alpha, valid_at, false, cautious, avoid_area, NULL);
+    RETURN prao_internal.conditions(avoid, avoid_weather, alpha, valid_at, false, cautious, avoid_area, options);
 EXCEPTION WHEN invalid_parameter_value THEN
     GET STACKED DIAGNOSTICS hint = PG_EXCEPTION_HINT;
     RAISE invalid_parameter_value USING MESSAGE = regexp_replace(SQLERRM, '^(departure|depart_at)', 'valid_at'),

@@ -1,14 +1,15 @@
--- The blocked roads of one hour, for a GIS and as vector tiles.
+-- The blocked roads of one hour and the forbidden turns, for a GIS and as vector tiles.
 
-CREATE OR REPLACE FUNCTION public.prao_blocked_roads(
-    avoid text[] DEFAULT '{}', avoid_weather text[] DEFAULT '{}', alpha float8 DEFAULT 0.5,
-    valid_at timestamptz DEFAULT now(), cautious boolean DEFAULT false, avoid_area geometry DEFAULT NULL,
-    within geometry DEFAULT NULL)
-RETURNS SETOF prao.blocked_road
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_custom_plan AS $$
+-- The limits that a vehicle is over on an edge, in either direction.
+CREATE FUNCTION prao_internal.limits_in_words(vehicle float8[], edge bigint) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT string_agg(DISTINCT words, ', ' ORDER BY words)
+    FROM prao_internal.limits_broken(vehicle, edge, NULL),
+         concat(detail, CASE forward WHEN true THEN ' going forward' WHEN false THEN ' going backward' END) words
+$$;
+
+CREATE FUNCTION prao_internal.blocked_roads(q prao_internal.query, within geometry) RETURNS SETOF prao.blocked_road
+LANGUAGE plpgsql STABLE SET jit = off SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
-    q CONSTANT prao_internal.query :=
-        prao_internal.conditions_at(avoid, avoid_weather, alpha, valid_at, cautious, avoid_area);
     box CONSTANT geometry := CASE WHEN within IS NOT NULL THEN prao_internal.in_lon_lat(within, 'within') END;
     among CONSTANT bigint[] := CASE WHEN box IS NOT NULL AND cardinality(q.limits) > 0
                                     THEN ARRAY(SELECT id FROM prao.edge WHERE geom && box) END;
@@ -19,28 +20,80 @@ BEGIN
     END LOOP;
     PERFORM prao_internal.warn_of_gaps(q, 1);
     RETURN QUERY
-    SELECT e.id, e.name, ('{keyword,area,weather}'::text[])[blocked.rank], blocked.detail, blocked.risk, e.geom
+    SELECT e.id, e.name, ('{keyword,area,vehicle,weather,ends_only}'::text[])[blocked.rank], blocked.detail, blocked.risk, e.geom
     FROM (SELECT id, min(rank) AS rank, string_agg(detail, ', ' ORDER BY rank, detail) AS detail, max(risk) AS risk
           FROM (SELECT id, 1, word, NULL::float8 FROM prao.edge, unnest(keywords) word
                 WHERE q.avoid <> '{}' AND keywords && q.avoid AND word = ANY (q.avoid) AND (box IS NULL OR geom && box)
                 UNION ALL
                 SELECT unnest(q.area_edges), 2, 'avoid_area', NULL
                 UNION ALL
-                SELECT edge, 3, (q.limits[blocker]).label, risk FROM prao_internal.weather_closures(q, 1, among)
+                SELECT id, 3, words, NULL
+                FROM prao.edge, prao_internal.limits_in_words(q.vehicle, id) words
+                WHERE q.vehicle <> '{}' AND id IN (SELECT edge FROM prao.edge_limit) AND (box IS NULL OR geom && box)
+                  AND words IS NOT NULL
+                UNION ALL
+                SELECT edge, 4, (q.limits[blocker]).label, risk FROM prao_internal.weather_closures(q, 1, among)
+                UNION ALL
+                SELECT id, 5, word, NULL FROM prao.edge, unnest(keywords) word
+                WHERE q.local_bitmap <> '{}' AND word = ANY (q.ends_only) AND (box IS NULL OR geom && box)
                ) causes (id, rank, detail, risk)
           GROUP BY id) blocked
     JOIN prao.edge e USING (id)
     WHERE box IS NULL OR e.geom && box
     ORDER BY e.id;
 END $$;
+
+CREATE OR REPLACE FUNCTION public.prao_blocked_roads(
+    avoid text[] DEFAULT '{}', avoid_weather text[] DEFAULT '{}', alpha float8 DEFAULT 0.5,
+    valid_at timestamptz DEFAULT now(), cautious boolean DEFAULT false, avoid_area geometry DEFAULT NULL,
+    within geometry DEFAULT NULL)
+RETURNS SETOF prao.blocked_road LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+BEGIN
+    RETURN QUERY SELECT * FROM prao_internal.blocked_roads(
+        prao_internal.conditions_at(avoid, avoid_weather, alpha, valid_at, cautious, avoid_area), within);
+END $$;
 COMMENT ON FUNCTION public.prao_blocked_roads IS
     'The edges that these obstacles close in the hour of valid_at, one row each. `within` keeps those in its bounding box.';
+
+CREATE OR REPLACE FUNCTION public.prao_blocked_roads_with(
+    options jsonb,
+    avoid text[] DEFAULT '{}', avoid_weather text[] DEFAULT '{}', alpha float8 DEFAULT 0.5,
+    valid_at timestamptz DEFAULT now(), cautious boolean DEFAULT false, avoid_area geometry DEFAULT NULL,
+    within geometry DEFAULT NULL)
+RETURNS SETOF prao.blocked_road LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+BEGIN
+    RETURN QUERY SELECT * FROM prao_internal.blocked_roads(
+        prao_internal.conditions_at(avoid, avoid_weather, alpha, valid_at, cautious, avoid_area, options), within);
+END $$;
+COMMENT ON FUNCTION public.prao_blocked_roads_with IS
+    'prao_blocked_roads, with the edges that the options vehicle and ends_only close too.';
+
+CREATE OR REPLACE FUNCTION public.prao_forbidden_turns(avoid text[] DEFAULT '{}', within geometry DEFAULT NULL)
+RETURNS TABLE (id bigint, path bigint[], via bigint, keyword text, geom geometry(MultiLineString, 4326))
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_custom_plan AS $$
+DECLARE
+    q CONSTANT prao_internal.query := prao_internal.conditions_at(avoid, NULL, 0.5, now(), false, NULL);
+    box CONSTANT geometry := CASE WHEN within IS NOT NULL THEN prao_internal.in_lon_lat(within, 'within') END;
+    warning text;
+BEGIN
+    FOREACH warning IN ARRAY q.warnings LOOP
+        RAISE WARNING '%', warning;
+    END LOOP;
+    RETURN QUERY
+    SELECT r.id, r.path, r.via, r.keyword, (
+        SELECT ST_Multi(ST_Collect(e.geom ORDER BY array_position(r.path, e.id))) FROM prao.edge e WHERE e.id = ANY (r.path))
+    FROM prao.turn_restriction r JOIN prao.edge first ON first.id = r.path[1]
+    WHERE prao_internal.binds(r.keyword, q.avoid) AND (box IS NULL OR first.geom && box)
+    ORDER BY r.id;
+END $$;
+COMMENT ON FUNCTION public.prao_forbidden_turns IS
+    'The turn restrictions that bind a query, with their edges'' lines. `within` keeps those that begin in its bounding box.';
 
 -- Martin passes the URL's parameters as the fourth argument, and pg_tileserv passes the one named query.
 CREATE OR REPLACE FUNCTION public.prao_blocked_tile(z integer, x integer, y integer, query json DEFAULT '{}')
 RETURNS bytea LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off AS $$
 DECLARE
-    names CONSTANT text[] := '{avoid, avoid_weather, alpha, valid_at, cautious, avoid_area}'::text[];
+    names CONSTANT text[] := '{avoid, avoid_weather, alpha, valid_at, cautious, avoid_area, vehicle, ends_only}'::text[];
     bounds geometry;
 BEGIN
     IF (CASE WHEN z BETWEEN 0 AND 30 THEN least(x, y) >= 0 AND greatest(x, y) < 1 << z END) IS NOT TRUE THEN
@@ -55,10 +108,12 @@ BEGIN
     RETURN (
         SELECT ST_AsMVT(feature, 'blocked_roads', 4096, 'geom')
         FROM (SELECT edge, name, cause, detail, risk, ST_AsMVTGeom(ST_Transform(geom, 3857), bounds, 4096, 64) AS geom
-              FROM public.prao_blocked_roads(
+              FROM prao_internal.blocked_roads(prao_internal.conditions_at(
                   prao_internal.typed_list(query ->> 'avoid'), prao_internal.typed_list(query ->> 'avoid_weather'),
                   coalesce((query ->> 'alpha')::float8, 0.5), coalesce((query ->> 'valid_at')::timestamptz, now()),
                   coalesce((query ->> 'cautious')::boolean, false), prao_internal.as_geometry(query ->> 'avoid_area'),
+                  jsonb_build_object('vehicle', coalesce((query ->> 'vehicle')::jsonb, '{}'),
+                                     'ends_only', prao_internal.typed_list(query ->> 'ends_only'))),
                   ST_ClipByBox2D(ST_Expand(ST_Transform(bounds, 4326), 360.0 / 64 / (1 << z)),
                                  ST_MakeEnvelope(-180, -86, 180, 86, 4326)))) feature
         WHERE geom IS NOT NULL);

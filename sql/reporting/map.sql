@@ -29,8 +29,8 @@ $$;
 
 -- Where the frame has more than `budget` roads: the trips' own, and then by turns the nearest and the fastest.
 CREATE FUNCTION prao_internal.map_roads(q prao_internal.query, frame float8[], driven bigint[], budget integer)
-RETURNS TABLE (id bigint, name text, avoided text[], in_area boolean, source_key integer, target_key integer,
-               line json, total bigint)
+RETURNS TABLE (id bigint, name text, avoided text[], in_area boolean, limits text, is_local boolean,
+               source_key integer, target_key integer, line json, total bigint)
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_custom_plan
 SET work_mem = '64MB' AS $$
 #variable_conflict use_column
@@ -53,7 +53,8 @@ BEGIN
     END IF;
     RETURN QUERY
     SELECT e.id, e.name, ARRAY(SELECT word FROM unnest(e.keywords) word WHERE word = ANY (q.avoid)),
-           e.id = ANY (q.area_edges), tail.key, head.key,
+           e.id = ANY (q.area_edges), CASE WHEN q.vehicle <> '{}' THEN prao_internal.limits_in_words(q.vehicle, e.id) END,
+           (e.keywords && q.ends_only) IS TRUE, tail.key, head.key,
            ST_AsGeoJSON(ST_Simplify(e.geom, detail, true), 6)::json -> 'coordinates', in_frame
     FROM unnest(chosen) listed (id)
     JOIN prao.edge e USING (id)
@@ -61,6 +62,16 @@ BEGIN
     JOIN prao_internal.place head ON head.vertex = e.target
     ORDER BY tail.key, e.id;
 END $$;
+
+-- The junctions along a route where a turn restriction begins that binds it.
+CREATE FUNCTION prao_internal.map_turns(q prao_internal.query, edges bigint[], forward boolean[])
+RETURNS TABLE (lon float8, lat float8) LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+    SELECT ST_X(ST_EndPoint(geom)), ST_Y(ST_EndPoint(geom)) FROM prao_internal.passages(edges, forward, NULL, 0, 1)
+    WHERE seq < cardinality(edges) AND EXISTS (
+        SELECT FROM prao_internal.restrictions_from(prao_internal.arc_id(edge, forward[seq]))
+        WHERE prao_internal.binds(keyword, q.avoid) OFFSET 0)
+    ORDER BY seq
+$$;
 
 CREATE FUNCTION prao_internal.map_closures(q prao_internal.query, hours integer, roads bigint[])
 RETURNS TABLE (blocker integer, hour integer, edges bigint[])

@@ -24,16 +24,43 @@ BEGIN
     RETURN forward;
 END $$;
 
-CREATE OR REPLACE FUNCTION public.prao_check_route(
-    edges bigint[], depart_at timestamptz DEFAULT now(), avoid text[] DEFAULT '{}', avoid_weather text[] DEFAULT '{}',
-    alpha float8 DEFAULT 0.5, cautious boolean DEFAULT false, avoid_area geometry DEFAULT NULL,
-    forward boolean[] DEFAULT NULL, waits_s float8[] DEFAULT NULL,
-    source_fraction float8 DEFAULT 0, target_fraction float8 DEFAULT 1)
-RETURNS SETOF prao.obstacle
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+-- The query with those local roads open that a trip between this route's ends would have.
+CREATE FUNCTION prao_internal.opened_for(
+    q prao_internal.query, edges bigint[], forward boolean[], start_x float8, end_x float8)
+RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    q CONSTANT prao_internal.query := prao_internal.conditions(
-        avoid, avoid_weather, alpha, depart_at, false, cautious, avoid_area, NULL);
+    trip prao_internal.query := q;
+    source bigint;
+    target bigint;
+    start prao_internal.spot;
+    finish prao_internal.spot;
+    p record;
+BEGIN
+    IF NOT EXISTS (SELECT FROM prao_internal.short_cuts(q, edges, forward, start_x > 0, end_x < 1)) THEN
+        RETURN q;
+    END IF;
+    FOR p IN SELECT * FROM prao_internal.passages(edges, forward, NULL, start_x, end_x) WHERE known ORDER BY seq LOOP
+        finish.edge := p.edge; finish.source := p.tail; finish.target := p.head;
+        IF start.edge IS NULL THEN
+            start := finish;
+            start.place := ST_StartPoint(p.geom);
+            source := CASE WHEN p.from_x = 0 THEN p.tail END;
+        END IF;
+        finish.place := ST_EndPoint(p.geom);
+        target := CASE WHEN p.to_x = 1 THEN p.head END;
+    END LOOP;
+    trip.limits := '{}';
+    trip := prao_internal.with_ends(trip, source, target, start, finish);
+    trip := CASE WHEN trip.opened IS NULL THEN prao_internal.with_pockets(trip) ELSE trip END;
+    q.opened := coalesce((prao_internal.search(trip)).opened, trip.opened);
+    RETURN q;
+END $$;
+
+CREATE FUNCTION prao_internal.check_route(
+    q prao_internal.query, has_area boolean, edges bigint[], forward boolean[], waits_s float8[],
+    source_fraction float8, target_fraction float8)
+RETURNS SETOF prao.obstacle LANGUAGE plpgsql STABLE AS $$
+DECLARE
     waits_us CONSTANT float8[] := ARRAY(
         SELECT round(wait_s * 1e6) FROM unnest(waits_s) WITH ORDINALITY AS stop (wait_s, n) ORDER BY n);
     readings text[];
@@ -53,8 +80,10 @@ BEGIN
         PERFORM prao_internal.refuse('forward, waits_s or the fractions do not fit these edges',
                                      'Pass the columns of the same names from prao_trip.');
     END IF;
-    IF q.avoid = '{}' AND cardinality(q.limits) = 0 AND avoid_area IS NULL THEN
-        RAISE WARNING 'no obstacles were named, so only closed and deleted roads were looked for';
+    q := prao_internal.with_road_rules(q);
+    IF q.avoid = '{}' AND cardinality(q.limits) = 0 AND q.vehicle = '{}' AND NOT has_area THEN
+        RAISE WARNING 'no obstacles were named, so only closed and deleted roads% were looked for',
+            CASE WHEN q.turning OR q.local_bitmap <> '{}' THEN ', turns and local access' ELSE '' END;
     END IF;
 
     -- A lone edge can be read both ways. Then every way that is open is tested.
@@ -70,11 +99,13 @@ BEGIN
     RETURN QUERY
     SELECT DISTINCT ON (o.seq, o.cause, o.detail) o.*
     FROM unnest(readings) way,
-         prao_internal.obstacles(q, edges, way::boolean[], waits_us, source_fraction, target_fraction) o
+         prao_internal.obstacles(prao_internal.opened_for(q, edges, way::boolean[], source_fraction, target_fraction),
+                                 edges, way::boolean[], waits_us, source_fraction, target_fraction) o
     ORDER BY o.seq, o.cause, o.detail, o.risk DESC;
 
     -- The remarks that routing would make. That on low confidence is for a route that is still allowed.
     a.status := 'optimal';
+    a.edges := edges;
     IF cardinality(q.limits) > 0 THEN
         stops := prao_internal.stops_met(q, edges, readings[1]::boolean[], waits_us, source_fraction, target_fraction);
         stops.doubtful := CASE WHEN NOT FOUND THEN stops.doubtful END;
@@ -88,5 +119,34 @@ BEGIN
     END IF;
     PERFORM prao_internal.announce(q, a);
 END $$;
+
+CREATE OR REPLACE FUNCTION public.prao_check_route(
+    edges bigint[], depart_at timestamptz DEFAULT now(), avoid text[] DEFAULT '{}', avoid_weather text[] DEFAULT '{}',
+    alpha float8 DEFAULT 0.5, cautious boolean DEFAULT false, avoid_area geometry DEFAULT NULL,
+    forward boolean[] DEFAULT NULL, waits_s float8[] DEFAULT NULL,
+    source_fraction float8 DEFAULT 0, target_fraction float8 DEFAULT 1)
+RETURNS SETOF prao.obstacle
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN QUERY SELECT * FROM prao_internal.check_route(
+        prao_internal.conditions(avoid, avoid_weather, alpha, depart_at, false, cautious, avoid_area, NULL),
+        avoid_area IS NOT NULL, edges, forward, waits_s, source_fraction, target_fraction);
+END $$;
 COMMENT ON FUNCTION public.prao_check_route IS
     'The passages of a planned route that are not allowed now. No rows means that it still is.';
+
+CREATE OR REPLACE FUNCTION public.prao_check_route_with(
+    options jsonb,
+    edges bigint[], depart_at timestamptz DEFAULT now(), avoid text[] DEFAULT '{}', avoid_weather text[] DEFAULT '{}',
+    alpha float8 DEFAULT 0.5, cautious boolean DEFAULT false, avoid_area geometry DEFAULT NULL,
+    forward boolean[] DEFAULT NULL, waits_s float8[] DEFAULT NULL,
+    source_fraction float8 DEFAULT 0, target_fraction float8 DEFAULT 1)
+RETURNS SETOF prao.obstacle
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN QUERY SELECT * FROM prao_internal.check_route(
+        prao_internal.conditions(avoid, avoid_weather, alpha, depart_at, false, cautious, avoid_area, options),
+        avoid_area IS NOT NULL, edges, forward, waits_s, source_fraction, target_fraction);
+END $$;
+COMMENT ON FUNCTION public.prao_check_route_with IS
+    'prao_check_route, under the options that the route was planned with, such as its vehicle.';

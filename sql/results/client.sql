@@ -1,4 +1,4 @@
--- The two calls around a search that the Python client runs itself.
+-- The calls around a search that the Python client runs itself.
 
 -- Changes with every write, so that the client can tell whether it has read one state.
 CREATE FUNCTION prao_internal.version() RETURNS TABLE (version bigint) LANGUAGE sql STABLE
@@ -69,3 +69,10 @@ BEGIN
                                               json_populate_record(NULL::prao_internal.answer, a))
     WHERE began = (SELECT version FROM prao_internal.version());
 END $$;
+
+-- The query to search next after the cause `ends_only`. NULL if something was written since the client began.
+CREATE FUNCTION prao_internal.client_opened_further(began bigint, q json) RETURNS text
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET extra_float_digits = 3 AS $$
+    SELECT to_json(prao_internal.opened_further(json_populate_record(NULL::prao_internal.query, q)))::text
+    FROM prao_internal.version() WHERE version = began
+$$;

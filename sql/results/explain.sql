@@ -1,13 +1,11 @@
 -- Why this way: what the obstacle-free route would have met.
 
+-- Turn restrictions that bind every query stay, as one-way streets do.
 CREATE FUNCTION prao_internal.without_obstacles(q prao_internal.query) RETURNS prao_internal.query
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-    q.avoid := '{}';
-    q.avoid_bitmap := '{}';
-    q.area_edges := '{}';
     q.limits := '{}';
-    RETURN q;
+    RETURN prao_internal.lifting(prao_internal.lifting(prao_internal.lifting(q, 'keywords'), 'vehicle'), 'ends_only');
 END $$;
 
 CREATE FUNCTION prao_internal.explain(q prao_internal.query) RETURNS SETOF prao.obstacle
@@ -15,10 +13,14 @@ LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cach
 DECLARE
     unhindered CONSTANT prao_internal.query := prao_internal.without_obstacles(q);
     direct CONSTANT prao_internal.answer := prao_internal.settle(unhindered, prao_internal.search(unhindered));
-    detour_s CONSTANT float8 := ((prao_internal.trip(q, prao_internal.solve(q))).trip).travel_s
+    allowed CONSTANT prao_internal.answer := prao_internal.solve(q);
+    detour_s CONSTANT float8 := ((prao_internal.trip(q, allowed)).trip).travel_s
                                 - ((prao_internal.trip(unhindered, direct)).trip).travel_s;
     o prao.obstacle;
 BEGIN
+    IF q.local_bitmap <> '{}' THEN
+        q.opened := coalesce(allowed.opened, q.opened, (prao_internal.with_pockets(q)).opened);
+    END IF;
     FOR o IN SELECT * FROM prao_internal.obstacles(q, direct.edges, direct.forward, NULL, direct.from_x, direct.to_x) LOOP
         o.detour_s := detour_s;
         RETURN NEXT o;

@@ -65,12 +65,15 @@ BEGIN
     END LOOP;
 END $$;
 
--- On every passage, or only on those numbered in `among`.
+-- On every passage or, apart from the rules of the road, only on those numbered in `among`.
 CREATE FUNCTION prao_internal.obstacles(
     q prao_internal.query, edges bigint[], forward boolean[], waits_us float8[], start_x float8, end_x float8,
     among integer[] DEFAULT NULL)
 RETURNS SETOF prao.obstacle LANGUAGE plpgsql STABLE AS $$
 DECLARE
+    broken CONSTANT prao_internal.broken_rule[] := ARRAY(
+        SELECT b FROM prao_internal.broken_rules(q, edges, forward, start_x, end_x) b WHERE among IS NULL);
+    broken_at CONSTANT integer[] := ARRAY(SELECT seq FROM unnest(broken));
     p record;
     enter_us float8;
     o prao.obstacle;
@@ -83,7 +86,7 @@ BEGIN
     LOOP
         enter_us := q.start_us + p.reach_us + p.wait_us;
         CONTINUE WHEN p.cost >= 0 AND p.joined AND p.wait_us = 0 AND NOT p.keywords && q.avoid
-            AND q.area_edges[width_bucket(p.edge, q.area_edges)] IS DISTINCT FROM p.edge
+            AND p.seq <> ALL (broken_at) AND q.area_edges[width_bucket(p.edge, q.area_edges)] IS DISTINCT FROM p.edge
             AND (prao_internal.expose(q, p.edge, p.tail_key, p.head_key, p.from_x, p.to_x,
                 round(p.cost * 1e6), enter_us)).blocker IS NULL;
         o := ROW(p.seq, CASE WHEN p.from_x > 0 THEN -1 ELSE p.tail END, p.edge, p.name,
@@ -100,6 +103,8 @@ BEGIN
             SELECT 'keyword', word, NULL::float8, NULL::timestamptz FROM unnest(p.keywords) word WHERE word = ANY (q.avoid)
             UNION ALL
             SELECT 'area', 'avoid_area', NULL, NULL WHERE q.area_edges[width_bucket(p.edge, q.area_edges)] = p.edge
+            UNION ALL
+            SELECT cause, detail, NULL, NULL FROM unnest(broken) WHERE seq = p.seq
             UNION ALL
             SELECT 'weather', * FROM prao_internal.weather_met(
                 q, p.edge, p.tail_key, p.head_key, p.from_x, p.to_x, round(p.cost * 1e6), enter_us)

@@ -1,12 +1,24 @@
 -- Why an answer is not `optimal`, in words.
 
+CREATE FUNCTION prao_internal.road_at(name text, edge bigint, line geometry) RETURNS text LANGUAGE sql STABLE
+RETURN format('%sedge %s at (%s, %s)', name || ', ', edge, round(ST_X(ST_StartPoint(line))::numeric, 4),
+              round(ST_Y(ST_StartPoint(line))::numeric, 4));
+
+-- The first rule of one kind that the fastest road breaks, and where.
+CREATE FUNCTION prao_internal.rule_reason(q prao_internal.query, a prao_internal.answer, kind text, joint text)
+RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT concat_ws(' ', detail, joint, prao_internal.road_at(name, edge, geom))
+    FROM prao_internal.broken_rules(q, a.edges, a.forward, a.from_x, a.to_x)
+    JOIN prao_internal.passages(a.edges, a.forward, NULL, a.from_x, a.to_x) USING (seq)
+    WHERE cause = kind ORDER BY seq, detail LIMIT 1
+$$;
+
 -- Of the first and last closed passages of the fastest road, it names the one that stays closed longer.
 CREATE FUNCTION prao_internal.weather_reason(q prao_internal.query, a prao_internal.answer) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN (
-        SELECT format('%s closes %sedge %s at (%s, %s) %s', detail, name || ', ', edge,
-                      round(ST_X(ST_StartPoint(geom))::numeric, 4), round(ST_Y(ST_StartPoint(geom))::numeric, 4),
+        SELECT format('%s closes %s %s', detail, prao_internal.road_at(name, edge, geom),
                       coalesce('until ' || prao_internal.utc(until), 'to the end of the forecast'))
         FROM prao_internal.obstacles(q, a.edges, a.forward, NULL, a.from_x, a.to_x, (
             SELECT ARRAY[min(n), max(n)]::integer[] FROM unnest(a.risks) WITH ORDINALITY AS passage (risk, n)
@@ -20,7 +32,9 @@ LANGUAGE sql STABLE AS $$
     SELECT concat(string_agg(quote_literal(name), ', ' ORDER BY name) FILTER (WHERE met),
                   ', with ' || string_agg(quote_literal(name), ', ' ORDER BY name) FILTER (WHERE NOT met)
                       || ' also avoided')
-    FROM (SELECT name, name IN (SELECT unnest(keywords) FROM prao.edge WHERE id = ANY (a.edges)) AS met
+    FROM (SELECT name, name IN (SELECT unnest(keywords) FROM prao.edge WHERE id = ANY (a.edges)
+                                UNION
+                                SELECT keyword FROM prao_internal.forbidden_turns(q, a.edges, a.forward)) IS TRUE AS met
           FROM prao.keyword WHERE name = ANY (q.avoid)) avoided
 $$;
 
@@ -38,6 +52,10 @@ BEGIN
                                                  'no road leads from the source to the target');
         WHEN 'area' THEN
             RETURN 'cut off by the avoided area';
+        WHEN 'vehicle' THEN
+            RETURN 'cut off by the vehicle''s ' || prao_internal.rule_reason(q, a, 'vehicle', 'on');
+        WHEN 'turns' THEN
+            RETURN 'cut off by turn restrictions: ' || prao_internal.rule_reason(q, a, 'turn', 'into');
         WHEN 'weather' THEN
             RETURN concat(
                 CASE a.status WHEN 'undecided' THEN budget || ' with no way round the weather'

@@ -39,6 +39,16 @@ BEGIN
                                        ceil((a.stops).unknown_us / 1e6));
     END IF;
     warnings := warnings || (a.stops).at_start;
+    IF q.doubted IS NOT NULL THEN
+        warnings := warnings || ARRAY(
+            SELECT format('this route takes edge %s, which may be closed to the vehicle: avoid %L to keep off such roads',
+                          min(id), word)
+            FROM prao.edge, unnest(q.doubted) word
+            WHERE id = ANY (a.edges) AND word = ANY (keywords) AND word <> ALL (q.avoid) GROUP BY word ORDER BY word);
+    END IF;
+    IF coalesce(a.forced, q.forced) IS NOT NULL THEN
+        notices := notices || 'this route passes through roads for local access, because no others lead to its target'::text;
+    END IF;
     IF coalesce(a.doubtful, (a.stops).doubtful) IS NOT NULL THEN
         notices := notices || format('this route meets %s, and is allowed only because the confidence is low',
                                      (q.limits[coalesce(a.doubtful, (a.stops).doubtful)]).label);
@@ -51,7 +61,8 @@ DECLARE
     remarks record;
     remark text;
 BEGIN
-    IF a.status = 'optimal' AND q.warnings = '{}' AND a.unknown_us = 0 AND a.doubtful IS NULL AND a.stops IS NULL THEN
+    IF a.status = 'optimal' AND q.warnings = '{}' AND a.unknown_us = 0 AND a.doubtful IS NULL AND a.stops IS NULL
+        AND q.doubted IS NULL AND a.forced IS NULL THEN
         RETURN a;
     END IF;
     remarks := prao_internal.remarks(q, a);

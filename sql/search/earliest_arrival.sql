@@ -8,6 +8,7 @@ CREATE FUNCTION prao_internal.earliest_arrival(
 RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
 DECLARE
     barring CONSTANT boolean := q.avoid_bitmap <> '{}' OR q.area_edges <> '{}';
+    turning CONSTANT boolean := q.turning;
     timed CONSTANT boolean := cardinality(q.limits) > 0;
     -- Leaves by the order of first touch, and their outlooks at 4 * visit + hour % 4.
     visits prao_internal.visit[] := ARRAY[prao_internal.read_leaf(q, q.source >> 6, aim.hierarchy IS NULL)];
@@ -15,10 +16,13 @@ DECLARE
     outlooks prao_internal.outlook[];
     -- By state, at its spot: 64 * visit + slot.
     earliest float8[] := array_fill(q.start_us, '{1}', ARRAY[64 + (q.source & 63)]); bounds float8[];
+    -- When turning, a state's place in `earliest` is its note. Each visit has a run of them for its arcs, the arcs of
+    -- a mid-edge start come first, and longer trails get theirs as they are met.
+    first_notes integer[]; note_count integer := 128; start_arcs bigint[]; long_trails text[]; long_notes integer[];
     -- By label.
     states integer[] := ARRAY[q.source]; times float8[] := ARRAY[q.start_us]; estimates float8[] := times;
     parents integer[] := '{0}'::integer[]; arcs integer[] := parents; behind integer[];
-    riskless boolean[];
+    riskless boolean[]; notes integer[]; came_by bigint[]; trails text[];
     -- By bucket of the queue.
     fronts integer[] := '{1}'::integer[]; backs integer[] := fronts; current integer := 1; least_us float8;
     labels integer := 1; queued integer := 1; best integer; floor_us float8 := 'Infinity'::float8;
@@ -30,7 +34,11 @@ DECLARE
     label integer; state integer; now_us float8; hour integer; here prao_internal.visit; here_visit integer := 0;
     at_tail prao_internal.outlook; at_head prao_internal.outlook;
     head integer; visit integer; spot integer; arrive_us float8; opens_us float8; bucket integer; potentials integer[];
+    first_note integer; note integer; trail bigint[];
 BEGIN
+    IF turning AND q.source < 0 THEN
+        start_arcs := ARRAY(SELECT prao_internal.arc_id(edge, forward) FROM unnest(q.parts) WHERE tail = -1 LIMIT 126);
+    END IF;
     FOR n IN 1 .. coalesce(cardinality(aim.descending), 0) LOOP
         IF page_of[aim.descending[n] >> 6] IS NULL THEN
             pages := pages + 1;
@@ -49,10 +57,16 @@ BEGIN
         queued := queued - 1;
         state := states[label];
         now_us := times[label];
-        CONTINUE WHEN estimates[label] >= cutoff_us OR now_us > earliest[64 * visit_of[state >> 6] + (state & 63)];
+        CONTINUE WHEN estimates[label] >= cutoff_us
+            OR now_us > earliest[coalesce(notes[label], 64 * visit_of[state >> 6] + (state & 63))];
         IF visit_of[state >> 6] <> here_visit THEN
             here_visit := visit_of[state >> 6];
             here := visits[here_visit];
+            IF turning THEN
+                first_note := coalesce(first_notes[here_visit], note_count);
+                first_notes[here_visit] := first_note;
+                note_count := greatest(note_count, first_note + cardinality(here.heads));
+            END IF;
         END IF;
         IF timed THEN
             hour := least(floor(now_us / 3.6e9), q.horizon);
@@ -67,7 +81,30 @@ BEGIN
         FOR arc IN here.first_arc[(state & 63) + 1] + 1 .. here.first_arc[(state & 63) + 2] LOOP
             head := here.heads[arc];
             arrive_us := now_us + here.costs_us[arc];
-            CONTINUE WHEN earliest[64 * visit_of[head >> 6] + (head & 63)] <= arrive_us;
+            CONTINUE WHEN arrive_us >= coalesce(
+                earliest[coalesce(first_note + arc, 64 * visit_of[head >> 6] + (head & 63))], 'Infinity');
+            IF turning THEN
+                came_by[labels + 1] := prao_internal.arc_id(here.edges[arc], here.forward[arc]);
+                CONTINUE WHEN came_by[labels + 1] = ~came_by[label] AND NOT q.u_turns;
+                note := coalesce(CASE WHEN head >= 0 THEN array_position(start_arcs, came_by[labels + 1]) END,
+                                 first_note + arc);
+                CONTINUE WHEN earliest[note] <= arrive_us;
+                trails[labels + 1] := NULL;
+                IF trails[label] IS NOT NULL OR prao_internal.edge_of(came_by[label]) = ANY (here.restricted) THEN
+                    trail := prao_internal.trail_after(
+                        q, coalesce(trails[label]::bigint[], ARRAY[came_by[label]]), came_by[labels + 1], here.restricted);
+                    CONTINUE WHEN trail IS NULL;
+                    IF cardinality(trail) > 1 AND head <> q.target THEN
+                        trails[labels + 1] := trail::text;
+                        note := coalesce(long_notes[array_position(long_trails, trail::text)], note_count + 1);
+                        CONTINUE WHEN earliest[note] <= arrive_us;
+                        IF note > note_count THEN
+                            long_trails := long_trails || trail::text; long_notes := long_notes || note; note_count := note;
+                        END IF;
+                    END IF;
+                END IF;
+                notes[labels + 1] := note;
+            END IF;
             IF barring AND prao_internal.has_keyword(here.bitmaps, here.words, arc, q.avoid_bitmap) THEN
                 counts.keyword_edges := counts.keyword_edges + 1;
                 CONTINUE;
@@ -140,14 +177,14 @@ BEGIN
                     opens_us := prao_internal.closed_until(
                         q, here.edges[arc], state, head, here.parts[arc], here.costs_us[arc], now_us, at_head.shut,
                         try_until_us => CASE WHEN stopping
-                            THEN least(earliest[spot], cutoff_us - bounds[spot]) - here.costs_us[arc] END);
+                            THEN least(earliest[coalesce(note, spot)], cutoff_us - bounds[spot]) - here.costs_us[arc] END);
                 END IF;
                 IF opens_us IS NOT NULL THEN
                     counts.weather_nodes := counts.weather_nodes + at_head.shut::integer;
                     counts.weather_edges := counts.weather_edges + (NOT at_head.shut)::integer;
                     counts.closes_for_good := counts.closes_for_good OR opens_us = 'Infinity';
                     arrive_us := opens_us + here.costs_us[arc];
-                    CONTINUE WHEN arrive_us >= least(earliest[spot], cutoff_us - bounds[spot]);
+                    CONTINUE WHEN arrive_us >= least(earliest[coalesce(note, spot)], cutoff_us - bounds[spot]);
                     IF NOT stopping THEN
                         -- Arriving later might have paid. This is the most that it could.
                         floor_us := least(floor_us, arrive_us + bounds[spot]);
@@ -158,7 +195,7 @@ BEGIN
 
             labels := labels + 1;
             states[labels] := head; times[labels] := arrive_us; parents[labels] := label; arcs[labels] := arc;
-            earliest[spot] := arrive_us; estimates[labels] := arrive_us + bounds[spot];
+            earliest[coalesce(note, spot)] := arrive_us; estimates[labels] := arrive_us + bounds[spot];
             IF label = 1 THEN
                 least_us := least(least_us, estimates[labels]);
                 estimates[1] := least_us;

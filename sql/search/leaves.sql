@@ -3,9 +3,10 @@
 -- A label's state is a vertex's key, or -1 and -2 for mid-edge ends. Those two make up leaf -1.
 
 -- The arcs of slot s are first_arc[s + 1] + 1 to first_arc[s + 2]. `parts` numbers those that are among q.parts.
+-- One that is closed to the vehicle, or is local and not open, costs Infinity.
 CREATE TYPE prao_internal.visit AS (
     first_arc integer[], heads integer[], costs_us float8[], edges bigint[], forward boolean[], words integer,
-    bitmaps bigint[], potentials integer[], parts integer[]
+    bitmaps bigint[], potentials integer[], parts integer[], limited integer[], limits float8[], restricted bigint[]
 );
 
 -- One arc of a path. `riskless` says that the leaves it joins were known to have risk 0 when it was driven.
@@ -14,7 +15,37 @@ CREATE TYPE prao_internal.leg AS (
     enter_us float8, riskless boolean
 );
 
--- An edge under a mid-edge end is driven only in parts, which take the place of its arcs.
+CREATE FUNCTION prao_internal.has_keyword(bitmaps bigint[], words integer, arc integer, avoid_bitmap bigint[])
+RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN CASE WHEN words = 1 THEN bitmaps[arc] & avoid_bitmap[1] <> 0
+            WHEN words > 1 THEN prao_internal.overlap(bitmaps[(arc - 1) * words + 1 : arc * words], avoid_bitmap) END;
+
+CREATE FUNCTION prao_internal.is_barred(part prao_internal.part, q prao_internal.query) RETURNS boolean
+LANGUAGE sql IMMUTABLE RETURN part.by_keyword AND q.avoid_bitmap <> '{}' OR part.by_vehicle AND q.vehicle <> '{}';
+
+CREATE FUNCTION prao_internal.costs_for(q prao_internal.query, visit prao_internal.visit) RETURNS float8[]
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    costs_us float8[] := visit.costs_us;
+    arc integer;
+BEGIN
+    FOR n IN 0 .. coalesce(cardinality(visit.limited), 0) * cardinality(q.vehicle) - 1 LOOP
+        CONTINUE WHEN q.vehicle[n % 5 + 1] <= visit.limits[n + 1];
+        costs_us[visit.limited[n / 5 + 1]] := 'Infinity';
+    END LOOP;
+    IF q.local_bitmap <> '{}' AND visit.words > 0 THEN
+        FOR arc IN SELECT n FROM generate_subscripts(visit.heads, 1) n
+                   WHERE prao_internal.has_keyword(visit.bitmaps, visit.words, n, q.local_bitmap)
+        LOOP
+            CONTINUE WHEN prao_internal.among(prao_internal.arc_id(visit.edges[arc], visit.forward[arc]), q.opened);
+            costs_us[arc] := costs_us[arc] + coalesce(nullif(q.local_penalty_us, 0), 'Infinity');
+        END LOOP;
+    END IF;
+    RETURN costs_us;
+END $$;
+
+-- The parts of an edge under a mid-edge end take the place of its arcs. Where a route may pass a place twice, they
+-- stand beside them.
 CREATE FUNCTION prao_internal.with_parts(whole prao_internal.visit, q prao_internal.query, leaf_id integer)
 RETURNS prao_internal.visit LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -30,10 +61,10 @@ BEGIN
     FROM (SELECT width_bucket(arc::integer - 1, whole.first_arc) - 1, head, cost_us, edge, forward, arc, NULL::bigint
           FROM unnest(whole.heads, whole.costs_us, whole.edges, whole.forward)
                WITH ORDINALITY AS stored (head, cost_us, edge, forward, arc)
-          WHERE edge <> ALL (q.split_edges)
+          WHERE edge <> ALL (q.split_edges) OR q.turning
           UNION ALL
           SELECT tail & 63, head, cost_us, edge, forward, NULL, ordinality FROM unnest(q.parts) WITH ORDINALITY
-          WHERE tail >> 6 = leaf_id AND NOT (by_keyword AND q.avoid_bitmap <> '{}')
+          WHERE tail >> 6 = leaf_id AND NOT prao_internal.is_barred(q.parts[ordinality], q)
          ) arcs (slot, head, cost_us, edge, forward, arc, part);
     visit.first_arc := ARRAY(SELECT width_bucket(slot - 1, slots) FROM generate_series(0, 64) slot ORDER BY slot);
     visit.bitmaps := ARRAY(
@@ -54,12 +85,14 @@ BEGIN
     END IF;
     SELECT first_arc, heads, costs_us, edges, forward, words, bitmaps,
            CASE WHEN with_potentials THEN (SELECT by_slot FROM prao_internal.potential WHERE leaf = leaf_id) END,
-           NULL::integer[]
+           NULL::integer[], limited, limits, restricted
     INTO visit FROM prao_internal.leaf WHERE id = leaf_id;
     IF (cardinality(visit.first_arc) = 65 AND 0 <= ALL (visit.heads) AND 1e15 >= ALL (visit.costs_us)
         AND (visit.potentials IS NOT NULL) = with_potentials) IS NOT TRUE THEN
         PERFORM prao_internal.refuse(format('the index is damaged: leaf %s cannot be read', leaf_id),
                                      'Run `prao index` to rebuild it.', 'XX002');
+    ELSIF visit.limited IS NOT NULL OR q.local_bitmap <> '{}' THEN
+        visit.costs_us := prao_internal.costs_for(q, visit);
     END IF;
     FOREACH part IN ARRAY q.parts LOOP
         IF part.tail_key >> 6 = leaf_id THEN
@@ -68,14 +101,6 @@ BEGIN
     END LOOP;
     RETURN visit;
 END $$;
-
-CREATE FUNCTION prao_internal.has_keyword(bitmaps bigint[], words integer, arc integer, avoid_bitmap bigint[])
-RETURNS boolean LANGUAGE sql IMMUTABLE
-RETURN CASE WHEN words = 1 THEN bitmaps[arc] & avoid_bitmap[1] <> 0
-            WHEN words > 1 THEN prao_internal.overlap(bitmaps[(arc - 1) * words + 1 : arc * words], avoid_bitmap) END;
-
-CREATE FUNCTION prao_internal.among(edge bigint, sorted bigint[]) RETURNS boolean LANGUAGE sql IMMUTABLE
-RETURN sorted[width_bucket(edge, sorted)] = edge;
 
 -- Whether the outlooks of its two leaves show, with no further test, that an arc is open.
 CREATE FUNCTION prao_internal.plainly_open(

@@ -4,7 +4,7 @@
 -- The arcs that leave one state and are not barred, with their heads' bounds and their leaves' outlooks in one hour.
 CREATE TYPE prao_internal.exits AS (
     hour integer, arcs integer[], edges bigint[], heads integer[], costs_us float8[], parts integer[],
-    bounds float8[], tail_calm bigint, head_calms bigint[], head_shuts boolean[]
+    bounds float8[], tail_calm bigint, head_calms bigint[], head_shuts boolean[], ids bigint[], restricted bigint[]
 );
 
 CREATE FUNCTION prao_internal.exits_of(
@@ -22,7 +22,8 @@ BEGIN
     exits.tail_calm := at_tail.calm;
     FOR arc IN here.first_arc[(state & 63) + 1] + 1 .. here.first_arc[(state & 63) + 2] LOOP
         CONTINUE WHEN prao_internal.has_keyword(here.bitmaps, here.words, arc, q.avoid_bitmap)
-            OR prao_internal.among(here.edges[arc], q.area_edges);
+            OR prao_internal.among(here.edges[arc], q.area_edges) OR here.costs_us[arc] = 'Infinity'
+            OR here.heads[arc] = state AND NOT q.turning;
         head := here.heads[arc];
         IF head >> 6 = state >> 6 THEN
             at_head := at_tail;
@@ -34,7 +35,8 @@ BEGIN
         exits := ROW(hour, exits.arcs || arc, exits.edges || here.edges[arc], exits.heads || head,
                      exits.costs_us || here.costs_us[arc], exits.parts || here.parts[arc],
                      exits.bounds || prao_internal.pivot_bound(potentials, aim.picks, aim.goals),
-                     at_tail.calm, exits.head_calms || at_head.calm, exits.head_shuts || at_head.shut);
+                     at_tail.calm, exits.head_calms || at_head.calm, exits.head_shuts || at_head.shut,
+                     exits.ids || prao_internal.arc_id(here.edges[arc], here.forward[arc]), here.restricted);
     END LOOP;
     RETURN exits;
 END $$;
@@ -50,12 +52,12 @@ DECLARE
     earliest float8[] := array_fill(q.start_us, '{1}', ARRAY[64 + (q.source & 63)]); known_exits prao_internal.exits[];
     -- By label, and by bucket of the queue.
     states integer[] := ARRAY[q.source]; times float8[] := ARRAY[q.start_us]; estimates float8[] := times;
-    parents integer[] := '{0}'::integer[]; arcs integer[] := parents; behind integer[];
+    parents integer[] := '{0}'::integer[]; arcs integer[] := parents; behind integer[]; trails text[];
     fronts integer[] := '{1}'::integer[]; backs integer[] := fronts; current integer := 1; least_us float8;
     labels integer := 1; queued integer := 1; best integer; floor_us float8 := 'Infinity'::float8;
     cutoff_us float8 := prao_internal.cutoff_us(q.start_us, before_us, aim.for_pivots);
     label integer; state integer; hour integer; exits prao_internal.exits;
-    head integer; spot integer; arrive_us float8; ancestor integer; bucket integer;
+    head integer; spot integer; arrive_us float8; ancestor integer; bucket integer; trail bigint[];
 BEGIN
     WHILE queued > 0 AND before_us > enough_us LOOP
         WHILE fronts[current] IS NULL LOOP
@@ -89,12 +91,18 @@ BEGIN
                 visit_of[head >> 6] := visits;
             END IF;
             spot := 64 * visit_of[head >> 6] + (head & 63);
+            IF q.turning THEN
+                trail := prao_internal.trail_after(q, trails[label]::bigint[], exits.ids[n], exits.restricted);
+                CONTINUE WHEN trail IS NULL;
+                trails[labels + 1] := trail::text;
+            END IF;
             -- No label older than the state's first can be in it, which keeps this walk short.
             ancestor := label;
-            WHILE times[ancestor] >= earliest[spot] AND states[ancestor] <> head LOOP
+            WHILE times[ancestor] >= earliest[spot]
+                AND NOT (states[ancestor] = head AND prao_internal.covers(trails[ancestor], trail)) LOOP
                 ancestor := parents[ancestor];
             END LOOP;
-            CONTINUE WHEN states[ancestor] = head;
+            CONTINUE WHEN states[ancestor] = head AND prao_internal.covers(trails[ancestor], trail);
             IF NOT prao_internal.plainly_open(exits.tail_calm, state, exits.head_calms[n], head, hour, arrive_us) THEN
                 counts.risk_tests := counts.risk_tests + 1;
                 CONTINUE WHEN prao_internal.closed_until(
@@ -141,12 +149,13 @@ DECLARE
     leaves prao_internal.visit[]; outlooks prao_internal.outlook[]; outlook_hours integer[];
     -- By label, and by bucket of the queue.
     states integer[] := ARRAY[q.source]; times float8[] := ARRAY[q.start_us]; bounds float8[] := '{0}'::float8[];
-    parents integer[] := '{0}'::integer[]; arcs integer[] := parents; older integer[]; behind integer[];
+    parents integer[] := '{0}'::integer[]; arcs integer[] := parents; older integer[]; behind integer[]; trails text[];
     fronts integer[] := '{1}'::integer[]; backs integer[] := fronts; current integer := 1;
     labels integer := 1; queued integer := 1; best integer; first_us float8;
     cutoff_us float8 := prao_internal.cutoff_us(q.start_us, before_us, aim.for_pivots);
     label integer; state integer; hour integer; hour_end_us float8; visit integer; exits prao_internal.exits;
     head integer; spot integer; enter_us float8; arrive_us float8; bound_us float8; rival integer; bucket integer;
+    trail bigint[];
 BEGIN
     WHILE queued > 0 AND before_us > enough_us LOOP
         IF hurried AND labels > least(prao_internal.trial(), most_labels) THEN
@@ -184,10 +193,14 @@ BEGIN
             IF n = 0 THEN
                 CONTINUE WHEN hour = q.horizon
                     OR state <> q.source AND prao_internal.forbids_standing(q, state, hour + 1) IS NOT NULL;
-                head := state; arrive_us := hour_end_us; bound_us := bounds[label];
+                head := state; arrive_us := hour_end_us; bound_us := bounds[label]; trail := trails[label]::bigint[];
             ELSE
                 -- Coming back to the start gains nothing on staying there.
                 CONTINUE WHEN exits.heads[n] = q.source;
+                IF q.turning THEN
+                    trail := prao_internal.trail_after(q, trails[label]::bigint[], exits.ids[n], exits.restricted);
+                    CONTINUE WHEN trail IS NULL;
+                END IF;
                 head := exits.heads[n]; arrive_us := times[label] + exits.costs_us[n]; bound_us := exits.bounds[n];
                 IF NOT prao_internal.plainly_open(exits.tail_calm, state, exits.head_calms[n], head, hour, arrive_us) THEN
                     counts.risk_tests := counts.risk_tests + 1;
@@ -205,7 +218,8 @@ BEGIN
             END IF;
             spot := 64 * visit_of[head >> 6] + (head & 63);
             rival := newest[spot];
-            WHILE times[rival] NOT BETWEEN least(floor(arrive_us / 3.6e9), q.horizon) * 3.6e9 AND arrive_us LOOP
+            WHILE times[rival] NOT BETWEEN least(floor(arrive_us / 3.6e9), q.horizon) * 3.6e9 AND arrive_us
+                OR rival IS NOT NULL AND NOT prao_internal.covers(trails[rival], trail) LOOP
                 rival := older[rival];
             END LOOP;
             CONTINUE WHEN rival IS NOT NULL;
@@ -213,6 +227,7 @@ BEGIN
             labels := labels + 1;
             states[labels] := head; times[labels] := arrive_us; bounds[labels] := bound_us; parents[labels] := label;
             arcs[labels] := coalesce(exits.arcs[n], 0); older[labels] := newest[spot]; newest[spot] := labels;
+            trails[labels] := trail::text;
             IF head = q.target THEN
                 best := labels;
                 before_us := arrive_us;

@@ -152,13 +152,40 @@ BEGIN
     RETURN a;
 END $$;
 
--- Lifts the obstacles one kind at a time, to find which is in the way.
+-- Without one kind of obstacle. The area goes with the keywords.
+CREATE FUNCTION prao_internal.lifting(q prao_internal.query, kind text) RETURNS prao_internal.query
+LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    CASE kind
+        WHEN 'ends_only' THEN q.local_bitmap := '{}';
+        WHEN 'keywords' THEN q.avoid := '{}'; q.avoid_bitmap := '{}'; q.area_edges := '{}';
+        WHEN 'vehicle' THEN q.vehicle := '{}';
+        WHEN 'turns' THEN q.turning := false;
+    END CASE;
+    RETURN q;
+END $$;
+
+-- Which of them is in the way, given the query that has a route without both.
+CREATE FUNCTION prao_internal.keywords_or_area(q prao_internal.query, eased prao_internal.query) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    by_keywords prao_internal.query := eased;
+BEGIN
+    by_keywords.avoid := q.avoid;
+    by_keywords.avoid_bitmap := q.avoid_bitmap;
+    eased.area_edges := q.area_edges;
+    RETURN CASE WHEN q.area_edges = '{}' OR ((prao_internal.plan(by_keywords)).found).arrive_us = 'Infinity' THEN 'keywords'
+                WHEN ((prao_internal.plan(eased)).found).arrive_us = 'Infinity' THEN 'area'
+                ELSE 'keywords_and_area' END;
+END $$;
+
+-- Lifts the obstacles one kind after another, to find which is in the way.
 CREATE FUNCTION prao_internal.diagnose(a prao_internal.answer, q prao_internal.query, p prao_internal.progress)
 RETURNS prao_internal.answer LANGUAGE plpgsql STABLE AS $$
 DECLARE
     eased prao_internal.query := q;
     witness prao_internal.outcome;
-    by_keywords boolean;
+    lifted text;
 BEGIN
     eased.limits := '{}';
     eased.wait := false;
@@ -174,23 +201,19 @@ BEGIN
             RETURN prao_internal.with_legs(a, q, witness.legs);
         END IF;
     END IF;
+    FOREACH lifted IN ARRAY '{ends_only, keywords, vehicle, turns}'::text[] LOOP
+        CONTINUE WHEN NOT CASE lifted WHEN 'ends_only' THEN q.local_bitmap <> '{}'
+                                      WHEN 'keywords' THEN q.avoid_bitmap <> '{}' OR q.area_edges <> '{}'
+                                      WHEN 'vehicle' THEN q.vehicle <> '{}' ELSE q.turning END;
+        eased := prao_internal.lifting(eased, lifted);
+        witness := (prao_internal.plan(eased)).found;
+        IF witness.arrive_us < 'Infinity' THEN
+            a.cause := CASE lifted WHEN 'keywords' THEN prao_internal.keywords_or_area(q, eased) ELSE lifted END;
+            RETURN prao_internal.with_legs(a, eased, witness.legs);
+        END IF;
+    END LOOP;
     a.cause := 'not_connected';
-    IF q.avoid_bitmap = '{}' AND q.area_edges = '{}' THEN
-        RETURN a;
-    END IF;
-    eased.area_edges := '{}';
-    by_keywords := q.area_edges = '{}' OR ((prao_internal.plan(eased)).found).arrive_us = 'Infinity';
-    eased.avoid := '{}';
-    eased.avoid_bitmap := '{}';
-    witness := (prao_internal.plan(eased)).found;
-    IF witness.arrive_us = 'Infinity' THEN
-        RETURN a;
-    END IF;
-    eased.area_edges := q.area_edges;
-    a.cause := CASE WHEN by_keywords THEN 'keywords'
-                    WHEN ((prao_internal.plan(eased)).found).arrive_us = 'Infinity' THEN 'area'
-                    ELSE 'keywords_and_area' END;
-    RETURN prao_internal.with_legs(a, eased, witness.legs);
+    RETURN a;
 END $$;
 
 CREATE FUNCTION prao_internal.search_plpgsql(q prao_internal.query) RETURNS prao_internal.answer

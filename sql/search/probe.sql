@@ -1,5 +1,5 @@
 -- Looking back from the target, for what a search from the source would learn only after flooding the network.
--- prao_db/engine/probe.py is its twin.
+-- prao_db/engine/probe.py is its twin. This one ignores turn restrictions, which can only make its floor lower.
 
 -- No route arrives before floor_us, even with stops. The pocket reaches radius_us from the target. If it is
 -- `storm_bound`, its rim is clear, but weather within it holds a vehicle back for much longer than it takes to drive round.
@@ -7,17 +7,14 @@ CREATE TYPE prao_internal.probe AS (floor_us float8, radius_us float8, storm_bou
 
 CREATE FUNCTION prao_internal.arcs_into(q prao_internal.query, vertex_id bigint)
 RETURNS TABLE (edge bigint, tail bigint, cost_us float8) LANGUAGE sql STABLE AS $$
-    SELECT id, tail, round(cost * 1e6)
-    FROM (SELECT id, source, cost, keywords FROM prao.edge WHERE target = vertex_id
-          UNION ALL
-          SELECT id, target, reverse_cost, keywords FROM prao.edge WHERE source = vertex_id) arc (id, tail, cost, keywords)
-    WHERE cost >= 0 AND NOT keywords && q.avoid AND prao_internal.among(id, q.area_edges) IS NOT TRUE
+    SELECT edge, other, cost_us FROM prao_internal.arcs_at(q, vertex_id, false)
+    WHERE NOT is_local OR prao_internal.among(prao_internal.arc_id(edge, forward), q.opened)
 $$;
 
 -- The last parts of a trip that are not barred.
 CREATE FUNCTION prao_internal.last_parts(q prao_internal.query) RETURNS SETOF prao_internal.part LANGUAGE sql STABLE AS $$
-    SELECT * FROM unnest(q.parts)
-    WHERE head = -2 AND NOT (by_keyword AND q.avoid <> '{}') AND prao_internal.among(edge, q.area_edges) IS NOT TRUE
+    SELECT * FROM unnest(q.parts) part
+    WHERE head = -2 AND NOT prao_internal.is_barred(part, q) AND prao_internal.among(edge, q.area_edges) IS NOT TRUE
 $$;
 
 -- Up to `most` of the vertices from which roads that are not barred lead to the target, the fewest edges away first.

@@ -14,7 +14,7 @@ BEGIN ATOMIC
     SELECT 0, 0, 0, 0, 0, 0, 0, NULL, 0, 0
     FROM prao_internal.leaf, prao_internal.potential, prao_internal.node, prao_internal.weather_window,
          prao_internal.weather, prao_internal.node_weather, prao_internal.hierarchy, prao_internal.hierarchy_block,
-         prao_internal.gain
+         prao_internal.gain, prao.turn_restriction
     WHERE false;
 END;
 
@@ -35,12 +35,21 @@ BEGIN ATOMIC
     FROM prao_internal.node n WHERE n.level = at_level AND n.ordinal BETWEEN first AND last;
 END;
 
+-- For each that begins with one of these edges: the id of its first arc, its keyword and its other edges.
+CREATE FUNCTION prao_internal.restrictions_json(edges bigint[]) RETURNS text LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT json_agg(json_build_array(arc_id, keyword, path[2:]))
+            FROM unnest(edges) edge, LATERAL (VALUES (edge), (~edge)) way (arc_id),
+                 LATERAL (SELECT * FROM prao_internal.restrictions_from(arc_id) OFFSET 0) r);
+END $$;
+
 CREATE FUNCTION prao_internal.fetch_leaves(first integer, last integer)
 RETURNS TABLE (id integer, words integer, first_arc integer[], heads integer[], costs_us float8[], edges bigint[],
-               forward boolean[], bitmaps bigint[])
+               forward boolean[], bitmaps bigint[], limited integer[], limits float8[], restrictions text)
 LANGUAGE sql STABLE
 BEGIN ATOMIC
-    SELECT l.id, l.words, l.first_arc, l.heads, l.costs_us, l.edges, l.forward, l.bitmaps
+    SELECT l.id, l.words, l.first_arc, l.heads, l.costs_us, l.edges, l.forward, l.bitmaps, l.limited, l.limits,
+           CASE WHEN l.restricted IS NOT NULL THEN prao_internal.restrictions_json(l.restricted) END
     FROM prao_internal.leaf l WHERE l.id BETWEEN first AND last;
 END;
 
@@ -149,12 +158,19 @@ DECLARE
 BEGIN
     IF q.engine <> 'plpgsql' THEN
         a := prao_internal.try_python(q);
-        IF a.status <> 'unavailable' THEN
-            RETURN a;
-        ELSIF q.engine = 'python' THEN
+    END IF;
+    IF coalesce(a.status, 'unavailable') = 'unavailable' THEN
+        IF q.engine = 'python' THEN
             PERFORM prao_internal.refuse('the python engine cannot run: ' || a.reason,
                                          'Use the engine auto or plpgsql, or the Python API.', '0A000');
         END IF;
+        a := prao_internal.search_plpgsql(q);
     END IF;
-    RETURN prao_internal.search_plpgsql(q);
+    IF a.cause = 'ends_only' THEN
+        q := prao_internal.opened_further(q);
+        a := prao_internal.search(q);
+        a.opened := coalesce(a.opened, q.opened);
+        a.forced := coalesce(a.forced, q.forced);
+    END IF;
+    RETURN a;
 END $$;

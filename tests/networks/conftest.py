@@ -53,10 +53,23 @@ def read_edges():
                 costs=(network.costs[edge], network.reverse_costs[edge]),
                 opens=(network.costs[edge] >= 0, network.reverse_costs[edge] >= 0),
                 keywords=set(network.keywords[edge]),
+                limits={limit[1:] for limit in network.limits if limit.edge == edge},
                 name=network.names[edge],
                 points=network.lines.points[offsets[edge] : offsets[edge + 1]].tolist(),
             )
             for edge in range(len(network.edge_ids))
         ]
+
+    return read
+
+
+@pytest.fixture
+def road(osm_file, read_edges):
+    """The edge that a way with these tags becomes, or None."""
+
+    def read(tags, **options):
+        street = {"highway": "residential"}
+        edges = read_edges(osm_file(([1, 2], street | tags), ([8, 9], street)), **options)
+        return edges[0] if len(edges) == 2 else None
 
     return read

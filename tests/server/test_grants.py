@@ -15,6 +15,8 @@ WRITES = [
     "DELETE FROM prao.variable WHERE name = 'snow'",
     "SELECT prao_put_forecast('wind', '2019-01-05 10:00Z', '{1}', '{5}', '{1}')",
     "SELECT prao_tag_area('POLYGON((9 47, 9 48, 10 48, 9 47))', 'city')",
+    "INSERT INTO prao.turn_restriction VALUES ('{3,4}'); TRUNCATE prao.turn_restriction",
+    "INSERT INTO prao.edge_limit VALUES (0, 'height', 3)",
     "CREATE TEMP TABLE edges AS TABLE prao.edge; TRUNCATE prao.edge; INSERT INTO prao.edge TABLE edges",
 ]
 

@@ -2,7 +2,7 @@ import pytest
 from sqlalchemy import create_engine, func, select
 from sqlalchemy.orm import Session
 
-from prao_db.models import Base, Edge, Forecast, Keyword, Variable, Vertex
+from prao_db.models import Base, Edge, EdgeLimit, Forecast, Keyword, TurnRestriction, Variable, Vertex
 from tests.support.servers import execute
 from tests.support.town import DETOUR_S, DIRECT_S
 from tests.support.worlds import at
@@ -64,6 +64,18 @@ def test_roads_written_through_the_orm_are_routed(engine, user):
         session.commit()
     assert user.travel_s(avoid=[]) == DIRECT_S
     assert user.db.verify_index() == []
+
+
+def test_rules_written_through_the_orm_are_obeyed(engine, user):
+    with Session(engine) as session:
+        rules = [EdgeLimit(edge=1, quantity="weight", most=7.5), TurnRestriction(path=[2, 1])]
+        session.add_all(rules)
+        session.commit()
+        assert (user.travel_s(), user.travel_s(options={"vehicle": {"weight": 8}})) == (DIRECT_S, DETOUR_S)
+        assert user.travel_s(3, 0) == DETOUR_S
+        session.delete(rules[1])
+        session.commit()
+        assert user.travel_s(3, 0) == DIRECT_S
 
 
 def test_forecasts_written_through_the_orm_are_avoided(engine, user):

@@ -91,6 +91,8 @@ def test_data_grants_views_and_programs_outlast_the_upgrade(release, released_ds
         before_s = reader.travel_s(0, 7, **WINDY)
         writer.sql("UPDATE prao.edge SET cost = 2 * cost, reverse_cost = 2 * reverse_cost")
         writer.storm(399)
+        writer.sql("INSERT INTO prao.edge_limit SELECT id, 'height', 3 FROM prao.edge WHERE 7 IN (source, target)")
+        assert reader.travel_s(0, 7, **WINDY, options={"vehicle": {"height": 4}}) is None
         assert reader.travel_s(0, 7, **WINDY) > before_s
         assert reader.db.verify_index() == []
         assert "pivots serve" in reader.doctor()["hierarchy"].detail

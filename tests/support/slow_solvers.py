@@ -48,13 +48,17 @@ class SlowSolver:
         bad = sum(chance for value, chance in worlds if (value > threshold if sign == ">" else value < threshold))
         return bad + self.cautious * (1 - pj) * (1 - pk)
 
-    def risk(self, edge, tail, head, cost, enter):
+    def risk(self, edge, tail, head, cost, enter, from_x=0, to_x=1):
         points = []
         for hour in range(enter // HOUR, (enter + cost) // HOUR + 1):
             times = max(enter, hour * HOUR), min(enter + cost, (hour + 1) * HOUR)
             points += [(Fraction(time - enter) / cost if cost else end, hour) for end, time in enumerate(times)]
         return max(
-            (self.point_risk(lim, edge, tail, head, x, hour) for lim in self.limits for x, hour in points),
+            (
+                self.point_risk(lim, edge, tail, head, from_x + x * (to_x - from_x), hour)
+                for lim in self.limits
+                for x, hour in points
+            ),
             default=0,
         )
 

@@ -35,6 +35,7 @@ class World:
     """`weather[variable][hour][vertex]` is (value, confidence), with hours counted from 08:00.
 
     A field also has `ranges`: by variable, hour and vertex a low and a high, and by ("edge", id) those and a gap.
+    `restrictions` and `limits` are rows of their tables.
     """
 
     edges: list
@@ -42,6 +43,8 @@ class World:
     positions: dict = field(default_factory=dict)
     unit: str | None = None
     ranges: dict = field(default_factory=dict)
+    restrictions: list = field(default_factory=list)
+    limits: list = field(default_factory=list)
 
     def __post_init__(self):
         self.edges = [Edge(*edge) for edge in self.edges]
@@ -57,6 +60,13 @@ class World:
             with cursor.copy("COPY prao.edge (id, source, target, cost, reverse_cost, keywords) FROM STDIN") as copy:
                 for edge in self.edges:
                     copy.write_row((*edge[:5], list(edge.keywords)))
+            for table, rows in (
+                ("turn_restriction (path, via, keyword)", self.restrictions),
+                ("edge_limit (edge, quantity, most, forward)", self.limits),
+            ):
+                with cursor.copy(f"COPY prao.{table} FROM STDIN") as copy:
+                    for row in rows:
+                        copy.write_row(row)
         for words in for_keywords:
             sql("SELECT prao_internal.learn_keywords(%s)", [words])
         db.index(leaf_size=leaf_size, fanout=fanout, pivots=2, for_keywords=for_keywords)
@@ -127,16 +137,38 @@ def random_hour(rng, vertices, values):
     }
 
 
-def random_world(seed):
+def random_world(seed, vertex_counts=(6, 10), edge_counts=(13, 20)):
     rng = random.Random(seed)
-    vertices = rng.sample([*range(12), 3_000_000_000, 2**62], rng.randint(6, 10))
-    edges = [random_edge(rng, number, vertices) for number in range(rng.randint(13, 20))]
+    vertices = rng.sample([*range(12), 3_000_000_000, 2**62], rng.randint(*vertex_counts))
+    edges = [random_edge(rng, number, vertices) for number in range(rng.randint(*edge_counts))]
     hours = [hour for hour in range(6) if hour in (0, 5) or rng.random() < 0.85]
     weather = {
         "wind": {hour: random_hour(rng, vertices, [10] * 7 + [40, 70, 100]) for hour in hours},
         "heat": {hour: random_hour(rng, vertices, [70] * 12 + [100, 40, 10]) for hour in range(4)},
     }
     return World(edges, weather, {v: (9 + rng.random(), 47 + rng.random()) for v in vertices})
+
+
+def random_restriction(rng, world):
+    """A random walk, so that it joins up. In so small a world many overlap."""
+    ways = [(e.id, *ends) for e in world.edges for ends in ((e.source, e.target), (e.target, e.source))]
+    walk = [rng.choice(ways)]
+    for _ in range(rng.choice([1, 1, 1, 2, 2, 3])):
+        onward = [way for way in ways if way[1] == walk[-1][2]]
+        walk.append(rng.choice([way for way in onward if way[0] != walk[-1][0] or rng.random() < 0.1] or onward))
+    return [way[0] for way in walk], rng.choice([walk[0][2], None]), rng.choice([None] * 5 + KEYWORDS[:2])
+
+
+def random_limit(rng, world):
+    quantity, most = rng.choice([("height", 3), ("height", 4), ("weight", 7.5), ("weight", 40), ("axle_load", 8)])
+    return rng.choice(world.edges).id, quantity, most, rng.choice([None, True, False])
+
+
+def ruled_world(seed):
+    rng, world = random.Random(seed), random_world(seed, (5, 7), (9, 12))
+    world.restrictions = [random_restriction(rng, world) for _ in range(rng.randint(6, 20))]
+    world.limits = [random_limit(rng, world) for _ in range(rng.randint(1, 4))]
+    return world
 
 
 def with_random_ranges(rng, world):

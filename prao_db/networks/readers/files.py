@@ -8,6 +8,7 @@ from typing import Any
 from ...base.errors import InputError
 from ...base.extras import require
 from ..network import Network
+from .osm.map_file import refuse_overpass_json
 from .osm.profile import Profile
 from .rows.columns import Options, check_range
 
@@ -31,8 +32,16 @@ _ENDINGS = {
     ),
 }
 _ROW_OPTIONS = {"columns", "speed_kmh", "cost_unit", "two_way", "crs", "snap_m"}
+# For each option that is a size: a truck's default, which is the EU's most for an articulated one, and its range.
+_SIZES = {
+    "height_m": (4.0, 0.5, 10),
+    "width_m": (2.55, 0.5, 20),
+    "length_m": (16.5, 1, 200),
+    "weight_t": (40.0, 0.1, 1000),
+    "axle_load_t": (11.5, 0.1, 200),
+}
 _OPTIONS = {
-    _OSM: {"profile", "height_m", "weight_t"},
+    _OSM: {"profile", *_SIZES},
     _CNODE: {"speed_kmh", "crs"},
     _CSV: _ROW_OPTIONS | {"encoding"},
     _LINES: _ROW_OPTIONS | {"encoding", "layer"},
@@ -41,10 +50,8 @@ _FLAGS = {
     "columns": "column",
     "speed_kmh": "speed",
     "snap_m": "snap",
-    "height_m": "height",
-    "weight_t": "weight",
+    **{option: option[:-2] for option in _SIZES},
 }
-_TRUCK_HEIGHT_M, _TRUCK_WEIGHT_T = 4.0, 40.0
 
 
 def existing_path(name: str | os.PathLike[str]) -> Path:
@@ -92,6 +99,8 @@ def read_files(names: Sequence[str | os.PathLike[str]], progress: bool = False, 
 
 
 def _kind(path: Path) -> str:
+    if path.suffix.lower() in (".json", ".geojson") and path.is_file():
+        refuse_overpass_json(path)
     for kind, endings in _ENDINGS.items():
         if path.name.lower().endswith(endings) and (kind == _LINES or not path.is_dir()):
             return kind
@@ -102,11 +111,15 @@ def _kind(path: Path) -> str:
     )
 
 
-def _profile(profile: str = "car", height_m: float | None = None, weight_t: float | None = None) -> Profile:
-    check_range("the height", height_m, 0.5, 10, "m")
-    check_range("the weight", weight_t, 0.1, 1000, "t")
-    if profile == "truck":
-        return Profile(profile, height_m or _TRUCK_HEIGHT_M, weight_t or _TRUCK_WEIGHT_T)
-    if profile != "car":
+def _profile(profile: str = "car", **given: float) -> Profile:
+    if profile not in ("car", "truck"):
         raise InputError(f"there is no profile called {profile!r}", "Choose car or truck.")
-    return Profile(profile, height_m, weight_t)
+    sizes = {}
+    for option, (default, least, most) in _SIZES.items():
+        quantity, _, unit = option.rpartition("_")
+        check_range(f"the {quantity.replace('_', ' ')}", given.get(option), least, most, unit)
+        if option in given:
+            sizes[quantity] = float(given[option])
+        elif profile == "truck":
+            sizes[quantity] = min(default, sizes["weight"]) if quantity == "axle_load" else default
+    return Profile(profile, sizes)

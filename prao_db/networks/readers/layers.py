@@ -1,7 +1,10 @@
 """Lines and polygons from GeoPackage, GeoJSON, Shapefile and the other formats that GDAL reads."""
 
+import json
 import math
+import re
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,13 +16,30 @@ from numpy.typing import NDArray
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ...base.errors import InputError
+from ...text.table import heading_key
 from ..geometry import Integers, to_degrees
+from ..limits import QUANTITIES
 from ..network import Network
-from .rows.columns import Options, match_columns
+from .rows.columns import HEADINGS, Options, match_columns
 from .rows.edge_rows import EdgeRows
 from .rows.topology import assemble
 
 Shapes = NDArray[np.object_]
+
+_OVERTURE_FIELDS = {"connectors", "connector_ids", "access_restrictions", "road_flags", "prohibited_transitions"}
+_ROLES_IN_TAGS = (
+    "speed",
+    "oneway",
+    "toll",
+    "tunnel",
+    "bridge",
+    "layer",
+    "tunnel_category",
+    "class",
+    "railway",
+    *QUANTITIES,
+)
+_HSTORE_PAIR = re.compile(r'"([^"]+)"=>"((?:[^"\\]|\\.)*)"')
 
 
 @dataclass
@@ -32,17 +52,40 @@ class _Layer:
 
 def read_lines(path: Path, options: Options, layer: str | None = None, encoding: str | None = None) -> Network:
     found = _read(path, "LineString", layer, encoding=encoding)
+    if _OVERTURE_FIELDS & found.fields.keys():
+        raise InputError(
+            f"{path} is Overture Maps data, whose one-way rules, limits and junctions are not read",
+            "Import an OpenStreetMap extract of the area, or flatten those into columns such as oneway and maxheight.",
+        )
+    found.fields = _unpacked_tags(found.fields) | found.fields
     roles = match_columns(list(found.fields), {**options.columns, "geom": ""}, str(path))
     cells = {role: [_plain(cell) for cell in found.fields[heading].tolist()] for role, heading in roles.items()}
     rows = EdgeRows(str(path), len(found.shapes), roles, dict(cells), lambda row: f"feature {found.feature_ids[row]}")
     rows.note_columns(found.fields)
     draw_shapes(rows, found.shapes, options.crs or found.crs)
-    return assemble(rows, options)
+    return assemble(rows, options, is_map=True)
+
+
+def _unpacked_tags(fields: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """GDAL and some web tools put most of a way's OpenStreetMap tags in one field. These are those with a role."""
+    packed = fields.get("other_tags", fields.get("tags"))
+    wanted = {heading_key(name) for role in _ROLES_IN_TAGS for name in HEADINGS[role]} - {"type", "class"}
+    wanted -= set(map(heading_key, fields))
+    tags = [] if packed is None else [_tags_in(cell) for cell in packed.tolist()]
+    keys = sorted(key for key in {key for each in tags for key in each} if heading_key(key) in wanted and key.islower())
+    return {key: np.array([each.get(key) for each in tags], object) for key in keys}
+
+
+def _tags_in(cell: Any) -> dict[str, Any]:
+    with suppress(ValueError, TypeError):
+        return dict(json.loads(cell) if isinstance(cell, str) else cell)
+    return dict(_HSTORE_PAIR.findall(str(cell)))
 
 
 def draw_shapes(rows: EdgeRows, shapes: Shapes, crs: str | None) -> None:
     parts, line_rows = _parts(shapes, shapely.GeometryType.LINESTRING)
-    rows.draw(shapely.get_coordinates(parts), shapely.get_num_coordinates(parts), line_rows, crs)
+    points = shapely.get_coordinates(parts, include_z=bool(shapely.has_z(parts).any()))
+    rows.draw(points, shapely.get_num_coordinates(parts), line_rows, crs)
 
 
 def read_polygons(path: Path, layer: str | None, where: str | None, crs: str | None) -> list[bytes]:
@@ -88,7 +131,7 @@ def _read(path: Path, kind: str, layer: str | None, where: str | None = None, en
             warnings.simplefilter("ignore")
             layer = _choose_layer(path, pyogrio.list_layers(source).tolist(), kind, layer)
             about, feature_ids, wkb, fields = pyogrio.raw.read(
-                source, layer=layer, where=where, encoding=encoding, force_2d=True, return_fids=True
+                source, layer=layer, where=where, encoding=encoding, force_2d=kind != "LineString", return_fids=True
             )
     except InputError:
         raise

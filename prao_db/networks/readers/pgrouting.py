@@ -2,6 +2,8 @@
 
 import re
 import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -28,15 +30,21 @@ _OSM2PO_KEYWORDS = {
 
 
 def read_table(connection: Connection, table_or_query: str, options: Options) -> Network:
-    origin, source, schema = _source(connection, table_or_query)
-    try:
+    origin, source, schema = find_source(connection, table_or_query)
+    with reading(origin, "its geometry is lines with a known SRID"):
         return _read(connection, origin, source, schema, options)
+
+
+@contextmanager
+def reading(origin: str, also_check: str) -> Iterator[None]:
+    try:
+        yield
     except errors.InsufficientPrivilege:
         raise
     except (errors.ProgrammingError, errors.InternalError) as error:
         raise InputError(
             f"cannot read {origin}: {error.diag.message_primary or error}",
-            "Check that it runs in psql as one SELECT, and that its geometry is lines with a known SRID.",
+            f"Check that it runs in psql as one SELECT, and that {also_check}.",
             error.sqlstate,
         ) from None
 
@@ -70,7 +78,7 @@ def _read(connection: Connection, origin: str, source: sql.Composable, schema: s
     return assemble(rows, options)
 
 
-def _source(connection: Connection, text: str) -> tuple[str, sql.Composable, str | None]:
+def find_source(connection: Connection, text: str) -> tuple[str, sql.Composable, str | None]:
     """A name for messages, what to select from, and the table's schema."""
     if re.match(r"(?is)\s*(\(|--|/\*|(select|with|table|values)\b(?!\.))", text):
         query = re.sub(r"[\s;]+$", "", text)
@@ -130,7 +138,7 @@ def _line_wkb(connection: Connection, heading: str, crs: str | None) -> sql.Comp
     if not code:
         raise InputError(f"a table's coordinate system cannot be {crs!r}", "Name its code, as in --crs EPSG:27700.")
     return sql.SQL(
-        "{gis}.ST_AsBinary({gis}.ST_Multi({gis}.ST_CollectionExtract({gis}.ST_Force2D({gis}.ST_Transform("
+        "{gis}.ST_AsBinary({gis}.ST_Multi({gis}.ST_CollectionExtract({gis}.ST_Force3DZ({gis}.ST_Transform("
         "{gis}.ST_SetSRID({geom}, coalesce(nullif({srid}, 0), nullif({gis}.ST_SRID({geom}), 0), 4326)), 4326"
         ")), 2)), 'NDR')"
     ).format(
@@ -141,18 +149,18 @@ def _line_wkb(connection: Connection, heading: str, crs: str | None) -> sql.Comp
 
 
 def _draw_multilines(rows: EdgeRows) -> None:
-    """Unpack little-endian WKB MultiLineStrings, in which every header is 9 bytes and ends in a count."""
+    """Unpack little-endian WKB MultiLineStrings with Z, in which every header is 9 bytes and ends in a count."""
     packed, sizes, line_rows = bytearray(), [], []
     for row, wkb in enumerate(rows.cells["geom"]):
         at = 9
         while wkb and at < len(wkb):
             (size,) = struct.unpack_from("<I", wkb, at + 5)
-            at += 9 + 16 * size
+            at += 9 + 24 * size
             if size > 1:
-                packed += wkb[at - 16 * size : at]
+                packed += wkb[at - 24 * size : at]
                 sizes.append(size)
                 line_rows.append(row)
-    points = np.frombuffer(packed, "<f8").reshape(-1, 2)
+    points = np.frombuffer(packed, "<f8").reshape(-1, 3)
     rows.draw(points, np.array(sizes, np.int64), np.array(line_rows, np.int64), crs=None)
 
 

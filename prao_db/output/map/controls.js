@@ -38,6 +38,10 @@ function writeLegend() {
   const byWeather = entry(scene.limits.length, "weather", "Closed by weather");
   entry(byKeyword, "keyword", "Closed by keyword", count(byKeyword, "road"));
   entry(byArea || scene.area.length, "area", "Closed by the area", count(byArea, "road"));
+  const byLimit = roads.filter((road) => road.limits).length, forLocals = roads.filter((road) => road.local).length;
+  entry(byLimit, "limit", "Closed to this vehicle", count(byLimit, "road"));
+  entry(forLocals, "local", "Local access only", count(forLocals, "road"));
+  entry(scene.turns.length, "turn", "Turn restriction on the way", count(scene.turns.length, "junction"));
   entry(scene.limits.length, "field", "Weather near, then past a limit");
   entry(gaps, "unknown", "No forecast");
   if (roads.length === scene.roads.total) entry(true, "road", "Other roads");

@@ -12,7 +12,7 @@ function points(steps) {
   return line;
 }
 
-const inArea = bytes(scene.roads.inArea);
+const inArea = bytes(scene.roads.inArea), local = bytes(scene.roads.local);
 const roadIds = scene.roads.ids.split(" ");
 const roads = scene.roads.lines.map((steps, place) => ({
   place,
@@ -21,6 +21,8 @@ const roads = scene.roads.lines.map((steps, place) => ({
   name: scene.roads.names[scene.roads.named[place]],
   keywords: scene.roads.keywords[place],
   inArea: hasBit(inArea, place),
+  limits: scene.roads.limits[place],
+  local: hasBit(local, place),
 }));
 for (const hour of scene.limits.flatMap((limit) => limit.hours)) {
   hour.closed = bytes(hour.closed);

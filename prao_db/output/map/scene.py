@@ -11,7 +11,7 @@ from ...server.session import Connection
 from ..results import Route
 from ..terminal import summary
 from ..track import stops, track
-from ..wording import distance, duration, printable
+from ..wording import distance, duration, printable, vehicle_words
 from .frame import Frame
 
 # These bound the page's size, whatever the network's. A long trip or many limits get fewer roads and cells.
@@ -27,6 +27,8 @@ class _Road(NamedTuple):
     name: str | None
     avoided: list[str]
     in_area: bool
+    limits: str | None
+    is_local: bool
     source_key: int
     target_key: int
     line: list[list[float]]
@@ -104,6 +106,8 @@ def _packed_roads(roads: list[_Road], frame: Frame) -> dict[str, Any]:
         "named": [names[road.name] for road in roads],
         "keywords": {n: printable(", ".join(road.avoided)) for n, road in enumerate(roads) if road.avoided},
         "inArea": _bits((n for n, road in enumerate(roads) if road.in_area), len(roads)),
+        "limits": {n: road.limits for n, road in enumerate(roads) if road.limits},
+        "local": _bits((n for n, road in enumerate(roads) if road.is_local), len(roads)),
         "total": roads[0].total if roads else 0,
     }
 
@@ -214,6 +218,8 @@ def _words(route: Route, direct: Route, depart_at: datetime, asked: dict[str, An
         facts.append(("no obstacles", duration(direct.travel_s or 0) + quicker))
     if avoided := [*asked["avoid"], *asked["avoid_weather"], *(["an area"] if asked["avoid_area"] else [])]:
         facts.append(("avoiding", ", ".join(avoided)))
+    if vehicle := vehicle_words(asked["options"]):
+        facts.append(("vehicle", vehicle))
     if asked["avoid_weather"]:
         facts.append(("closes at", f"a risk of {asked['alpha']:g}" + ", or unknown weather" * bool(asked["cautious"])))
     return {
@@ -222,6 +228,11 @@ def _words(route: Route, direct: Route, depart_at: datetime, asked: dict[str, An
         "facts": [(label, printable(fact)) for label, fact in facts],
         "remarks": [printable(text) for text in (route.reason, *route.warnings, *route.notices) if text],
     }
+
+
+def _restricted_junctions(server: _Server, *ways: Route) -> list[Any]:
+    rows = (server.ask("map_turns", ("bigint[]", way.edges), ("boolean[]", way.forward)) for way in ways if way.edges)
+    return list(dict.fromkeys(junction for junctions in rows for junction in junctions))
 
 
 def _end(server: _Server, end: int | str) -> Any:
@@ -253,6 +264,7 @@ def read_scene(connection: Connection, query: str, route: Route, direct: Route, 
         "metresPerUnit": frame.metres_per_unit,
         "ends": [frame.point(end) for end in ends],
         "stops": [[*frame.point(fix), fix.elapsed_s, step.wait_s, duration(step.wait_s)] for step, fix in stops(route)],
+        "turns": [frame.point(junction) for junction in _restricted_junctions(server, route, direct)],
         "roads": _packed_roads(roads, frame),
         "area": [[frame.line(ring) for ring in rings] for (rings,) in area],
     }

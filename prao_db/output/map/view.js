@@ -15,6 +15,8 @@ const paths = {
   road: roadPath(() => true),
   keyword: roadPath((road) => road.keywords),
   area: roadPath((road) => road.inArea),
+  limit: roadPath((road) => road.limits),
+  local: roadPath((road) => road.local),
   polygons: scene.area.map((rings) => pathOf(rings.map(points))),
   route: pathOf([scene.route]),
   direct: pathOf([scene.direct]),
@@ -93,9 +95,11 @@ function drawLines(driven) {
   }
   stroke(paths.road, colour("road"), Math.min(1, weight));
   pen.lineCap = pen.lineJoin = "round";
+  stroke(paths.local, colour("local"), 1.4 * weight, [1, 3]);
   stroke(weather.path, colour("weather"), 1.8 * weight);
   stroke(paths.area, colour("area"), 1.8 * weight);
   stroke(paths.keyword, colour("keyword"), 1.8 * weight);
+  stroke(paths.limit, colour("limit"), 2.4 * weight);
   stroke(paths.route, "#fff", 8);
   stroke(paths.route, colour("ahead"), 5);
   stroke(pathOf([driven]), colour("route"), 5);
@@ -116,6 +120,7 @@ function drawDot(point, radius, fill, rim, letter = "") {
 function drawMarkers(driven) {
   Object.assign(pen, { font: "600 12px system-ui, sans-serif", textBaseline: "middle" });
   pen.setLineDash([]);
+  for (const junction of scene.turns) drawDot(junction, 3, "#fff", colour("weather"));
   const labelled = [];
   for (const stop of scene.stops) {
     drawDot(stop, 6, "#fff", colour("route"));
@@ -211,8 +216,9 @@ function nameRoadAt(x, y) {
   tip.hidden = !road;
   if (!road) return;
   const limits = limitsClosing(road, hourAt(view.time)).map((limit) => `${limit.label} in this hour`);
-  const causes = [road.keywords, road.inArea && "the area", ...limits].filter(Boolean);
-  tip.textContent = [`${road.name ?? "Unnamed road"} · edge ${road.id}`, ...causes.map((cause) => `Closed by ${cause}`)].join("\n");
+  const causes = [road.keywords, road.inArea && "the area", road.limits, ...limits].filter(Boolean);
+  const lines = [`${road.name ?? "Unnamed road"} · edge ${road.id}`, ...causes.map((cause) => `Closed by ${cause}`)];
+  tip.textContent = [...lines, ...(road.local ? ["Local access only"] : [])].join("\n");
   tip.style.left = `${Math.max(4, Math.min(x + 12, canvas.clientWidth - tip.offsetWidth - 4))}px`;
   tip.style.top = `${y > 80 ? y - tip.offsetHeight - 10 : y + 16}px`;
 }

@@ -26,7 +26,7 @@ def lane_to_the_yard(db, osm_file):
         (
             ROAD | {"maxheight": "3"},
             None,
-            "Yard Lane at (0.0030, -0.0200), which is closed by a height or weight limit",
+            "Yard Lane at (0.0030, -0.0200), which is closed by a size or weight limit",
         ),
         (ROAD | {"hgv": "no"}, None, "which is closed to a truck"),
         ({"highway": "track"}, None, "which is closed to a truck"),
@@ -55,7 +55,7 @@ def test_a_point_beside_a_road_that_is_too_low_belongs_to_it(db, lane_to_the_yar
     lane_to_the_yard(ROAD | {"maxheight": "3"})
     assert db.route(IN_TOWN, ON_THE_LANE).reason == (
         "not connected: the target is cut off: it is on Yard Lane at (0.0030, -0.0100),"
-        " which is closed by a height or weight limit"
+        " which is closed by a size or weight limit"
     )
 
 

@@ -11,17 +11,6 @@ STREET = {"highway": "residential"}
 STEP_M = 111.3195
 
 
-@pytest.fixture
-def road(osm_file, read_edges):
-    """The edge that a way with these tags becomes, or None."""
-
-    def read(tags, **options):
-        edges = read_edges(osm_file(([1, 2], STREET | tags), ([8, 9], STREET)), **options)
-        return edges[0] if len(edges) == 2 else None
-
-    return read
-
-
 def kmh(cost_s):
     return pytest.approx(3.6 * STEP_M / cost_s, rel=1e-4)
 
@@ -135,8 +124,8 @@ def test_a_small_truck_passes_where_a_large_one_cannot(road):
         ({"toll": "yes", "tunnel": "building_passage", "bridge": "no"}, {"toll", "tunnel"}),
         ({"bridge": "viaduct", "ford": "yes", "flood_prone": "yes"}, {"bridge", "ford", "flood_prone"}),
         ({"surface": "dirt", "construction": "minor"}, {"unpaved", "construction"}),
-        ({"hazmat": "no", "hgv": "no"}, {"no_hazmat", "no_truck"}),
-        ({"hazmat:water": "no"}, {"no_hazmat"}),
+        ({"hazmat": "no", "hgv": "no"}, {"no_hazmat", "hazmat_ban", "no_truck"}),
+        ({"hazmat:water": "no"}, {"no_hazmat", "hazmat_ban"}),
         ({"hazmat": "designated", "toll:hgv": "yes"}, set()),
         ({"access": "destination"}, {"destination"}),
     ],
@@ -162,7 +151,6 @@ def test_a_ford_mapped_as_a_node_marks_only_the_edge_through_it(osm_file, read_e
         ({"barrier": "gate"}, "car", False),
         ({"barrier": "gate", "access": "private"}, "car", True),
         ({"barrier": "gate", "locked": "yes"}, "car", True),
-        ({"barrier": "height_restrictor", "maxheight": "2.2"}, "car", False),
         ({"barrier": "height_restrictor", "maxheight": "2.2"}, "truck", True),
     ],
 )
@@ -199,14 +187,6 @@ def test_a_clipped_way_is_cut_at_the_missing_node_and_counted(osm_file):
 def test_huge_node_ids_are_kept(osm_file, read_edges):
     places = {3_000_000_000: (1, 1), 2**62: (1.1, 1)}
     assert read_edges(osm_file((list(places), STREET), places=places))[0].ends == tuple(places)
-
-
-def test_turn_restrictions_are_counted(osm_file):
-    relations = "".join(
-        f'<relation id="{number}"><tag k="type" v="{kind}"/></relation>'
-        for number, kind in enumerate(["restriction", "route", "restriction:hgv"], 1)
-    )
-    assert read_files([osm_file(([1, 2], STREET), more=relations)]).turn_restrictions == 2
 
 
 def test_nodes_may_follow_their_ways_in_any_order(osm_file, read_edges):

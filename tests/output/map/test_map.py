@@ -152,3 +152,15 @@ def test_a_failed_map_leaves_the_earlier_file(db, cli, valley, tmp_path):
     assert (path.read_text(), list(tmp_path.iterdir())) == (earlier, [path])
     with pytest.raises(InputError, match="cannot write the map"):
         db.write_map(tmp_path / "missing" / "trip.html", 1, 4)
+
+
+def test_the_rules_of_the_road_are_drawn_and_named(valley, sql, show):
+    sql("INSERT INTO prao.edge_limit VALUES (23, 'height', 3.8); INSERT INTO prao.turn_restriction VALUES ('{12,12}')")
+    sql("UPDATE prao.edge SET keywords = '{destination}' WHERE id = 34")
+    page = show(1, 4, vehicle={"height": "4.2 m"})
+    legend = page.text("legend")
+    assert all(words in legend for words in ("vehicle\n1 road", "Local access only\n1 road", "way\n1 junction"))
+    assert ("height 4.2 m" in page.text("facts"), "(20 min less)" in page.text("facts")) == (True, True)
+    (west, y), (east, _) = page.run("return roads.find((road) => road.id === '23').line")
+    page.run("nameRoadAt(...onScreen(arguments[0]))", [(west + east) / 2, y])
+    assert page.text("tip").endswith("Closed by height: 4.2 m is over the 3.8 m limit")

@@ -13,11 +13,14 @@ from osmium.filter import KeyFilter, TagFilter
 
 from ....base.errors import InputError
 from ....base.progress import progress_bar
-from ...geometry import Flags, Floats, Integers, distances_m, on_earth
-from ...network import CLOSED, Keywords, LeftOutRoad, Network, seconds_to_drive
-from ..junctions import Pieces, cut_at_junctions, without_repeats
+from ...geometry import Flags, Floats, Integers, on_earth
+from ...network import CLOSED, LeftOutRoad, Network, seconds_to_drive
+from ..junctions import cut_at_junctions, without_repeats
 from .left_out import Row, links_between
-from .profile import NODE_KEYS, Profile, Refusal, Road, decides_road, node_keywords
+from .map_file import OVERPASS_HINT, inspect
+from .marks import Marks, hindered_segments
+from .profile import NODE_KEYS, Node, Profile, Refusal, Road, decides
+from .restrictions import LEFT_OUT, RELATION_TYPES, Relation, add_restrictions, read_relation
 
 _UNITS_PER_DEGREE = 1e7
 Verdict = TypeVar("Verdict", Road, Refusal)
@@ -35,29 +38,19 @@ def read_osm(paths: Sequence[Path], profile: Profile, progress: bool = False) ->
                 elif item.is_node():
                     extract.add_node(item)
                 else:
-                    extract.restrictions.add(item.id)
+                    extract.add_relation(item)
     return extract.network(", ".join(map(str, paths)))
 
 
 def _filters() -> Iterator[osmium.BaseFilter]:
     """What is of no interest never reaches Python."""
-    restrictions = [("type", f"restriction{mode}") for mode in ("", ":motorcar", ":motor_vehicle", ":hgv")]
     for entity, wanted in (
         (osmium.osm.NODE, KeyFilter(*NODE_KEYS)),
         (osmium.osm.WAY, KeyFilter("highway", "route")),
-        (osmium.osm.RELATION, TagFilter(*restrictions)),
+        (osmium.osm.RELATION, TagFilter(*[("type", name) for name in RELATION_TYPES])),
     ):
         wanted.enable_for(entity)
         yield wanted
-
-
-def _format_of(path: Path) -> str:
-    # By content, since downloads are often renamed or unpacked on the way.
-    with path.open("rb") as file:
-        start = file.read(16)
-    if b"OSMHeader" in start:
-        return "pbf"
-    return "osm.gz" if start[:2] == b"\x1f\x8b" else "osm.bz2" if start[:3] == b"BZh" else "osm"
 
 
 class _Ways(Generic[Verdict]):
@@ -86,14 +79,16 @@ class _Extract:
 
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
-        self.restrictions: set[int] = set()
+        self._relations: dict[int, Relation] = {}
+        self._has_inline_nodes = False
         self._locations = osmium.index.create_map("sparse_mem_array")
         self._locator = osmium.NodeLocationsForWays(self._locations)
         # Ways are placed at the end, since some writers, Overpass among them, put them before their nodes.
         self._locator.apply_nodes_to_ways = False
-        self._barriers: list[int] = []
-        self._node_keywords: dict[int, Keywords] = {}
-        self._seen_ways: set[int] = set()
+        self._marked: dict[int, Node] = {}
+        self._node_verdicts: dict[tuple[tuple[str, str], ...], Node] = {}
+        # By id, each way's number among those driven.
+        self._seen_ways: dict[int, int] = {}
         self._verdicts: dict[tuple[tuple[str, str], ...], Road | Refusal] = {}
         self._driven: _Ways[Road] = _Ways()
         self._refused: _Ways[Refusal] = _Ways()
@@ -101,9 +96,11 @@ class _Extract:
         self._skipped: Counter[str] = Counter()
 
     def stream(self, path: Path) -> Iterator[Any]:
+        found = inspect(path)
+        self._has_inline_nodes |= found.has_inline_nodes
         try:
             # An absolute path, because osmium would fetch one that looks like a URL.
-            processor = osmium.FileProcessor(osmium.io.File(str(path.absolute()), _format_of(path)))
+            processor = osmium.FileProcessor(osmium.io.File(str(path.absolute()), found.format))
             if processor.header.has_multiple_object_versions:
                 raise InputError(
                     f"{path} holds changes or history, not a map",
@@ -111,7 +108,12 @@ class _Extract:
                 )
             for step in (self._locator, *_filters()):
                 processor.with_filter(step)
-            yield from processor
+            item: Any
+            for item in processor:
+                if item.deleted or (found.deleted and (item.type_str(), item.id) in found.deleted):
+                    self._skipped["objects that are marked as deleted"] += 1
+                else:
+                    yield item
         except InputError:
             raise
         except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
@@ -121,21 +123,25 @@ class _Extract:
             ) from None
 
     def add_node(self, node: Any) -> None:
-        tags = _tags_of(node)
-        if self.profile.blocks(tags):
-            self._barriers.append(node.id)
-        if keywords := node_keywords(tags):
-            self._node_keywords[node.id] = keywords
+        deciding = tuple(tag for tag in _tags_of(node).items() if decides(tag[0]))
+        if deciding not in self._node_verdicts:
+            self._node_verdicts[deciding] = self.profile.node(dict(deciding))
+        verdict = self._node_verdicts[deciding]
+        if verdict.hinders() or verdict.lends:
+            self._marked[node.id] = verdict
+
+    def add_relation(self, relation: Any) -> None:
+        self._relations[relation.id] = read_relation(relation, _tags_of(relation), self.profile.vehicle)
 
     def add_way(self, way: Any) -> None:
-        if way.id in self._seen_ways or way.deleted:
+        if way.id in self._seen_ways:
             return
-        self._seen_ways.add(way.id)
         tags = _tags_of(way)
-        deciding = tuple(tag for tag in tags.items() if decides_road(tag[0]))
+        deciding = tuple(tag for tag in tags.items() if decides(tag[0]))
         if deciding not in self._verdicts:
             self._verdicts[deciding] = self.profile.road(dict(deciding))
         road = self._verdicts[deciding]
+        self._seen_ways[way.id] = len(self._roads) if isinstance(road, Road) else LEFT_OUT
         if isinstance(road, Road):
             self._driven.add(way, road, tags)
             return
@@ -173,22 +179,27 @@ class _Extract:
         points, refused_points = np.split(self._locate(np.append(nodes, refused_nodes)), [len(nodes)])
 
         present, joined = on_earth(points), _joined(ways, points)
+        if not present.any() or (self._has_inline_nodes and not present.all()):
+            raise InputError(f"{origin} has ways without their nodes, as Overpass gives for `out geom`", OVERPASS_HINT)
         clipped = np.bincount(ways[~present], minlength=len(self._roads)) > 0
         drawn = np.bincount(ways[1:][joined], minlength=len(self._roads)) > 0
         self._skipped["ways with no two adjacent nodes in the file"] += int((~drawn).sum())
         if not joined.any():
             raise self._no_roads(origin)
-        blocked = _segments_at_barriers(nodes, points, joined, np.isin(nodes, self._barriers))
-        pieces = cut_at_junctions(nodes, points, joined, blocked)
-        edge_ways, closed = ways[pieces.firsts], blocked[pieces.firsts]
+        hindered, owners = hindered_segments(nodes, points, joined, self._marked)
+        pieces = cut_at_junctions(nodes, points, joined, np.bincount(hindered, minlength=len(joined)) > 0)
+        edge_ways = ways[pieces.firsts]
+        marks = Marks.of_ways(self._roads, edge_ways)
+        marks.add_hindrances(np.searchsorted(pieces.firsts, hindered), owners, self._marked)
+        marks.add_lent_keywords(nodes, pieces, self._marked)
         costs, reverse_costs = self._costs(edge_ways, pieces.lines.lengths_m(), clipped)
-        costs[closed] = reverse_costs[closed] = CLOSED
+        costs[marks.closed] = reverse_costs[marks.closed] = CLOSED
 
         counts = Counter(f"ways with {doubt}" for road in self._roads for doubt in road.doubts)
         counts["ways cut at a node that the file lacks"] = int((clipped & drawn).sum())
-        counts["edges closed at a barrier"] = int(closed.sum())
+        counts["edges closed at a barrier"] = int(marks.closed.sum())
         left_out_roads, left_out_links = self._left_out(Row(nodes, pieces), refused_nodes, refused_ways, refused_points)
-        return Network(
+        network = Network(
             vertex_ids=pieces.vertex_ids,
             points=pieces.vertex_points,
             edge_ids=np.arange(1, len(costs) + 1),
@@ -196,16 +207,20 @@ class _Extract:
             targets=pieces.targets,
             costs=costs,
             reverse_costs=reverse_costs,
-            keywords=self._keywords(edge_ways, pieces, nodes, closed),
+            keywords=marks.keywords,
             names=[self._driven.names[way] for way in edge_ways.tolist()],
             lines=pieces.lines,
             skipped=+self._skipped,
             notes=[f"profile: {self.profile}", *(f"{what}: {count:,}" for what, count in (+counts).items())],
-            turn_restrictions=len(self.restrictions),
             own_edge_ids=False,
             left_out_roads=left_out_roads,
             left_out_links=left_out_links,
+            limits=marks.limits,
+            imported_for={"profile": self.profile.vehicle, **self.profile.sizes},
         )
+        network.notes += marks.notes()
+        add_restrictions(network, list(self._relations.values()), self._seen_ways, edge_ways)
+        return network
 
     def _left_out(
         self, kept: Row, nodes: Integers, ways: Integers, points: Floats
@@ -233,18 +248,6 @@ class _Extract:
         )
         return forward, backward
 
-    def _keywords(self, edge_ways: Integers, pieces: Pieces, nodes: Integers, closed: Flags) -> list[Keywords]:
-        keywords = [self._roads[way].keywords for way in edge_ways.tolist()]
-        marked = np.flatnonzero(np.isin(nodes, list(self._node_keywords)))
-        first_edges = np.searchsorted(pieces.lasts, marked)
-        past_edges = np.searchsorted(pieces.firsts, marked, side="right")
-        for node, first, past in zip(nodes[marked].tolist(), first_edges, past_edges, strict=True):
-            for edge in range(first, past):
-                keywords[edge] = tuple(sorted({*keywords[edge], *self._node_keywords[node]}))
-        for edge in np.flatnonzero(closed).tolist():
-            keywords[edge] = tuple(sorted({*keywords[edge], "barrier"}))
-        return keywords
-
     def _no_roads(self, origin: str) -> InputError:
         reasons = "; ".join(f"{what}: {count:,}" for what, count in (+self._skipped).most_common())
         return InputError(
@@ -266,17 +269,3 @@ def _tags_of(item: Any) -> dict[str, str]:
         return dict(islice(item.tags, len(item.tags)))
     except UnicodeDecodeError:
         raise InputError(f"the tags of object {item.id} are not UTF-8", "Download or export it again.") from None
-
-
-def _segments_at_barriers(nodes: Integers, points: Floats, joined: Flags, is_barrier: Flags) -> Flags:
-    """All segments at each barrier but its longest.
-
-    That stops through traffic, loses the least road, and needs no vertex that the map does not have.
-    """
-    before, after = np.flatnonzero(joined & is_barrier[1:]), np.flatnonzero(joined & is_barrier[:-1])
-    segments, barriers = np.concatenate([before, after]), np.concatenate([nodes[before + 1], nodes[after]])
-    order = np.lexsort((-distances_m(points[segments], points[segments + 1]), barriers))
-    segments, barriers = segments[order], barriers[order]
-    blocked = np.zeros(len(joined), bool)
-    blocked[segments[1:][barriers[1:] == barriers[:-1]]] = True
-    return blocked

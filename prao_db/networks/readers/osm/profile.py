@@ -1,12 +1,14 @@
 """What OpenStreetMap's tags mean for a car or a truck."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ....text import quantities
+from ...limits import UNKNOWN_LIMIT, WEIGHTS
 from ...network import Keywords
-
-Tags = Mapping[str, str]
+from .access import ACCESS_KEYS, DIRECTIONS, MODES, Access, Tags, Verdict, access_of
+from .keywords import CONDITIONAL, KEYWORD_KEYS, UNPAVED_TOP_KMH, ban_keywords, node_keywords, road_keywords, surfaces
+from .sizes import LIMIT_KEYS, Limits, limits_of
 
 _CLASS_SPEEDS_KMH = {
     "motorway": 110,
@@ -32,62 +34,46 @@ _CLASS_SPEEDS_KMH = {
 _PATHS = {"pedestrian", "footway", "path", "cycleway", "bridleway", "busway"}
 _PATH_SPEED_KMH = 10
 _CARRIERS = {"ferry", "shuttle_train"}
-_UNPAVED_TOP_KMH = {
-    **dict.fromkeys(("compacted", "fine_gravel"), 50),
-    **dict.fromkeys(("unpaved", "gravel", "pebblestone"), 30),
-    **dict.fromkeys(("dirt", "earth", "ground", "rock"), 20),
-    **dict.fromkeys(("grass", "sand", "mud", "clay", "ice", "snow"), 10),
-}
-_SURFACE_TOP_KMH = _UNPAVED_TOP_KMH | dict.fromkeys(("cobblestone", "unhewn_cobblestone", "sett"), 30)
+_SURFACE_TOP_KMH = UNPAVED_TOP_KMH | dict.fromkeys(("cobblestone", "unhewn_cobblestone", "sett"), 30)
 _TRUCK_TOP_KMH = 90
+_PASSABLE = {
+    *("gate", "lift_gate", "swing_gate", "sliding_gate", "bump_gate", "hampshire_gate", "sally_port", "sliding_beam"),
+    *("no", "entrance", "coupure", "arch", "toll_booth", "border_control", "checkpoint", "height_restrictor"),
+    *("cattle_grid", "kerb", "speed_bump", "traffic_calming"),
+}
+UNKNOWN_ACCESS = "unknown_access"
 
-# The most specific key comes first, and wins.
-_MODES = {
-    "car": ("motorcar", "motor_vehicle", "vehicle"),
-    "truck": ("hgv", "motorcar", "motor_vehicle", "vehicle"),
-}
-_OPEN = {"yes", "designated", "permissive", "official", "discouraged"}
-_LOCAL = {"destination", "delivery", "customers", "local"}
-_SHUT = {
-    "no",
-    "private",
-    "permit",
-    "agricultural",
-    "forestry",
-    "emergency",
-    "military",
-    "psv",
-    "bus",
-    "restricted",
-}
-_GATES = {"gate", "lift_gate", "swing_gate", "sliding_gate", "bump_gate", "hampshire_gate", "sally_port"}
-_PASSABLE = _GATES | {
-    "no",
-    "entrance",
-    "toll_booth",
-    "border_control",
-    "cattle_grid",
-    "height_restrictor",
-    "kerb",
-}
-_HEIGHT_KEYS = ("maxheight", "maxheight:physical")
-_WEIGHT_KEYS = ("maxweight", "maxweightrating")
-_FLAGS = ("tunnel", "bridge", "ford", "construction", "flood_prone")
-
-NODE_KEYS = ("barrier", "ford", "flood_prone", "highway", "maxheight", "maxweight")
+NODE_KEYS = (
+    *("barrier", "ford", "flood_prone", "highway", "hazmat:adr_tunnel_cat", "hazmat:tunnel_cat"),
+    *(key + ending for key in (*ACCESS_KEYS, "hazmat") for ending in ("", ":conditional")),
+    *(
+        key + end
+        for key in LIMIT_KEYS
+        for end in ("", ":physical", ":legal", ":hgv", ":lanes", ":conditional", *DIRECTIONS)
+    ),
+)
 _DECIDING_KEYS = {
-    *("highway", "route", "area", "service", "junction", "oneway", "access", "foot", "bicycle", "impassable"),
-    *("smoothness", "surface", "tracktype", "maxspeed", "duration", "hazmat", "toll"),
-    *_MODES["truck"],
-    *_HEIGHT_KEYS,
-    *_WEIGHT_KEYS,
-    *_FLAGS,
+    *("highway", "route", "area", "service", "junction", "oneway", "foot", "bicycle", "impassable"),
+    *("smoothness", "maxspeed", "duration", "barrier", "locked", *ACCESS_KEYS, *LIMIT_KEYS, *KEYWORD_KEYS),
 }
 
 
-def decides_road(key: str) -> bool:
-    """Whether `Profile.road` may read this key. Ways that agree on all such keys share one answer."""
+def decides(key: str) -> bool:
+    """Whether `Profile` may read this key. Ways or nodes that agree on all such keys share one answer."""
     return key.partition(":")[0] in _DECIDING_KEYS
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What a way or a node asks of those who pass.
+
+    A limit is a quantity, a most and a direction, as in prao.edge_limit. `unread` pairs a keyword with the tag that
+    could not be read, and so gave it.
+    """
+
+    keywords: Keywords
+    limits: tuple[tuple[str, float, bool | None], ...]
+    unread: tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
@@ -96,9 +82,21 @@ class Road:
 
     forward_kmh: float
     backward_kmh: float
-    keywords: Keywords
+    rules: Rules
     duration_s: float | None
     doubts: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Node:
+    """`rules` bind those who pass through it, and `lends` are keywords for every edge that touches it."""
+
+    blocks: bool
+    rules: Rules
+    lends: Keywords
+
+    def hinders(self) -> bool:
+        return bool(self.blocks or self.rules.keywords or self.rules.limits)
 
 
 @dataclass(frozen=True)
@@ -110,18 +108,20 @@ class Refusal:
     holds_points: bool = False
 
 
-_TOO_BIG = Refusal("ways with too low a height or weight limit", "closed by a height or weight limit", True)
+_TOO_BIG = Refusal("ways with too low a size or weight limit", "closed by a size or weight limit", True)
 
 
 @dataclass(frozen=True)
 class Profile:
+    """`sizes` is by quantity."""
+
     vehicle: str = "car"
-    height_m: float | None = None
-    weight_t: float | None = None
+    sizes: Mapping[str, float] = field(default_factory=dict)
 
     def __str__(self) -> str:
-        height = f", {self.height_m:.3g} m high" if self.height_m else ""
-        return self.vehicle + height + (f", {self.weight_t:.3g} t" if self.weight_t else "")
+        words = {"height": "high", "width": "wide", "length": "long", "weight": "", "axle_load": "an axle"}
+        sizes = (f"{size:.3g} {'t' if name in WEIGHTS else 'm'} {words[name]}" for name, size in self.sizes.items())
+        return ", ".join([self.vehicle, *map(str.strip, sizes)])
 
     def road(self, tags: Tags) -> Road | Refusal:
         """How a way is driven, or the reason that it is not."""
@@ -131,45 +131,53 @@ class Profile:
         oneway = next((tags[key] for key in self._keys("oneway", "") if key in tags), "")
         if oneway == "reversible":
             return Refusal("ways whose direction changes by the hour", "one-way by the hour")
-        directions = _directions(oneway, kind, tags)
-        refusals = {direction: self._refusal(tags, direction) for direction in directions}
-        if (refusal := refusals[directions[0]]) and all(refusals.values()):
-            return refusal
+        refusals = {direction: self._refusal(tags, direction) for direction in _directions(oneway, kind, tags)}
+        driven = [direction for direction, refusal in refusals.items() if not refusal]
+        if not driven:
+            return next(filter(None, refusals.values()))
 
         doubts: set[str] = set()
         forward_kmh, backward_kmh = (
-            self._speed_kmh(kind, tags, direction, doubts) if direction in refusals and not refusals[direction] else 0.0
-            for direction in (":forward", ":backward")
+            self._speed_kmh(kind, tags, direction, doubts) if direction in driven else 0.0 for direction in DIRECTIONS
         )
-        if any(key.endswith(":conditional") for key in tags):
-            doubts.add("a conditional rule, which is not applied")
-        if any(None in self._size_limits(tags, direction) for direction in directions):
-            doubts.add("an unreadable height or weight limit, which is not applied")
+        verdicts = [access_of(tags, self.vehicle, direction) for direction in driven]
+        limits = [self._stored_limits(tags, direction) for direction in DIRECTIONS]
+        rules = _rules(road_keywords(kind, tags, self.vehicle, driven), verdicts, *limits)
+        if CONDITIONAL in rules.keywords:
+            doubts.add(f"a ban by the hour or the season, which is not applied but has the keyword {CONDITIONAL}")
         duration_s = quantities.duration_s(tags.get("duration", "")) if kind in _CARRIERS else None
-        return Road(forward_kmh, backward_kmh, self._keywords(kind, tags), duration_s, tuple(sorted(doubts)))
+        return Road(forward_kmh, backward_kmh, rules, duration_s, tuple(sorted(doubts)))
 
-    def blocks(self, tags: Tags) -> bool:
-        """Whether a node stops this vehicle."""
-        if self._too_big(tags, ""):
-            return True
-        if "barrier" not in tags:
-            return False
-        if access := _access(tags, (*_MODES[self.vehicle], "access")):
-            return access in _SHUT
-        return tags["barrier"] not in _PASSABLE or tags.get("locked") == "yes"
+    def node(self, tags: Tags) -> Node:
+        # The access of a crossing is that of the path over the road.
+        is_crossing = tags.get("highway") == "crossing" and "barrier" not in tags
+        verdict = Verdict(None) if is_crossing else access_of(tags, self.vehicle)
+        limits = self._stored_limits(tags, ":forward")
+        limits.include(self._stored_limits(tags, ":backward"))
+        if tags.get("barrier") == "height_restrictor" and not any(key.startswith("maxheight") for key in tags):
+            limits.unread.add("barrier=height_restrictor")
+        barriers = {barrier.strip() for barrier in tags.get("barrier", "no").split(";")}
+        blocks = (
+            verdict.access == Access.SHUT
+            or ("barrier" in tags and tags.get("locked") == "yes")
+            or (verdict.access not in (Access.OPEN, Access.LOCAL) and not barriers <= _PASSABLE)
+            or any(limits_of(tags, self.vehicle, self.sizes, direction).stop(self.sizes) for direction in DIRECTIONS)
+        )
+        rules = _rules(ban_keywords(tags, self.vehicle, [""]), [verdict], limits, limits)
+        return Node(blocks, rules, tuple(node_keywords(tags)))
 
     def _keys(self, key: str, direction: str) -> list[str]:
         """The spellings of a key that bind this vehicle, most specific first."""
-        modes = [f":{mode}" for mode in _MODES[self.vehicle]]
+        modes = [f":{mode}" for mode in dict.fromkeys((MODES[self.vehicle][0], *MODES["car"]))]
         return [key + mode + suffix for mode in (*modes, "") for suffix in (direction, "")]
 
     def _not_a_road(self, kind: str, tags: Tags) -> Refusal | None:
-        invited = _access(tags, _MODES[self.vehicle]) in _OPEN | _LOCAL
+        invited = access_of(tags, self.vehicle, by_name=True).access in (Access.OPEN, Access.LOCAL)
         if kind in ("construction", "proposed"):
             return Refusal("ways not yet built", "under construction" if kind == "construction" else None)
         if kind in _CARRIERS:
             for_people = "foot" in tags or "bicycle" in tags
-            named = _access(tags, _MODES[self.vehicle])
+            named = any(mode in tags for mode in (*MODES[self.vehicle], "motorcar"))
             return Refusal("ferries for people only") if for_people and not named else None
         if kind not in _CLASS_SPEEDS_KMH and not (kind in _PATHS and invited):
             return Refusal("paths and other ways that are not roads")
@@ -185,29 +193,16 @@ class Profile:
         return Refusal(f"ways closed to a {self.vehicle}", f"closed to a {self.vehicle}")
 
     def _refusal(self, tags: Tags, direction: str) -> Refusal | None:
-        keys = [mode + suffix for mode in (*_MODES[self.vehicle], "access") for suffix in (direction, "")]
-        if _access(tags, tuple(keys)) in _SHUT:
+        if access_of(tags, self.vehicle, direction).access == Access.SHUT:
             return self._no_access()
-        return _TOO_BIG if self._too_big(tags, direction) else None
+        return _TOO_BIG if limits_of(tags, self.vehicle, self.sizes, direction).stop(self.sizes) else None
 
-    def _size_limits(self, tags: Tags, direction: str) -> list[float | None]:
-        """Each limit that applies, as a multiple of this vehicle's size."""
-        limits: list[float | None] = []
-        for size, names, read in (
-            (self.height_m, _HEIGHT_KEYS, quantities.height_m),
-            (self.weight_t, _WEIGHT_KEYS, quantities.weight_t),
-        ):
-            for name in names if size else ():
-                text = next((tags[key] for key in self._keys(name, direction) if key in tags), "none")
-                if text == "below_default":
-                    # Too low for an ordinary truck, by an amount that nobody has measured.
-                    limits.append(0.0)
-                elif size and text not in ("none", "default", "no", "unsigned"):
-                    limits += (limit / size if limit else None for limit in map(read, text.split(";")))
+    def _stored_limits(self, tags: Tags, direction: str) -> Limits:
+        """Those for trucks are kept whatever the profile, since a query may be for one."""
+        limits = limits_of(tags, self.vehicle, self.sizes, direction)
+        if self.vehicle != "truck":
+            limits.include(limits_of(tags, "truck", {}, direction))
         return limits
-
-    def _too_big(self, tags: Tags, direction: str) -> bool:
-        return any(limit is not None and limit < 1 - 1e-9 for limit in self._size_limits(tags, direction))
 
     def _speed_kmh(self, kind: str, tags: Tags, direction: str, doubts: set[str]) -> float:
         posted = [tags[key] for key in self._keys("maxspeed", direction) if key in tags]
@@ -215,47 +210,21 @@ class Profile:
         if posted and not limit:
             doubts.add("an unusable maxspeed, replaced by the default for the class")
         speed = limit or _CLASS_SPEEDS_KMH.get(kind, _PATH_SPEED_KMH)
-        speed = min(speed, _SURFACE_TOP_KMH.get(tags.get("surface", ""), speed))
+        speed = min([speed, *(_SURFACE_TOP_KMH.get(surface, speed) for surface in surfaces(tags))])
         return min(speed, _TRUCK_TOP_KMH) if self.vehicle == "truck" else speed
 
-    def _keywords(self, kind: str, tags: Tags) -> Keywords:
-        keywords = {
-            kind,
-            kind.removesuffix("_link"),
-            *(flag for flag in _FLAGS if tags.get(flag, "no") != "no"),
-        }
-        if next((tags[key] for key in self._keys("toll", "") if key in tags), "no") != "no":
-            keywords.add("toll")
-        if _is_unpaved(kind, tags):
-            keywords.add("unpaved")
-        if _access(tags, (*_MODES[self.vehicle], "access")) in _LOCAL:
-            keywords.add("destination")
-        if _access(tags, ("hgv", "hgv:forward", "hgv:backward")) in _SHUT | _LOCAL:
-            keywords.add("no_truck")
-        if _bans_hazmat(tags):
-            keywords.add("no_hazmat")
-        return tuple(sorted(keywords))
 
-
-def node_keywords(tags: Tags) -> Keywords:
-    """What a node lends to the edges that touch it: a ford is often mapped as a single point."""
-    keywords = {flag for flag in ("ford", "flood_prone") if tags.get(flag, "no") != "no"}
-    if tags.get("highway") == "ford":
-        keywords.add("ford")
-    if tags.get("barrier") == "toll_booth" or tags.get("highway") == "toll_gantry":
-        keywords.add("toll")
-    return tuple(keywords)
-
-
-def _access(tags: Tags, keys: tuple[str, ...]) -> str:
-    """The first value that is understood. Of a list such as `agricultural;delivery`, the most open."""
-    for key in keys:
-        values = [value.strip() for value in tags.get(key, "").split(";")]
-        for group in (_OPEN, _LOCAL, _SHUT):
-            for value in values:
-                if value in group:
-                    return value
-    return ""
+def _rules(keywords: set[str], verdicts: list[Verdict], forward: Limits, backward: Limits) -> Rules:
+    unread = {(UNKNOWN_LIMIT, tag) for tag in forward.unread | backward.unread}
+    unread |= {(UNKNOWN_ACCESS, tag) for verdict in verdicts for tag in verdict.unread}
+    # Where access is not known, a road is at least no short cut.
+    if forward.is_local or backward.is_local or {v.access for v in verdicts} & {Access.LOCAL, Access.UNKNOWN}:
+        keywords = keywords | {"destination"}
+    both = forward.mosts.items() & backward.mosts.items()
+    limits: list[tuple[str, float, bool | None]] = [(*limit, None) for limit in sorted(both)]
+    for is_forward, own in ((True, forward), (False, backward)):
+        limits += [(*limit, is_forward) for limit in sorted(own.mosts.items() - both)]
+    return Rules(tuple(sorted(keywords | {keyword for keyword, _ in unread})), tuple(limits), tuple(sorted(unread)))
 
 
 def _directions(oneway: str, kind: str, tags: Tags) -> tuple[str, ...]:
@@ -265,19 +234,3 @@ def _directions(oneway: str, kind: str, tags: Tags) -> tuple[str, ...]:
     if oneway in ("yes", "true", "1") or (implied and oneway not in ("no", "false", "0", "alternating")):
         return (":forward",)
     return (":forward", ":backward")
-
-
-def _is_unpaved(kind: str, tags: Tags) -> bool:
-    if "surface" in tags:
-        return tags["surface"] in _UNPAVED_TOP_KMH
-    return tags["tracktype"] != "grade1" if "tracktype" in tags else kind == "track"
-
-
-def _bans_hazmat(tags: Tags) -> bool:
-    """A ban on any class of dangerous goods, at any time, counts: the load is not known here."""
-    for key, value in tags.items():
-        if key == "hazmat:adr_tunnel_cat" and value.upper() != "A":
-            return True
-        if key.partition(":")[0] == "hazmat" and value.partition("@")[0].strip() in _SHUT | _LOCAL:
-            return True
-    return False

@@ -6,6 +6,7 @@ from numbers import Real
 
 from ....base.errors import InputError
 from ....text.table import heading_key
+from ...limits import QUANTITIES, WEIGHTS
 
 FLAG_ROLES = ("toll", "tunnel", "bridge")
 END_ROLES = ("x1", "y1", "x2", "y2")
@@ -20,6 +21,19 @@ HEADINGS: dict[str, tuple[str, ...]] = {
     "name": ("name", "osm_name", "road_name", "street"),
     "keywords": ("keywords", "highway", "fclass"),
     **{role: (role,) for role in FLAG_ROLES},
+    **{name: (f"max_{name}", f"{name}_limit", f"max_{name}_{'t' if name in WEIGHTS else 'm'}") for name in QUANTITIES},
+    "tunnel_category": (
+        "tunnel_category",
+        "tunnel_cat",
+        "adr_tunnel_cat",
+        "hazmat:adr_tunnel_cat",
+        "hazmat:tunnel_cat",
+    ),
+    "class": ("highway", "fclass", "class", "type"),
+    "railway": ("railway", "waterway"),
+    "layer": ("layer",),
+    "source_level": ("f_zlev", "f_elev", "from_level"),
+    "target_level": ("t_zlev", "t_elev", "to_level"),
     "geom": ("geom", "the_geom", "geom_way", "geometry", "wkb_geometry", "wkt"),
     "x1": ("x1", "lon1", "source_lon", "from_lon"),
     "y1": ("y1", "lat1", "source_lat", "from_lat"),

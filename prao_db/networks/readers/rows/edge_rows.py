@@ -12,6 +12,7 @@ import numpy as np
 
 from ....base.errors import InputError
 from ....text import quantities
+from ....text.table import heading_key
 from ...geometry import Flags, Floats, Integers, Lines, to_degrees
 from ...network import Keywords
 from .columns import END_ROLES, FLAG_ROLES
@@ -31,7 +32,8 @@ _DIRECTIONS = {
 class EdgeRows:
     """`cells` holds a column for each role in `roles`, with None where it is blank.
 
-    A row may have several lines or none: `line_rows` gives the row of each line.
+    A row may have several lines or none: `line_rows` gives the row of each line. `heights_m` has one for each of
+    their points, or NaN.
     """
 
     origin: str
@@ -41,6 +43,7 @@ class EdgeRows:
     locate: Callable[[int], str]
     lines: Lines | None = None
     line_rows: Integers = field(default_factory=lambda: np.empty(0, np.int64))
+    heights_m: Floats | None = None
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
 
@@ -54,9 +57,10 @@ class EdgeRows:
             self.notes.append(f"columns not read: {', '.join(unused)}")
 
     def draw(self, points: Floats, sizes: Integers, line_rows: Integers, crs: str | None) -> None:
-        """Give the rows their lines, each of `sizes[i]` points in the system `crs`."""
+        """Give the rows their lines, each of `sizes[i]` points in the system `crs`. A third column is heights."""
+        self.heights_m = points[:, 2] if points.shape[1] > 2 else None
         degrees = to_degrees(
-            points, crs, lambda point: f"{self.origin}, {self.locate(np.repeat(line_rows, sizes)[point])}"
+            points[:, :2].copy(), crs, lambda point: f"{self.origin}, {self.locate(np.repeat(line_rows, sizes)[point])}"
         )
         self.lines, self.line_rows = Lines.of_sizes(degrees, sizes), line_rows
 
@@ -72,6 +76,27 @@ class EdgeRows:
         for row, column in np.argwhere(np.isnan(ends))[:1]:
             raise self.error(row, f"{self.roles[END_ROLES[column]]} is empty", "Fill it in, or remove the row.")
         self.draw(ends.reshape(-1, 2), np.full(self.count, 2), np.arange(self.count), crs)
+
+    def keep(self, kept: Flags) -> None:
+        """Forget the other rows."""
+        rows, locate = np.flatnonzero(kept).tolist(), self.locate
+        self.count, self.locate = len(rows), lambda row: locate(rows[row])
+        self.cells = {role: [cells[row] for row in rows] for role, cells in self.cells.items()}
+        if self.lines is not None:
+            lines = kept[self.line_rows]
+            points = lines[self.lines.owners()]
+            self.heights_m = None if self.heights_m is None else self.heights_m[points]
+            self.lines = Lines.of_sizes(self.lines.points[points], np.diff(self.lines.offsets)[lines])
+            self.line_rows = (np.cumsum(kept) - 1)[self.line_rows[lines]]
+
+    def texts(self, role: str) -> list[str]:
+        return [_text(cell) for cell in self.cells.get(role, [None] * self.count)]
+
+    def flags(self, role: str) -> Flags:
+        return np.array([text.lower() not in _NO for text in self.texts(role)], bool)
+
+    def has_classes_as_keywords(self) -> bool:
+        return heading_key(self.roles.get("keywords", "")) in ("highway", "fclass")
 
     def ids(self, role: str) -> Integers:
         ids = np.empty(self.count, np.int64)
@@ -113,7 +138,7 @@ class EdgeRows:
 
     def directions(self) -> tuple[Flags, Flags]:
         """Whether each row may be driven forward, and backward, by its `oneway` cell."""
-        texts = [_text(cell).lower() for cell in self.cells.get("oneway", [None] * self.count)]
+        texts = [text.lower() for text in self.texts("oneway")]
         meanings = _DIRECTIONS
         if "b" in texts:
             # Geofabrik's letters: both, from the first point, to the first point.
@@ -134,14 +159,15 @@ class EdgeRows:
         keywords = [
             tuple(filter(None, map(_text, cell))) if isinstance(cell, list) else split(_text(cell)) for cell in cells
         ]
-        for role in FLAG_ROLES:
-            for row, cell in enumerate(self.cells.get(role, ())):
-                if _text(cell).lower() not in _NO:
-                    keywords[row] += (role,)
+        if self.has_classes_as_keywords():
+            keywords = [(*words, *(word[:-5] for word in words if word.endswith("_link"))) for words in keywords]
+        for role in filter(self.roles.__contains__, FLAG_ROLES):
+            for row in np.flatnonzero(self.flags(role)).tolist():
+                keywords[row] += (role,)
         return keywords
 
     def names(self) -> list[str | None]:
-        return [_text(cell) or None for cell in self.cells.get("name", [None] * self.count)]
+        return [text or None for text in self.texts("name")]
 
 
 def _text(cell: object) -> str:

@@ -9,13 +9,18 @@ from ...network import Network, parts_of
 from ..junctions import cut_at_junctions, without_repeats
 from .columns import Options
 from .edge_rows import EdgeRows
+from .levels import part_by_level
+from .rules import leave_out_other_ways, read_rules
 from .travel_times import travel_times_s
 
 # pgr_createTopology is often run with a tolerance of 0.001 degrees, which is over 100 m.
 _WIDEST_GAP_M = 250
 
 
-def assemble(rows: EdgeRows, options: Options) -> Network:
+def assemble(rows: EdgeRows, options: Options, is_map: bool = False) -> Network:
+    """Rows that name their ends were made for routing, and are all taken as roads unless they are from a map."""
+    if is_map or "source" not in rows.roles:
+        leave_out_other_ways(rows)
     if rows.lines is None or not len(rows.lines):
         raise _no_roads(rows)
     if "source" in rows.roles:
@@ -27,7 +32,7 @@ def assemble(rows: EdgeRows, options: Options) -> Network:
     else:
         owners = rows.lines.owners()
         places = _snapped(rows.lines, options.snap_m) if options.snap_m else rows.lines.points
-        nodes = place_numbers(places)
+        nodes = part_by_level(rows, rows.lines, place_numbers(places))
         kept = without_repeats(nodes, owners)
         owners = owners[kept]
         pieces = cut_at_junctions(nodes[kept], places[kept], owners[1:] == owners[:-1])
@@ -40,7 +45,7 @@ def assemble(rows: EdgeRows, options: Options) -> Network:
 
     rows.skipped["rows with no line"] += rows.count - len(np.unique(edge_rows))
     costs, reverse_costs = travel_times_s(rows, options, edge_rows, lines.lengths_m())
-    keywords, names = rows.keywords(), rows.names()
+    (keywords, limits), names = read_rules(rows, edge_rows), rows.names()
     own_ids = _own_edge_ids(rows, edge_rows)
     return Network(
         vertex_ids=vertex_ids,
@@ -50,18 +55,20 @@ def assemble(rows: EdgeRows, options: Options) -> Network:
         targets=targets,
         costs=costs,
         reverse_costs=reverse_costs,
-        keywords=[keywords[row] for row in edge_rows.tolist()],
+        keywords=keywords,
         names=[names[row] for row in edge_rows.tolist()],
         lines=lines,
         skipped=+rows.skipped,
         notes=rows.notes,
         own_edge_ids=own_ids is not None,
+        limits=limits,
     )
 
 
 def _no_roads(rows: EdgeRows) -> InputError:
+    others = "".join(f" ({what}: {count:,})" for what, count in (+rows.skipped).items())
     return InputError(
-        f"{rows.origin} has no roads: none of its {rows.count:,} rows is a line",
+        f"{rows.origin} has no roads" + (f": none of its {rows.count:,} rows is a line" if rows.count else "") + others,
         "Give it a row for each road.",
     )
 

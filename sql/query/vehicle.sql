@@ -1,0 +1,106 @@
+-- The option `vehicle`, from what callers type to sizes and avoided keywords.
+
+-- Metres or tonnes, which a bare number is too. NULL if it cannot be read.
+CREATE FUNCTION prao_internal.size_of(typed text, is_weight boolean) RETURNS numeric LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    number CONSTANT text := '([0-9]{1,9}(?:[.][0-9]{1,20})?)';
+    -- A comma before three digits groups thousands, and any other is a decimal comma.
+    plain CONSTANT text := replace(regexp_replace(
+        lower(btrim(translate(typed, E'\u2032\u2019\u2033\u201d\u00a0', '''''"" '))), ',(?=[0-9]{3}(?![0-9]))', '', 'g'),
+        ',', '.');
+    parts text[] := regexp_match(plain, '^' || number || ' *([a-z]*)$');
+    per CONSTANT jsonb := CASE WHEN is_weight
+        THEN '{"": 1, "t": 1, "tonne": 1, "tonnes": 1, "kg": 0.001, "lb": 0.00045359237, "lbs": 0.00045359237,
+               "st": 0.90718474, "lt": 1.0160469088}'::jsonb
+        ELSE '{"": 1, "m": 1, "metre": 1, "metres": 1, "meter": 1, "meters": 1, "cm": 0.01, "mm": 0.001, "in": 0.0254}'::jsonb
+    END;
+BEGIN
+    IF per ? parts[2] OR is_weight THEN
+        RETURN parts[1]::numeric * (per ->> parts[2])::numeric;
+    END IF;
+    parts := regexp_match(plain, '^' || number || ' *(?:''|ft|feet)[ -]*(?:' || number || ' *(?:"|''''|in|inches)?)?$');
+    RETURN (12 * parts[1]::numeric + coalesce(parts[2]::numeric, 0)) * 0.0254;
+END $$;
+
+CREATE FUNCTION prao_internal.checked_size(quantity text, typed text) RETURNS float8 LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    is_weight CONSTANT boolean := quantity IN ('weight', 'axle_load');
+    most CONSTANT float8 := CASE quantity WHEN 'weight' THEN 2000 WHEN 'length' THEN 200 WHEN 'axle_load' THEN 200 ELSE 20 END;
+    size CONSTANT float8 := prao_internal.size_of(typed, is_weight);
+BEGIN
+    IF (size BETWEEN 0.1 AND most) IS NOT TRUE THEN
+        PERFORM prao_internal.refuse(
+            format('the vehicle''s %s is %L', quantity, left(typed, 60)),
+            format('Give from 0.1 to %s, like %s.', prao_internal.size_text(quantity, most),
+                   CASE WHEN is_weight THEN '40 t or 80000 lb. Tons differ, so write t, st (short) or lt (long)'
+                        ELSE '4.2 m or 13 ft 6 in' END));
+    END IF;
+    RETURN size;
+END $$;
+
+-- Of a code such as C/E or B1000C the first letter counts, as the stricter. A load with any code is dangerous
+-- goods, so it also keeps off the roads that ban those.
+CREATE FUNCTION prao_internal.closed_to_code(typed text) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    code CONSTANT text := upper(btrim(typed, ' ()'));
+BEGIN
+    IF (code ~ '^(-|[B-E]((/|[0-9]{4})[C-E])?)$') IS NOT TRUE THEN
+        PERFORM prao_internal.refuse(format('the vehicle''s tunnel_code is %L', left(typed, 60)),
+                                     'Give the load''s ADR code: B, C, D or E, a pair such as C/E, or - for none.');
+    END IF;
+    RETURN 'hazmat_ban'::text || ARRAY(SELECT 'tunnel_category_' || lower(category) FROM unnest('{B,C,D,E}'::text[]) category
+                                       WHERE code <> '-' AND ascii(category) >= ascii(code) ORDER BY 1);
+END $$;
+
+-- What the network cannot tell about this vehicle.
+CREATE FUNCTION prao_internal.vehicle_warnings(sizes float8[], has_code boolean, imported jsonb) RETURNS text[]
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF imported IS NOT NULL THEN
+        RETURN ARRAY(
+            SELECT format('the import left out the roads that were closed to its own vehicle (%s), so this smaller one '
+                          'may have a better route', string_agg(quantity || ' ' || prao_internal.size_text(quantity, own),
+                                                                ', ' ORDER BY n))
+            FROM unnest(prao_internal.quantities(), sizes) WITH ORDINALITY AS given (quantity, size, n),
+                 LATERAL (SELECT (imported ->> quantity)::float8) import (own)
+            WHERE size > 0 AND prao_internal.passing_size(size) < own HAVING count(*) > 0);
+    END IF;
+    RETURN ARRAY(
+        SELECT 'prao.edge_limit is empty, so the vehicle''s size closes no road: import the network with its limits'
+        WHERE sizes <> '{}' AND (SELECT min(edge) FROM prao.edge_limit) IS NULL
+        UNION ALL
+        SELECT 'no road has a tunnel category, so tunnel_code closes no tunnel: import the network with its categories'
+        WHERE has_code AND NOT EXISTS (SELECT FROM prao.keyword WHERE starts_with(name, 'tunnel_category_')));
+END $$;
+
+CREATE FUNCTION prao_internal.with_vehicle(q prao_internal.query, vehicle jsonb) RETURNS prao_internal.query
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    imported CONSTANT jsonb := (SELECT imported_for FROM prao_internal.state);
+    sizes float8[] := '{0,0,0,0,0}'::float8[];
+    closed text[];
+    key text;
+    typed text;
+BEGIN
+    IF jsonb_typeof(vehicle) <> 'object' THEN
+        PERFORM prao_internal.refuse(format('vehicle is %s, not a JSON object', left(vehicle::text, 60)),
+                                     'Write it like {"height": "4.2 m", "weight": "40 t"}.');
+    END IF;
+    FOR key, typed IN SELECT * FROM jsonb_each_text(vehicle) LOOP
+        IF key = 'tunnel_code' THEN
+            closed := prao_internal.closed_to_code(typed);
+            q.avoid := ARRAY(SELECT name FROM prao.keyword WHERE name = ANY (closed) ORDER BY name);
+        ELSIF key = ANY (prao_internal.quantities()) THEN
+            sizes[array_position(prao_internal.quantities(), key)] := prao_internal.checked_size(key, typed);
+            q.vehicle := sizes;
+        ELSE
+            PERFORM prao_internal.refuse(format('a vehicle has no %L', key),
+                                         'Give any of height, width, length, weight, axle_load and tunnel_code.');
+        END IF;
+    END LOOP;
+    SELECT array_agg(name ORDER BY name) INTO q.doubted FROM prao.keyword
+    WHERE name IN ('unknown_limit', 'no_truck')
+      AND CASE name WHEN 'no_truck' THEN q.vehicle[4] > 3.5 AND imported ->> 'profile' = 'car' ELSE q.vehicle <> '{}' END;
+    q.warnings := q.warnings || prao_internal.vehicle_warnings(q.vehicle, closed IS NOT NULL, imported);
+    RETURN q;
+END $$;

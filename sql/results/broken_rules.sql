@@ -1,0 +1,31 @@
+-- The rules of the road that a list of edges breaks: limits on the vehicle, turn restrictions and local access.
+
+CREATE TYPE prao_internal.broken_rule AS (seq integer, cause text, detail text);
+
+-- Each is at the passage that completes it.
+CREATE FUNCTION prao_internal.forbidden_turns(q prao_internal.query, edges bigint[], forward boolean[])
+RETURNS TABLE (seq integer, keyword text, detail text) LANGUAGE sql STABLE AS $$
+    SELECT n + cardinality(path) - 1, keyword,
+           concat('no turn from edge ', array_to_string(path[:cardinality(path) - 1], ' and '), ' (' || keyword || ')')
+    FROM generate_subscripts(edges, 1) n,
+         LATERAL (SELECT * FROM prao_internal.restrictions_from(prao_internal.arc_id(edges[n], forward[n])) OFFSET 0) r
+    WHERE q.turning AND edges[n : n + cardinality(path) - 1] = path AND prao_internal.binds(keyword, q.avoid)
+    UNION
+    SELECT n, NULL, 'no U-turn' FROM generate_subscripts(edges, 1) n
+    WHERE q.turning AND NOT q.u_turns AND edges[n] = edges[n - 1] AND forward[n] <> forward[n - 1]
+$$;
+
+CREATE FUNCTION prao_internal.broken_rules(
+    q prao_internal.query, edges bigint[], forward boolean[], start_x float8, end_x float8)
+RETURNS SETOF prao_internal.broken_rule LANGUAGE sql STABLE AS $$
+    SELECT n, 'vehicle', detail
+    FROM generate_subscripts(edges, 1) n,
+         LATERAL (SELECT DISTINCT ON (quantity) detail FROM prao_internal.limits_broken(q.vehicle, edges[n], forward[n])
+                  ORDER BY quantity, most) lowest
+    WHERE q.vehicle <> '{}'
+    UNION ALL
+    SELECT seq, 'turn', detail FROM prao_internal.forbidden_turns(q, edges, forward)
+    UNION ALL
+    SELECT seq, 'ends_only', word FROM prao_internal.short_cuts(q, edges, forward, start_x > 0, end_x < 1), unnest(keywords) word
+    WHERE word = ANY (q.ends_only) AND word <> ALL (q.avoid)
+$$;

@@ -1,0 +1,115 @@
+"""The slow solver under turn restrictions and limits. It keeps each route's whole history, and tries every step."""
+
+import heapq
+from functools import cache
+from itertools import count
+from typing import NamedTuple
+
+from .slow_solvers import HOUR, SlowSolver
+
+
+class Stretch(NamedTuple):
+    """Some or all of an edge, from one place to another. A place is a vertex, or "start" or "end" in mid-edge."""
+
+    edge: int
+    forward: bool
+    tail: int
+    head: int
+    cost: int
+    leaves: object
+    reaches: object
+    from_x: object = 0
+    to_x: object = 1
+
+
+class SlowTurns(SlowSolver):
+    """An end is a vertex, or an edge and a fraction of it."""
+
+    def __init__(self, world, source, target, avoid, options, **trip):
+        super().__init__(world, source, target, avoid, **trip)
+        self.u_turns = options.get("u_turns", False)
+        self.banned = [(path, via) for path, via, keyword in world.restrictions if keyword in (None, *avoid)]
+        self.first = "start" if isinstance(source, tuple) else source
+        self.last = "end" if isinstance(target, tuple) else target
+        self.stretches = [
+            stretch
+            for edge in world.edges
+            for forward in (True, False)
+            if not set(edge.keywords) & set(avoid) and self.fits(options.get("vehicle", {}), edge.id, forward)
+            for stretch in self.stretches_of(edge, forward)
+        ]
+        self.memory = cache(self.memory)
+
+    def fits(self, vehicle, edge, forward):
+        limits = [row for row in self.world.limits if row[0] == edge and row[3] in (None, forward)]
+        return all(vehicle.get(quantity, 0) <= most for _, quantity, most, _ in limits)
+
+    def stretches_of(self, edge, forward):
+        tail, head, cost = (*edge[1:3], edge.cost) if forward else (*edge[2:0:-1], edge.reverse_cost)
+
+        def places(name, end):
+            return [(name, end[1] if forward else 1 - end[1])] if isinstance(end, tuple) and end[0] == edge.id else []
+
+        for leaves, from_x in [(tail, 0), *places("start", self.source)]:
+            for reaches, to_x in [(head, 1), *places("end", self.target)]:
+                if cost >= 0 and from_x <= to_x:
+                    yield Stretch(
+                        edge.id, forward, tail, head, int(cost * (to_x - from_x)), leaves, reaches, from_x, to_x
+                    )
+
+    def begins(self, history):
+        """The restrictions that begin with all of these (edge, forward, head)."""
+        edges = [edge for edge, _, _ in history]
+        return [path for path, via in self.banned if path[: len(edges)] == edges and via in (None, history[0][2])]
+
+    def memory(self, history):
+        """As much of the history as can still matter, or None if it breaks a rule."""
+        tails = [history[first:] for first in range(len(history) - 1)]
+        turns_back = len(history) > 1 and history[-1][0] == history[-2][0] and history[-1][1] != history[-2][1]
+        if (turns_back and not self.u_turns) or any(len(path) == len(t) for t in tails for path in self.begins(t)):
+            return None
+        return next((tail for tail in tails if self.begins(tail)), history[-1:])
+
+    def steps(self, place, memory, time):
+        for way in self.stretches:
+            after = way.leaves == place and self.memory((*memory, (way.edge, way.forward, way.head)))
+            if after and self.risk(way.edge, way.tail, way.head, way.cost, time, way.from_x, way.to_x) < self.alpha:
+                yield way.reaches, after, time + way.cost
+
+    def without_stops(self):
+        """No edge is driven twice the same way, unless the first time was part of a longer restriction."""
+        if self.with_stops(anywhere=True) is None:
+            return None
+        order = count()
+        queue = [(self.start, next(order), self.first, (), frozenset())]
+        while queue:
+            time, _, place, memory, past = heapq.heappop(queue)
+            if place == self.last:
+                return time - self.start
+            for reached, after, later in self.steps(place, memory, time):
+                if reached == self.last or past.isdisjoint({after, after[-1:]}):
+                    heapq.heappush(queue, (later, next(order), reached, after, past | {after}))
+        return None
+
+    def with_stops(self, tick=120, anywhere=False):
+        settled = HOUR * (1 + max(max(hours) for hours in self.world.weather.values())) if self.limits else 0
+        order, seen = count(), set()
+        queue = [(self.start, next(order), self.first, ())]
+        while queue:
+            time, _, place, memory = heapq.heappop(queue)
+            if place == self.last:
+                return time - self.start
+            if (state := (min(time, settled), place, memory)) not in seen:
+                seen.add(state)
+                for reached, after, later in self.steps(place, memory, time):
+                    heapq.heappush(queue, (later, next(order), reached, after))
+                if anywhere or not memory or all(self.can_stand(place, t // HOUR) for t in (time, time + tick)):
+                    heapq.heappush(queue, (time + tick, next(order), place, memory))
+        return None
+
+    def assert_lawful(self, found):
+        history = ()
+        for edge, forward in zip(found.edges, found.forward, strict=True):
+            way = next(way for way in self.stretches if (way.edge, way.forward) == (edge, forward))
+            history += ((edge, forward, way.head),)
+            assert self.memory(history), history
