@@ -16,7 +16,7 @@ def test_an_imported_map_is_stored_indexed_and_summed_up(cli, db, sql, osm_file)
     done = cli("import", path)
     assert done.status == 0
     assert "Loaded 2 vertices and 1 edges (1 one-way), 0.2 km" in done.out
-    assert "turn restrictions, which are not applied: 0" in done.out
+    assert "turn restrictions in the source: 0" in done.out
     assert "paths and other ways that are not roads: 1" in done.out
     assert "reading the map" in done.err
     line = "LINESTRING(0.001 0,0.002 0,0.003 0)"
@@ -83,7 +83,7 @@ def test_keywords_need_a_network(db):
 def test_the_command_line_passes_its_options_with_their_units(cli, sql, osm_file, text_file):
     path = osm_file(([1, 2], STREET | {"maxheight": "4.1"}), ([2, 3], STREET | {"maxweight": "38"}))
     done = cli("import", path, "--profile", "truck", "--height", "13ft6in", "--weight", "80000lbs")
-    assert "profile: truck, 4.11 m high, 36.3 t" in done.out
+    assert "profile: truck, 4.11 m high, 2.55 m wide, 16.5 m long, 36.3 t" in done.out
     assert sql("SELECT source, target FROM prao.edge") == [(2, 3)]
 
     path = text_file("a,b,x1,y1,x2,y2\n4,5,0,0,0.01,0\n")

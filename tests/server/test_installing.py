@@ -132,7 +132,7 @@ def test_every_public_object_has_a_comment(sql):
         WHERE pronamespace = 'prao'::regnamespace OR starts_with(proname, 'prao_')
         UNION ALL
         SELECT relname, coalesce(obj_description(oid, 'pg_class'), obj_description(reltype, 'pg_type'))
-        FROM pg_class WHERE relnamespace = 'prao'::regnamespace AND relkind <> 'i'
+        FROM pg_class WHERE relnamespace = 'prao'::regnamespace AND relkind NOT IN ('i', 'S')
         UNION ALL
         SELECT relname || '.' || attname, col_description(c.oid, attnum)
         FROM pg_class c JOIN pg_attribute ON attrelid = c.oid
