@@ -29,9 +29,15 @@ _LIMIT = """
     SELECT id, ('{height,height,weight,weight}'::text[])[n], ('{3.8,4.5,18,44}'::float8[])[n]
     FROM prao.edge, LATERAL (SELECT abs(hashint8(id)) % 400 + 1) drawn (n)
     WHERE n <= 4 AND 'motorway' <> ALL (keywords)"""
-_TRSP = """SELECT * FROM pgr_trsp(
-    'SELECT * FROM truck_edge', 'SELECT path, 1e9::float8 AS cost FROM prao.turn_restriction',
-    %s::bigint, %s::bigint)"""
+# Its ids start at 1, since pgRouting 3.4 loses its way among ids of 0.
+_PEER_TABLES = """
+    CREATE TABLE truck_edge AS
+    SELECT id + 1 AS id, source + 1 AS source, target + 1 AS target, cost, reverse_cost FROM prao.edge
+    WHERE NOT EXISTS (SELECT FROM prao.edge_limit WHERE edge = edge.id AND most IN (3.8, 18));
+    CREATE TABLE truck_turn AS
+    SELECT array_remove(ARRAY[path[1] + 1, path[2] + 1, path[3] + 1], NULL) AS path, 1e9::float8 AS cost
+    FROM prao.turn_restriction"""
+_TRSP = "SELECT * FROM pgr_trsp('SELECT * FROM truck_edge', 'SELECT * FROM truck_turn', %s::bigint + 1, %s::bigint + 1)"
 _PEER = "`pgr_trsp`"
 
 
@@ -50,11 +56,7 @@ def run_turns(cluster: Cluster, quick: bool, runs: int) -> list[str]:
             psycopg.connect(site.dsn, autocommit=True) as plain,
             empty_site(cluster, "Adding the rules", "ruled") as ruled,
         ):
-            ruled.rows(f"{_RESTRICT}; {_LIMIT}; CREATE EXTENSION pgrouting")
-            ruled.rows(
-                "CREATE TABLE truck_edge AS SELECT id, source, target, cost, reverse_cost FROM prao.edge"
-                " WHERE NOT EXISTS (SELECT FROM prao.edge_limit WHERE edge = edge.id AND most IN (3.8, 18))"
-            )
+            ruled.rows(f"{_RESTRICT}; {_LIMIT}; CREATE EXTENSION pgrouting; {_PEER_TABLES}")
             ruled.rows("VACUUM ANALYZE")
             return _measure(plain, ruled, pairs, runs, site.name)
 
@@ -104,7 +106,11 @@ def _agreement(ruled: Site, answers: dict[str, dict[Pair, tuple[float, Any]]]) -
     """Checks every route with rules, and that the peer finds none that is allowed and faster."""
 
     def is_allowed(edges: list[int]) -> bool:
-        return not ruled.rows(f"SELECT FROM prao_check_route_with('{{{_TRUCK}}}', %s::bigint[])", [edges])
+        try:
+            return not ruled.rows(f"SELECT FROM prao_check_route_with('{{{_TRUCK}}}', %s::bigint[])", [edges])
+        except psycopg.errors.InvalidParameterValue:
+            # They do not join end to end.
+            return False
 
     for way, found in answers.items():
         for pair, (_, steps) in found.items() if way.endswith("True)") else ():
@@ -117,7 +123,7 @@ def _agreement(ruled: Site, answers: dict[str, dict[Pair, tuple[float, Any]]]) -
         )
         theirs_s = theirs[-1][-1] if theirs else np.inf
         check(bool(np.isclose(ours_s, twin_s, rtol=1e-8)), f"the engines differ on {pair}")
-        if is_allowed([step[-3] for step in theirs]):
+        if is_allowed([step[-3] - 1 for step in theirs[:-1]]):
             check(ours_s <= theirs_s + 0.01, f"{_PEER} is faster on {pair}")
             equal += bool(np.isclose(ours_s, theirs_s, rtol=1e-8))
         else:
