@@ -71,6 +71,7 @@ def storm_tables(results: StormResults) -> list[str]:
         *(_trip_table(trips) for trips in results.trips.values()),
         _status_table(results),
         _peer_table(results),
+        _plan_table(results),
         table(
             f"Each pruning rule switched off ({results.small}, far pairs, storms, avoiding `city`; means)",
             ["Rule off", "ms", "Nodes read", "Leaves read", "Labels", "Risk tests"],
@@ -79,6 +80,15 @@ def storm_tables(results: StormResults) -> list[str]:
         table("Writes", ["Work", "ms"], writes),
         _forecast_table(results),
     ]
+
+
+def _plan_table(results: StormResults) -> str:
+    rows = []
+    for way, times_ms in results.plans.far_ms.items():
+        figures = (float(np.median(np.percentile(times_ms, percentile, axis=1))) for percentile in (50, 95, 100))
+        rows.append((way, *figures, *(results.plans.statuses[way][status] for status in _STATUSES)))
+    header = ["Options", "Median, ms", "95%", "Worst", *(f"`{status}`" for status in _STATUSES)]
+    return table(f"{results.large}, far pairs with stops, Python engine", header, rows)
 
 
 def _forecast_table(results: StormResults) -> str:

@@ -8,6 +8,7 @@ from prao_db.server.cluster import Cluster
 
 from .algorithms import RULES, Bench, Effort
 from .forecasts import GridLoad, closure_reports_s, load_grid, packed_over_plain, size_after_reloads
+from .plans import PlanResults, measure_plans
 from .sites import FIRST_HOUR, Site, empty_site, size_name
 from .trips import NAMED, STORMS, TripResults, measure_trips, two_clients_gain
 from .workloads import Roads
@@ -41,6 +42,7 @@ class StormResults:
     packed_over_plain: dict[str, float] = field(default_factory=dict)
     growth_by_reloads: float = 0
     closure_reports_s: tuple[float, float] | None = None
+    plans: PlanResults = field(default_factory=PlanResults)
     two_clients_gains: Any = None
     rules: dict[str, Effort] = field(default_factory=dict)
 
@@ -79,6 +81,7 @@ def run_storms(cluster: Cluster, data: Path, quick: bool, runs: int) -> StormRes
         site.db.index(for_keywords=[NAMED])
         site.blow("storms", 18)
         results.trips[site.name] = measure_trips(site, 45 if quick else 100, runs, large=True)
+        results.plans = measure_plans(site, 45 if quick else 100, runs)
         results.small_writes[site.name] = small_writes(site)
         results.grids[site.name] = load_grid(site)
     return results

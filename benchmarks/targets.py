@@ -7,6 +7,7 @@ import numpy as np
 
 from . import trips as ways
 from .forecasts import FEW_HOURS, HOURS
+from .plans import AT_THE_START, CLOSURES, WAITING, PlanResults
 from .storms import StormResults
 from .trips import API, PLPGSQL, PYTHON, TripResults
 
@@ -36,6 +37,7 @@ def targets(results: StormResults) -> Iterator[Target]:
         yield Target("CA, far pairs: time with stops over time without obstacles", stopping, most=3)
     yield from _trip_targets(large, 6000, 500, 2500, 50, tail=25)
     yield from _large_targets(large)
+    yield from _plan_targets(large.name, results.plans)
     growth = large.short.ms(API) / small.short.ms(API)
     yield Target(f"Python API, 10 edges: {large.name} over {small.name}", growth, most=1.5)
     yield Target(f"{small.name}: throughput of two pgbench clients over one", results.two_clients_gains, least=1.7)
@@ -56,6 +58,20 @@ def targets(results: StormResults) -> Iterator[Target]:
             f"Load and index {large.name}: time over version 0.1.0's", whole.seconds / released.seconds, most=1
         )
     yield Target(f"Load and index {large.name}: peak GB, client and server", whole.peak_gb, most=4)
+
+
+def _plan_targets(name: str, plans: PlanResults) -> Iterator[Target]:
+    statuses, work = plans.statuses[AT_THE_START], f"{name}, far pairs, `stop_at` empty"
+    yield Target(
+        f"{work}: % `optimal` or `no_route`", 100 * (statuses["optimal"] + statuses["no_route"]) / statuses.total(), 99
+    )
+    for figure, of in (("median", np.median), ("total", np.sum)):
+        ratios = of(plans.far_ms[AT_THE_START], axis=1) / of(plans.far_ms[WAITING], axis=1)
+        yield Target(f"{work}: {figure} time over that with stops anywhere", ratios, most=3)
+    for kind, turns in plans.with_closures.items():
+        yield Target(
+            f"{name}, 10 edges, {kind}: time with {CLOSURES:,} closures elsewhere, over without", turns, most=1.2
+        )
 
 
 def _forecast_targets(results: StormResults) -> Iterator[Target]:

@@ -11,13 +11,15 @@ if TYPE_CHECKING:
     from .client.database import Database, connect
     from .client.demo import demo
     from .forecasts.summary import ForecastSummary
+    from .networks.closures.closure import ClosureSummary
     from .networks.summary import NetworkSummary
     from .output.records import BatchTrip
-    from .output.results import Departure, Obstacle, Route, Step
+    from .output.results import Departure, Obstacle, Route, Step, Worst
 
 __version__ = "0.2.0"
 __all__ = [
     "BatchTrip",
+    "ClosureSummary",
     "ConnectionFailed",
     "Database",
     "DatabaseError",
@@ -31,12 +33,13 @@ __all__ = [
     "PraoWarning",
     "Route",
     "Step",
+    "Worst",
     "connect",
     "demo",
 ]
 _HOMES = (
     *(".base.errors", ".output.results", ".output.records", ".forecasts.summary", ".networks.summary"),
-    *(".client.database", ".client.demo"),
+    *(".networks.closures.closure", ".client.database", ".client.demo"),
 )
 
 

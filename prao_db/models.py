@@ -22,10 +22,21 @@ from sqlalchemy import (
     Text,
     text,
 )
-from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+from sqlalchemy.dialects.postgresql import ARRAY, INT4MULTIRANGE, JSONB, TSTZRANGE, Range
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
-__all__ = ["Base", "Ceiling", "Edge", "EdgeLimit", "Forecast", "Keyword", "TurnRestriction", "Variable", "Vertex"]
+__all__ = [
+    "Base",
+    "Ceiling",
+    "Closure",
+    "Edge",
+    "EdgeLimit",
+    "Forecast",
+    "Keyword",
+    "TurnRestriction",
+    "Variable",
+    "Vertex",
+]
 
 # Read as WKB. Written as that, as WKT, or as an EWKT string.
 _Shape = WKBElement | WKTElement | str
@@ -120,6 +131,25 @@ class EdgeLimit(Base):
     id: Mapped[_Serial]
 
 
+class Closure(Base):
+    """A time when no route may be on an edge, or on those that touch an area. With a `keyword`, none that avoids it."""
+
+    __tablename__ = "closure"
+    __table_args__ = (Index("closure_edge", "edge"), _gist("closure", "area"))
+
+    edge: Mapped[_Bigint | None]
+    area: Mapped[_Shape | None] = mapped_column(Geometry(None, spatial_index=False))
+    during: Mapped[Range[datetime]] = mapped_column(TSTZRANGE, server_default=text("'(,)'"))
+    keyword: Mapped[str | None]
+    reason: Mapped[str | None]
+    weekly: Mapped[list[Range[int]] | None] = mapped_column(INT4MULTIRANGE)
+    time_zone: Mapped[str | None]
+    forward: Mapped[bool | None]
+    feed: Mapped[str | None]
+    feed_key: Mapped[str | None]
+    id: Mapped[_Serial]
+
+
 class Keyword(Base):
     """A keyword that some edge has had. Triggers add these."""
 
@@ -189,6 +219,7 @@ class _State(_Private):
     highest_edge: Mapped[_ZeroAtFirst]
     has_turns: Mapped[bool] = mapped_column(server_default=text("false"))
     imported_for: Mapped[dict[str, Any] | None] = mapped_column(JSONB)
+    has_closures: Mapped[bool] = mapped_column(server_default=text("false"))
 
 
 class _WeatherState(_Private):
@@ -245,6 +276,7 @@ class _Leaf(_Private):
     limited: Mapped[list[int] | None]
     limits: Mapped[list[float] | None]
     restricted: Mapped[_Bigints | None]
+    closable: Mapped[_Bigint | None]
 
 
 class _Pivot(_Private):

@@ -3,11 +3,13 @@
 -- What the other topics share
 \ir common/types.sql
 \ir common/text.sql
+\ir common/clock.sql
 \ir common/units.sql
 \ir common/locks.sql
 
 -- The tree, and the triggers that keep it exact under road edits
 \ir index/rules.sql
+\ir index/closures.sql
 \ir index/tree.sql
 \ir index/rebuild.sql
 \ir index/hierarchy.sql
@@ -15,6 +17,7 @@
 \ir index/edge_edits.sql
 \ir index/vertex_edits.sql
 \ir index/keywords.sql
+\ir index/closure_edits.sql
 \ir index/rule_edits.sql
 
 -- Windows, writes and aggregates
@@ -32,6 +35,7 @@
 \ir query/blockages.sql
 \ir query/points.sql
 \ir query/vehicle.sql
+\ir query/timing.sql
 \ir query/local_access.sql
 \ir query/options.sql
 \ir query/obstacles.sql
@@ -39,22 +43,27 @@
 
 -- The risk test and the two engines
 \ir search/risk.sql
+\ir search/standing.sql
 \ir search/leaves.sql
 \ir search/turns.sql
 \ir search/bounds.sql
 \ir search/traversal.sql
 \ir search/labels.sql
 \ir search/earliest_arrival.sql
-\ir search/many_labels.sql
+\ir search/paths.sql
+\ir search/spans.sql
 \ir search/probe.sql
 \ir search/lookahead.sql
 \ir search/schedule.sql
+\ir search/stopping.sql
 \ir search/planner.sql
 \ir search/python_engine.sql
 
 -- From an answer to rows, and the routing functions
 \ir results/broken_rules.sql
 \ir results/passages.sql
+\ir results/stretches.sql
+\ir results/slack.sql
 \ir results/stops.sql
 \ir results/reasons.sql
 \ir results/trip.sql

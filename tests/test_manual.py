@@ -77,9 +77,12 @@ def test_the_manual_does_what_it_says(request, reader, tmp_path, roads):
         shutil.copy(request.getfixturevalue("shared_data") / "liechtenstein.osm.pbf", tmp_path)
     else:
         write_valley(tmp_path / "liechtenstein.osm.pbf")
-    *_, in_sql, in_python = reader.follow("docs/tutorial.md")
-    assert re.search(r"optimal \| +2\d \| 2027-01-05", in_sql)
-    assert in_python == "optimal True\n"
+    *_, too_soon, plan, in_sql, in_python = reader.follow("docs/tutorial.md")
+    assert re.search(r"^status +\w+: leave at 2027-01-05 08:5", too_soon)
+    assert re.search(r"slack +safe from 10 min early .* to 10 min late", plan)
+    assert re.search(r"\(stop at vertex \d+, 9.5\d+,47.1[67]\d+\)", plan)
+    assert re.search(r"optimal \| 2027-01-05 .* \| +600 \| +600", in_sql)
+    assert in_python == "optimal 1 600.0 600.0\n"
     assert (tmp_path / "trip.html").exists()
 
     *_, broken, checked, _, _ = reader.follow("docs/how-to.md")
@@ -89,6 +92,9 @@ def test_the_manual_does_what_it_says(request, reader, tmp_path, roads):
     printed = "".join(reader.follow("docs/reports.md"))
     assert printed.count("Worst places") == 3
     assert "optimal" in (tmp_path / "results.csv").read_text()
+
+    assert all("optimal" in text for text in reader.follow("docs/plans.md"))
+    assert re.search(r"night_ban.*resurfacing.*tree felling", reader.follow("docs/closures.md")[-1], re.DOTALL)
 
     assert ["optimal" in text for text in reader.follow("docs/trucks.md")] == [True, True, True, False]
 

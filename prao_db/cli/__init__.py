@@ -6,15 +6,27 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import NoReturn
 
 from .. import __version__
 from ..base.errors import PraoError, PraoWarning
-from ..output.wording import printable
+from ..output.wording import printable, rezoned
 
 # Each module has `register(commands)`, and imports nothing heavy until its command runs.
-_COMMAND_MODULES = ("demo", "schema", "networks", "forecasts", "route", "planning", "check", "report", "server")
+_COMMAND_MODULES = (
+    "demo",
+    "schema",
+    "networks",
+    "forecasts",
+    "closures",
+    "route",
+    "planning",
+    "check",
+    "report",
+    "server",
+)
 
 _EXAMPLES = """examples:
   prao demo
@@ -46,12 +58,9 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _tell(kind: str, message: object) -> None:
-    print(f"{kind}: " + "\n".join(map(printable, str(message).split("\n"))), file=sys.stderr)
-
-
-def _show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
-    _tell("warning", message)
+def _tell(arguments: argparse.Namespace, kind: str, message: object, *_where: object, **_more: object) -> None:
+    text = rezoned(str(message), arguments.zone) if "zone" in arguments else str(message)
+    print(f"{kind}: " + "\n".join(map(printable, text.split("\n"))), file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -64,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # What a route rests on is part of the answer, so no setting of Python's hides it.
         with warnings.catch_warnings(action="default", category=PraoWarning):
-            warnings.showwarning = _show_warning
+            warnings.showwarning = partial(_tell, arguments, "warning")
             status: int | None = arguments.run(arguments)
         sys.stdout.flush()
         return status or 0
@@ -73,11 +82,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except PraoError as error:
-        _tell("error", error.message)
+        _tell(arguments, "error", error.message)
         if error.hint:
-            _tell("hint", error.hint)
+            _tell(arguments, "hint", error.hint)
     except OSError as error:
-        _tell("error", error)
+        _tell(arguments, "error", error)
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130

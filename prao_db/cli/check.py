@@ -123,5 +123,7 @@ def _check_plan(
     named += ["the area"] * (tested["avoid_area"] is not None)
     vehicle = vehicle_words(tested["options"])
     if said := [f"avoiding {', '.join(named)}"] * bool(named) + [f"for a vehicle of {vehicle}"] * bool(vehicle):
+        margin = (tested["options"] or {}).get("margin")
+        said += [f"with a margin of {margin}"] * bool(margin)
         return [], printable(", ".join(["the route is still allowed", *said]))
     return [], "its roads are open, but there are no obstacles to test it against"

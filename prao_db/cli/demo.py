@@ -7,7 +7,7 @@ from .common import Commands, add_command
 
 
 def register(commands: Commands) -> None:
-    demo = add_command(commands, "demo", _demo, "run the paper's two examples, in a database of their own", "prao demo")
+    demo = add_command(commands, "demo", _demo, "run three worked examples, in a database of their own", "prao demo")
     demo.add_argument(
         "--map",
         type=Path,

@@ -14,6 +14,7 @@ _FILE_OPTIONS = {
     "length_m": "--length",
     "weight_t": "--weight",
     "axle_load_t": "--axle-load",
+    "timezone": "--timezone",
     "layer": "--layer",
     "encoding": "--encoding",
     "random_keywords": "--random-keywords",
@@ -73,6 +74,7 @@ def _register_import(commands: Commands) -> None:
     add("--length", dest="length_m", type=length, metavar="M", help="its length (a truck's default: 16.5 m)")
     add("--weight", dest="weight_t", type=weight, metavar="T", help="its weight (a truck's default: 40 t)")
     add("--axle-load", dest="axle_load_t", type=weight, metavar="T", help="on one axle (a truck's default: 11.5 t)")
+    add("--timezone", metavar="ZONE", help="of bans by the hour, as in Europe/Vienna (default: each road's own)")
 
     add = parser.add_argument_group("tables, line files and edge lists").add_argument
     add(

@@ -57,13 +57,14 @@ def _explain(arguments: argparse.Namespace) -> int:
             say("the fastest route meets no obstacle")
         elif obstacles[0].detour_s is not None:
             say(f"avoiding these costs {duration(max(0, obstacles[0].detour_s))}")
-    flags.tell_outcome(route)
+    flags.tell_outcome(route, depart_at.tzinfo)
     return flags.exit_status([route.status])
 
 
 def _departures(arguments: argparse.Namespace) -> int:
     ends, given = flags.ends(arguments), flags.given(arguments)
     earliest = time_argument(arguments.earliest, "--earliest")
+    arguments.zone = earliest.tzinfo
     latest = time_argument(arguments.latest, "--latest") if arguments.latest else earliest + timedelta(hours=6)
     with database(arguments) as db:
         trips = db.departures(*ends, earliest, latest, arguments.step, **given)

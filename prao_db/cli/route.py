@@ -28,7 +28,7 @@ def register(commands: Commands) -> None:
         metavar="FILE",
         help="route each row of a CSV file, with the columns source and target (or source_lon, source_lat "
         "and so on), and any of id, depart_at, avoid, avoid_weather, alpha, wait, cautious, avoid_area, "
-        "height, width, length, weight, axle_load and tunnel_code",
+        "margin, stop_at, height, width, length, weight, axle_load and tunnel_code",
     )
     parser.add_argument("--encoding", help="of a batch file that is not Unicode, such as cp1252")
     parser.add_argument(
@@ -57,7 +57,7 @@ def _route(arguments: argparse.Namespace) -> int:
             route = db.write_map(arguments.map, *ends, depart_at=depart_at, **given)
             flags.tell(f"wrote the map to {arguments.map}")
         flags.show(db.export(route, arguments.format, zone=depart_at.tzinfo))
-    flags.tell_outcome(route, status_shown=arguments.format == "table")
+    flags.tell_outcome(route, depart_at.tzinfo, status_shown=arguments.format == "table")
     return flags.exit_status([route.status])
 
 

@@ -6,13 +6,13 @@ import os
 import re
 import sys
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import InputError
 from ..output import FORMATS
-from ..output.wording import printable
+from ..output.wording import printable, rezoned
 from .common import time_argument
 
 if TYPE_CHECKING:
@@ -52,6 +52,14 @@ def add_obstacles(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="AREA",
         help="close roads that touch polygons: WKT, GeoJSON, or a file of them",
+    )
+    group.add_argument("--margin", metavar="TIME", help="stay allowed if this much early or late, as in 15min")
+    group.add_argument(
+        "--stop-at",
+        action="append",
+        metavar="KEYWORD",
+        help="with --wait, stand only at the start and on such roads, as in parking; can be repeated "
+        "('' for the start alone)",
     )
     group = parser.add_argument_group("the vehicle, and the rules of the road")
     for name, example in _SIZES.items():
@@ -102,7 +110,10 @@ def ends(arguments: argparse.Namespace) -> tuple[Any, Any]:
 
 
 def departure(arguments: argparse.Namespace) -> datetime:
-    return time_argument("now" if arguments.depart_at is None else arguments.depart_at, "--depart-at")
+    """Times in messages are then given in its zone."""
+    depart_at = time_argument("now" if arguments.depart_at is None else arguments.depart_at, "--depart-at")
+    arguments.zone = depart_at.tzinfo
+    return depart_at
 
 
 def given(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -120,11 +131,11 @@ def given(arguments: argparse.Namespace) -> dict[str, Any]:
         if len(arguments.avoid_area) > 1:
             arguments.usage_error("--avoid-area can be given once: put the polygons in one file")
         found["avoid_area"] = _area(arguments.avoid_area[0])
-    options = present("engine", "max_labels", "max_snap_m", "max_age_h", "u_turns")
+    options = present("engine", "max_labels", "max_snap_m", "max_age_h", "u_turns", "margin")
     if vehicle := present(*_SIZES, "tunnel_code"):
         options["vehicle"] = vehicle
-    if arguments.ends_only:
-        options["ends_only"] = [word for text in arguments.ends_only for word in typed.listed(text)]
+    for name, texts in present("ends_only", "stop_at").items():
+        options[name] = [word for text in texts for word in typed.listed(text)]
     if options:
         found["options"] = options
     return found
@@ -161,13 +172,14 @@ def tell(remark: str) -> None:
     print(printable(remark), file=sys.stderr)
 
 
-def tell_outcome(route: "Route", status_shown: bool = False) -> None:
+def tell_outcome(route: "Route", zone: tzinfo | None, status_shown: bool = False) -> None:
     for notice in route.notices:
         tell(f"notice: {notice}")
     if route.status != "optimal" and not status_shown:
-        tell(f"{route.status}: {route.reason}")
+        tell(f"{route.status}: {rezoned(str(route.reason), zone)}")
     if route.status == "undecided":
-        tell("hint: Allow stops with --wait, or raise --max-labels.")
+        remedy = "Name more places with --stop-at" if (route.request or {}).get("wait") else "Allow stops with --wait"
+        tell(f"hint: {remedy}, or raise --max-labels.")
 
 
 def exit_status(statuses: Iterable[str]) -> int:

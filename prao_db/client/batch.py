@@ -28,7 +28,7 @@ _ALIASES = {
     "depart_at": ["depart", "departure", "departure_time"],
     "avoid": ["avoid_keywords"],
     "avoid_weather": ["weather_limits", "weather_limit"],
-    **{name: [] for name in ("alpha", "wait", "cautious", "avoid_area")},
+    **{name: [] for name in ("alpha", "wait", "cautious", "avoid_area", "margin", "stop_at")},
 }
 _VEHICLE = ("height", "width", "length", "weight", "axle_load", "tunnel_code")
 _UNITS = ("ft", "kg", "lbs", "lb", "m", "t")
@@ -85,6 +85,10 @@ def _arguments(table: Table, row: Row, shared: Mapping[str, Any]) -> dict[str, A
         trip["avoid_area"] = typed.shape(text, "avoid_area")
     if vehicle := {name: row.text(name) for name in _VEHICLE if name in table.columns and row.text(name)}:
         trip["vehicle"] = {name: f"{text} {_unit(table.heading(name), text)}".strip() for name, text in vehicle.items()}
+    if row.text("margin"):
+        trip["margin"] = row.text("margin")
+    if row.text("stop_at"):
+        trip["stop_at"] = typed.listed(row.text("stop_at"))
     if row.text("alpha"):
         trip["alpha"] = row.number("alpha")
     if row.text("depart_at"):

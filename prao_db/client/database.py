@@ -18,6 +18,7 @@ from ..engine import BUILD, COMPILED, Engine
 from ..forecasts.hours import LONGEST_WINDOW_HOURS, hour_of
 from ..forecasts.options import DEFAULT_FIELDS, DEFAULT_QUOTA, FETCH_DISTANCE_KM, Options, check_count, name_list
 from ..forecasts.summary import ForecastSummary
+from ..networks.closures.closure import ClosureSummary
 from ..networks.summary import NetworkSummary
 from ..output.results import Departure, Difference, Finding, Obstacle, Route
 from ..server.cluster import resolve_dsn
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
 
     from ..forecasts.loader import Reader
     from ..index import IndexSummary
+    from ..networks.closures.listing import ListedClosure
     from ..networks.network import Network
     from ..output.exports import Results
     from ..output.records import BatchTrip
@@ -87,13 +89,17 @@ class Database:
         vehicle: Mapping[str, str | float] | None = None,
         ends_only: Iterable[str] | None = None,
         u_turns: bool | None = None,
+        margin: timedelta | str | None = None,
+        stop_at: Iterable[str] | None = None,
     ) -> Route:
         """The fastest allowed route between two vertex ids or (lon, lat) points.
 
-        Having no route is an answer and not an error: see `status` and `reason`. The last three arguments are keys
+        Having no route is an answer and not an error: see `status` and `reason`. The last five arguments are keys
         of `options`.
         """
-        options = with_options(options, vehicle=vehicle, ends_only=ends_only, u_turns=u_turns)
+        options = with_options(
+            options, vehicle=vehicle, ends_only=ends_only, u_turns=u_turns, margin=margin, stop_at=stop_at
+        )
         route = self._route(
             trip_request(source, target, avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options)
         )
@@ -167,6 +173,8 @@ class Database:
         vehicle: Mapping[str, str | float] | None = None,
         ends_only: Iterable[str] | None = None,
         u_turns: bool | None = None,
+        margin: timedelta | str | None = None,
+        stop_at: Iterable[str] | None = None,
     ) -> list[Obstacle]:
         """The passages of a planned route that are not allowed now.
 
@@ -179,7 +187,9 @@ class Database:
             alpha=alpha,
             cautious=cautious,
             avoid_area=avoid_area,
-            options=with_options(options, vehicle=vehicle, ends_only=ends_only, u_turns=u_turns),
+            options=with_options(
+                options, vehicle=vehicle, ends_only=ends_only, u_turns=u_turns, margin=margin, stop_at=stop_at
+            ),
         )
         if isinstance(edges, Route):
             passages, depart_at = passages_of(edges), depart_at or edges.depart_at
@@ -239,7 +249,10 @@ class Database:
                 connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             route = self.route(**request.arguments(depart_at))
             unhindered = {**(request.options or {}), "vehicle": {}, "ends_only": []}
-            direct = self.route(source, target, depart_at=depart_at, options=unhindered)
+            unhindered.pop("stop_at", None)
+            direct = self._route(
+                trip_request(source, target, depart_at=depart_at, options=unhindered)._replace(untimed=True)
+            )
             ((query,),) = connection.execute(f"SELECT {QUERY}::text", [request.json()])
             scene = read_scene(connection, query, route, direct, depart_at)
         write_page(path, scene)
@@ -283,12 +296,13 @@ class Database:
         width_m: float | None = None,
         length_m: float | None = None,
         axle_load_t: float | None = None,
+        timezone: str | None = None,
     ) -> NetworkSummary:
         """Load and index OpenStreetMap extracts, a line file, a CSV edge list, or a .cnode and a .cedge.
 
-        `profile` (car or truck) and the five sizes of its vehicle are for OpenStreetMap. `columns` maps a
-        role, such as cost, to the column that plays it. `speed_kmh` times the edges that have no time
-        or speed of their own. `random_keywords` adds the paper's 16, drawn from `seed`.
+        `profile` (car or truck), the five sizes of its vehicle and the `timezone` of bans are for OpenStreetMap.
+        `columns` maps a role, such as cost, to the column that plays it. `speed_kmh` times the edges that have no
+        time or speed of their own. `random_keywords` adds the paper's 16, drawn from `seed`.
         """
         from ..networks.random_keywords import add_keywords
         from ..networks.readers.files import read_files
@@ -303,6 +317,7 @@ class Database:
                 length_m=length_m,
                 weight_t=weight_t,
                 axle_load_t=axle_load_t,
+                timezone=timezone,
                 columns=columns or None,
                 speed_kmh=speed_kmh,
                 cost_unit=cost_unit,
@@ -427,6 +442,42 @@ class Database:
         network = read()
         with self._session.transaction() as connection:
             return load(connection, network, replace, progress)
+
+    # Closures
+
+    def load_closures(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        feed: str | None = None,
+        keyword: str | None = None,
+        events: Iterable[str] = (),
+        timezone: str | None = None,
+        layer: str | None = None,
+        crs: str | None = None,
+        encoding: str | None = None,
+    ) -> ClosureSummary:
+        """Load CSV, a polygon file, Weather Service GeoJSON or CAP, in place of what the same `feed` held before.
+
+        The feed is the file's full path unless named. The arguments are described in docs/closures.md.
+        """
+        from ..networks.closures.files import read_closures
+        from ..networks.closures.loader import load
+        from ..networks.readers.files import existing_path
+
+        found = read_closures(existing_path(path), timezone, words(events, "events"), layer, crs, encoding)
+        found.closures = [closure._replace(keyword=closure.keyword or keyword) for closure in found.closures]
+        with self._session.transaction() as connection:
+            summary = load(connection, feed or os.path.abspath(path), found)
+        for warning in summary.warnings:
+            warnings.warn(warning, PraoWarning, stacklevel=2)
+        return summary
+
+    def closures(self) -> "list[ListedClosure]":
+        """The rows of prao.closure, in the order that they start."""
+        from ..networks.closures.listing import list_closures
+
+        return self._session.read(list_closures)
 
     # Forecasts
 

@@ -5,7 +5,7 @@ import json
 import math
 import operator
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple, TypeAlias
 
 from ..base.errors import InputError
@@ -16,7 +16,7 @@ Place: TypeAlias = int | Sequence[float] | str | Any
 # WKT or EWKT, a GeoJSON mapping, or anything with __geo_interface__.
 Area: TypeAlias = str | Mapping[str, Any] | Any
 
-_OPTION_ARGUMENTS = ("vehicle", "ends_only", "u_turns")
+_OPTION_ARGUMENTS = ("vehicle", "ends_only", "u_turns", "margin", "stop_at")
 
 
 def end(place: Place, role: str) -> tuple[int | None, str | None]:
@@ -79,8 +79,10 @@ def with_options(options: Mapping[str, Any] | None, **named: Any) -> Mapping[str
     if not isinstance(options, Mapping | None):
         raise InputError(f"options is {options!r}", "Give a mapping, like {'max_labels': 100000}.")
     merged = {**(options or {}), **given}
-    if "ends_only" in given:
-        merged["ends_only"] = words(given["ends_only"], "ends_only")
+    merged |= {name: words(given[name], name) for name in given.keys() & {"ends_only", "stop_at"}}
+    if isinstance(given.get("margin"), timedelta):
+        seconds = given["margin"].total_seconds()
+        merged["margin"] = f"{seconds:f} s" if seconds % 60 else f"{seconds // 60:.0f} min"
     vehicles = (options or {}).get("vehicle", {}), given.get("vehicle")
     if isinstance(vehicles[0], Mapping) and isinstance(vehicles[1], Mapping):
         merged["vehicle"] = {**vehicles[0], **vehicles[1]}
@@ -95,7 +97,10 @@ def gathered(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class Request(NamedTuple):
-    """A trip as it goes to the server, where prao_internal.request has the same fields."""
+    """A trip as it goes to the server, where prao_internal.request has the same fields.
+
+    An `untimed` one ignores prao.closure. That is for the map's obstacle-free route.
+    """
 
     source: int | None
     target: int | None
@@ -109,6 +114,7 @@ class Request(NamedTuple):
     cautious: bool
     avoid_area: str | None
     options: Mapping[str, Any] | None
+    untimed: bool = False
 
     def json(self) -> str:
         # JSON has no NaN, and the server has the words for refusing one.
@@ -149,6 +155,8 @@ def trip_request(
     vehicle: Mapping[str, str | float] | None = None,
     ends_only: Iterable[str] | None = None,
     u_turns: bool | None = None,
+    margin: timedelta | str | None = None,
+    stop_at: Iterable[str] | None = None,
 ) -> Request:
     source_vertex, source_point = end(source, "source")
     target_vertex, target_point = end(target, "target")
@@ -164,7 +172,9 @@ def trip_request(
         wait=wait,
         cautious=cautious,
         avoid_area=shape(avoid_area),
-        options=with_options(options, vehicle=vehicle, ends_only=ends_only, u_turns=u_turns),
+        options=with_options(
+            options, vehicle=vehicle, ends_only=ends_only, u_turns=u_turns, margin=margin, stop_at=stop_at
+        ),
     )
 
 

@@ -9,11 +9,12 @@ from typing import Any
 from .. import __version__
 from ..base.errors import DatabaseError
 from ..engine import Engine
-from ..output.results import Geometry, Route, Step, from_row
+from ..output.results import Geometry, Route, Step, Worst, from_row
 from ..server.session import Connection
 from .request import QUERY, Request
 
 _ATTEMPTS_ON_A_LENT_TRANSACTION = 3
+_SLACK = ("early_s", "late_s", "early_cause", "late_cause")
 
 
 class _Moved(Exception):
@@ -67,7 +68,7 @@ def _search_here(engine: Engine, connection: Connection, request: Request) -> Ro
             raise _Moved
         return [row[1:] for row in rows if row[1] is not None]
 
-    while (answer := engine.answer(query, state, fetch)).get("cause") == "ends_only":
+    while (answer := engine.answer(query, state, fetch, telling=True)).get("cause") == "ends_only":
         further = "SELECT prao_internal.client_opened_further(%s::bigint, %s::json)"
         ((opened,),) = cursor.execute(further, [version, json.dumps(query)]).fetchall()
         if opened is None:
@@ -86,7 +87,7 @@ def _search_in_server(connection: Connection, request: Request) -> Route:
 
 
 def _route(rows: list[Any]) -> Route:
-    trip, remarks = json.loads(rows[0][0])
+    trip, remarks, slack = json.loads(rows[0][0])
     steps = [
         Step(
             seq,
@@ -102,6 +103,12 @@ def _route(rows: list[Any]) -> Route:
             _line(line),
         )
         for _, seq, node, edge, cost, agg_cost, wait_s, enter_at, risk, keywords, name, line in rows[1:]
+    ]
+    trip |= {name: slack and slack[0].get(name) for name in _SLACK}
+    trip["worst"] = [
+        from_row(Worst, {name: row[name] for name in row.keys() - _SLACK})
+        for row in slack or ()
+        if row["weather_limit"]
     ]
     return from_row(Route, {**trip, **remarks, "geom": _line(rows[0][-1]), "steps": steps})
 

@@ -10,7 +10,7 @@ from ..text.table import Table, heading_key
 
 _OBSTACLE_COLUMNS = ("avoid", "avoid_weather", "avoid_area", "alpha", "cautious", "wait")
 _OBSTACLE_HEADING = re.compile(
-    "avoid|weather|obstacle|exclu|forbid|prohibit|restrict|keyword|nogo|caution|wind(?!ow)|gust(?!av)"
+    "avoid|weather|obstacle|exclu|forbid|prohibit|restrict|keyword|nogo|stopat|caution|wind(?!ow)|gust(?!av)"
     "|^(limits?|area|risk|maxrisk)$"
 )
 _OBSTACLE_CELL = re.compile(r"[^\W\d] ?(?:[<>]=?|[≤≥]) ?[-\u2212]?\.?\d|POLYGON ?\(|\"(?:Multi)?Polygon\"")

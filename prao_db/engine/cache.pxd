@@ -31,7 +31,7 @@ cdef class Cache:
     cdef readonly object fetch, broken_potentials
     cdef tuple tokens
     cdef readonly list kinds
-    cdef dict nodes, hours, windows, known_feeders
+    cdef dict nodes, hours, windows, known_feeders, known_closures, known_slots
     cdef list hierarchies
     cdef long long hierarchies_epoch
     cdef Gains known_gains
@@ -54,6 +54,7 @@ cdef class Cache:
     cdef Samples samples(self, Hour hour, int leaf_id)
     @cython.locals(by_head=dict)
     cdef list feeders(self, int key)
+    cdef dict closures(self, int leaf_id, int first_hour)
     @cython.locals(row=int, page=int)
     cdef int arcs_of(self, Blocks blocks, int vertex) except -1
     cdef void _read_block(self, Blocks blocks, int block)

@@ -7,7 +7,7 @@ from typing import Any
 
 from .buffers import zeros
 from .pages import Blocks, Leaves, Potentials
-from .rows import ROAD_BYTES, SAMPLES_BYTES, SUMMARY_BYTES, Gains, Kind, Node, Samples, Summary, damaged
+from .rows import ROAD_BYTES, SAMPLES_BYTES, SUMMARY_BYTES, Closures, Gains, Kind, Node, Samples, Summary, damaged
 
 # fetch("leaves", 3, 7) gives the rows of prao_internal.fetch_leaves(3, 7).
 Fetch = Callable[..., Sequence[Sequence[Any]]]
@@ -16,7 +16,7 @@ Fetch = Callable[..., Sequence[Sequence[Any]]]
 _FETCHES_BEFORE_BATCHING = 500
 _BATCH = 4
 _MOST_KINDS = 100_000
-_FEEDER_BYTES = 160
+_ENTRY_BYTES = 160
 
 
 class Hour:
@@ -53,6 +53,8 @@ class Cache:
         self.epoch = self.leaf_count = 0
         self.nodes: dict[int, Node] = {}
         self.known_feeders: dict[int, dict[int, list[int]]] = {}
+        self.known_closures: dict[tuple[int, int], Closures] = {}
+        self.known_slots: dict[int, Sequence[Sequence[Any]]] = {}
         self.hours: dict[int, Hour] = {}
         self.windows: dict[int, tuple[list[int], list[int]]] | None = None
         self.node_bytes = self.weather_bytes = 0
@@ -163,8 +165,28 @@ class Cache:
             for head, tail in self._rows("feeders", (key >> 6,)):
                 by_head.setdefault(head, []).append(tail)
             self.known_feeders[key >> 6] = by_head
-            self.node_bytes += _FEEDER_BYTES * (len(by_head) + 1)
+            self.node_bytes += _ENTRY_BYTES * (len(by_head) + 1)
         return by_head.get(key, [])
+
+    def closures(self, leaf_id: int, first_hour: int) -> Closures:
+        """Those of a leaf's arcs, on the clock that starts at first_hour."""
+        if (leaf_id, first_hour) not in self.known_closures:
+            by_arc: Closures = {}
+            for edges, tails, keyword, starts_us, ends_us in self._rows("closures", (leaf_id, first_hour)):
+                closure = keyword, list(zip(starts_us, ends_us, strict=True))
+                for arc in zip(edges, tails, strict=True):
+                    by_arc.setdefault(arc, []).append(closure)
+                self.node_bytes += _ENTRY_BYTES * (2 * len(edges) + len(starts_us))
+            self.known_closures[leaf_id, first_hour] = by_arc
+            self.node_bytes += _ENTRY_BYTES
+        return self.known_closures[leaf_id, first_hour]
+
+    def slots_by_keyword(self, leaf_id: int) -> Sequence[Sequence[Any]]:
+        """Each keyword of an edge that touches the leaf, with a bit for each vertex that such edges touch."""
+        if leaf_id not in self.known_slots:
+            self.known_slots[leaf_id] = self._rows("slots", (leaf_id,))
+            self.node_bytes += _ENTRY_BYTES * (len(self.known_slots[leaf_id]) + 1)
+        return self.known_slots[leaf_id]
 
     def hierarchy_for(self, avoid: list[str]) -> Hierarchy | None:
         """Of those whose keywords are all avoided, the one that leaves out most."""
@@ -286,6 +308,8 @@ class Cache:
     def _forget_nodes(self) -> None:
         self.nodes.clear()
         self.known_feeders.clear()
+        self.known_closures.clear()
+        self.known_slots.clear()
         self.node_bytes = 0
 
     def _forget_hour(self, hour: Hour) -> None:

@@ -26,10 +26,12 @@ class Engine:
             self._labels, self._spare = Labels(self._cache.leaf_count), Labels(self._cache.leaf_count)
         return Planner(self._cache, self._labels, self._spare, query, state["most_labels"])
 
-    def answer(self, query: Mapping[str, Any], state: Mapping[str, Any], fetch: Fetch) -> dict[str, Any]:
+    def answer(
+        self, query: Mapping[str, Any], state: Mapping[str, Any], fetch: Fetch, telling: bool = False
+    ) -> dict[str, Any]:
         """Takes a prao_internal.query and gives a prao_internal.answer, each as a mapping."""
         try:
-            return self.planner(query, state, fetch).answer()
+            return self.planner(query, state, fetch).answer(telling)
         except MemoryError:
             # Raised below, once the traceback has let go of the search.
             self._forget()

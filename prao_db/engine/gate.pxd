@@ -2,27 +2,45 @@ cimport cython
 
 from .cache cimport Cache
 from .counts cimport Counts
+from .exposure cimport Exposure
 from .risk cimport Weather
 from .roads cimport Leg
 from .rows cimport Node
 
+cdef double NEVER
 cdef int _UNTESTED, _OPEN, _LOCAL, _BARRED
 
 
 @cython.final
 cdef class Gate:
+    cdef Cache cache
     cdef Counts counts
+    cdef readonly Exposure met
     cdef readonly Weather weather
     cdef list kinds
-    cdef object avoid, vehicle, local
+    cdef object avoid, keywords, vehicle, local
     cdef set area_edges, opened
     cdef double local_penalty_us
     cdef bint by_kind
-    cdef readonly bint avoiding, has_area, timed
+    cdef readonly bint avoiding, has_area, has_limits, closing
+    cdef public bint closes_for_good
     cdef signed char[::1] verdicts
 
     cpdef bint bars(self, Leg leg) except -1
+    @cython.locals(until_us=double)
     cpdef double opens_at(self, Leg leg, double now_us) except -1
+    cdef double closes_at(self, Leg leg, double now_us, double most_us) except -1
+    cpdef double open_since(self, Leg leg, double least_us, double now_us) except -1
+    cpdef Exposure meet(self, Leg leg, double enter_us)
+    cdef Exposure _meet(self, Leg leg, double enter_us, double latest_us, bint only_blocks, bint only_first)
+    @cython.locals(page=int, closable=bint)
+    cdef bint _is_closable(self, Leg leg) except -1
+    @cython.locals(edge=cython.longlong, from_us=double, until_us=double)
+    cdef int _meet_closures(self, Leg leg) except -1
+    @cython.locals(last_us=double, settled_us=double)
+    cpdef double settled_us(self) except -1
+    @cython.locals(leg=Leg, doubtful=int, met=Exposure)
+    cpdef tuple assess(self, list legs)
     cdef bint dead_end(self, Node node) except -1
     @cython.locals(verdict=int)
     cdef bint _closed_by_kind(self, Leg leg) except -1

@@ -1,29 +1,36 @@
 """The test of an arc: may it be entered now, and if not, until when?"""
 
 from collections.abc import Mapping
+from math import inf
 from operator import gt
 from typing import Any
 
 from .buffers import grown, zeros
 from .cache import Cache
 from .counts import Counts
+from .exposure import Exposure
 from .risk import Weather
 from .roads import Leg
 from .rows import Node, overlap
 
+NEVER = inf
 _UNTESTED, _OPEN, _LOCAL, _BARRED = 0, 1, 2, 3
 
 
 class Gate:
     def __init__(self, cache: Cache, query: Mapping[str, Any], counts: Counts) -> None:
-        self.counts = counts
+        self.cache, self.counts = cache, counts
         self.kinds = cache.kinds
         self.avoid, self.vehicle, self.local = query["avoid_bitmap"], query["vehicle"], query["local_bitmap"]
         self.opened, self.local_penalty_us = set(query["opened"] or ()), query["local_penalty_us"]
         self.by_kind = bool(self.avoid or self.vehicle or self.local)
         self.area_edges = set(query["area_edges"])
-        self.weather = Weather(cache, query, counts)
-        self.avoiding, self.has_area, self.timed = bool(self.avoid), bool(self.area_edges), bool(query["limits"])
+        self.met = Exposure(query["margin_us"], query["depart_us"])
+        self.weather = Weather(cache, query, counts, self.met)
+        self.avoiding, self.has_area = bool(self.avoid), bool(self.area_edges)
+        self.has_limits, self.closing, self.keywords = bool(query["limits"]), bool(query["closing"]), query["avoid"]
+        # Whether any test so far has found a way that never opens again.
+        self.closes_for_good = False
         self.verdicts = zeros("b", 64)
 
     def bars(self, leg: Leg) -> bool:
@@ -38,7 +45,67 @@ class Gate:
 
     def opens_at(self, leg: Leg, now_us: float) -> float:
         """For a leg that is not barred: now_us if it may be entered now, else a time before which it may not."""
-        return self.weather.opens_at(leg, now_us) if self.timed else now_us
+        until_us = self.weather.opens_at(leg, now_us) if self.has_limits else now_us
+        if self._is_closable(leg):
+            self.met.reset(now_us, now_us)
+            self._meet_closures(leg)
+            until_us = max(until_us, self.met.blocked_until_us)
+        self.closes_for_good |= until_us == NEVER
+        return until_us
+
+    def closes_at(self, leg: Leg, now_us: float, most_us: float) -> float:
+        """For a leg that may be entered now: when it first may not, or most_us."""
+        return min(most_us, self._meet(leg, now_us, most_us - 1, True, True).blocked_from_us)
+
+    def open_since(self, leg: Leg, least_us: float, now_us: float) -> float:
+        """For a leg that may be entered now: since when it might be, or least_us."""
+        return max(least_us, self._meet(leg, least_us, now_us, True, False).blocked_until_us)
+
+    def meet(self, leg: Leg, enter_us: float) -> Exposure:
+        """The result is good until the next test."""
+        return self._meet(leg, enter_us, enter_us, False, False)
+
+    def _meet(self, leg: Leg, enter_us: float, latest_us: float, only_blocks: bool, only_first: bool) -> Exposure:
+        self.met.reset(enter_us, latest_us)
+        if self._is_closable(leg):
+            self._meet_closures(leg)
+        if self.has_limits:
+            self.weather.expose(leg, only_blocks, only_first)
+        return self.met
+
+    def _is_closable(self, leg: Leg) -> bool:
+        if not self.closing:
+            return False
+        page = self.cache.leaf(leg.tail >> 6)
+        closable: bool = (self.cache.leaves.closable[page] >> (leg.tail & 63)) & 1 != 0
+        return closable
+
+    def _meet_closures(self, leg: Leg) -> int:
+        edge = leg.edge if leg.arc < 0 else self.cache.leaves.edges[leg.arc]
+        for keyword, spells in self.cache.closures(leg.tail >> 6, self.weather.first_hour).get((edge, leg.tail), ()):
+            for from_us, until_us in spells if keyword is None or keyword in self.keywords else ():
+                self.met.block(from_us - leg.cost_us, until_us, 1)
+        return 0
+
+    def settled_us(self) -> float:
+        """From then on, whether a leg may be entered no longer changes."""
+        last_us = self.cache.fetch("last_change", self.weather.first_hour)[0][0] if self.closing else 0.0
+        settled_us: float = max(self.weather.hour_start(self.weather.horizon), last_us) + self.met.margin_us
+        return settled_us
+
+    def assess(self, legs: list[Leg]) -> tuple[list[float | None] | None, float, int | None]:
+        """Each leg's risk unless all are 0, the time in unknown weather, and a limit passed on low confidence."""
+        risks: list[float | None] = [0] * len(legs)
+        unknown_us = 0.0
+        doubtful = 0
+        for number in range(len(legs) if self.has_limits or self.closing else 0):
+            leg = legs[number]
+            if not self.weather.is_riskless(leg) or self._is_closable(leg):
+                met = self.meet(leg, leg.enter_us)
+                risks[number] = (round(met.risk * 1e12) / 1e12) or (None if met.no_forecast else 0)
+                unknown_us += met.unknown_us
+                doubtful = doubtful or met.doubtful
+        return risks if risks.count(0) < len(legs) else None, unknown_us, doubtful or None
 
     def dead_end(self, node: Node) -> bool:
         """Whether every arc that leaves the node's vertices has an avoided keyword in common."""

@@ -1,7 +1,6 @@
 cimport cython
 
 from .labels cimport Labels
-from .risk cimport Weather
 
 cdef double NEVER
 
@@ -36,19 +35,6 @@ cdef class Within(Relaxed):
     cdef set states
 
     cdef bint admits(self, int parent, int state, int spot, double time_us) except -1
-
-
-cdef class Stops(Rule):
-    cdef Weather weather
-    cdef int source
-    cdef int[::1] newest, older
-
-    @cython.locals(spot=int)
-    cdef int note(self, int label) except -1
-    @cython.locals(label=int)
-    cdef bint _reached_between(self, int spot, double from_us, double to_us) except -1
-    cdef bint admits(self, int parent, int state, int spot, double time_us) except -1
-    cdef double stand_until(self, int label, double opens_us) except -1
 
 
 cdef class Paths(Rule):

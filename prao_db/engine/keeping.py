@@ -4,7 +4,6 @@ from math import inf
 
 from .buffers import grown, zeros
 from .labels import Labels
-from .risk import Weather
 
 NEVER = inf
 
@@ -75,48 +74,6 @@ class Within(Relaxed):
 
     def admits(self, parent: int, state: int, spot: int, time_us: float) -> bool:
         return Earliest.admits(self, parent, state, spot, time_us) and state in self.states
-
-
-class Stops(Rule):
-    """One label for each state and hour, and stops where they are allowed."""
-
-    def __init__(self, labels: Labels, weather: Weather, source: int) -> None:
-        Rule.__init__(self, labels)
-        self.weather = weather
-        self.source = source
-        # Each spot's labels, newest first, as a list linked by their numbers plus one.
-        self.newest, self.older = zeros("i", 1024), zeros("i", 1024)
-
-    def note(self, label: int) -> int:
-        spot = self.labels.spots[label]
-        if spot >= len(self.newest):
-            self.newest = grown("i", self.newest, 2 * spot)
-        if label >= len(self.older):
-            self.older = grown("i", self.older, 2 * label)
-        self.older[label], self.newest[spot] = self.newest[spot], label + 1
-        return 0
-
-    def _reached_between(self, spot: int, from_us: float, to_us: float) -> bool:
-        label = (self.newest[spot] if spot < len(self.newest) else 0) - 1
-        while label >= 0 and not from_us <= self.labels.times[label] <= to_us:
-            label = self.older[label] - 1
-        return label >= 0
-
-    def admits(self, parent: int, state: int, spot: int, time_us: float) -> bool:
-        # Coming back to the start gains nothing on staying there.
-        if state == self.source:
-            return False
-        return not self._reached_between(spot, self.weather.hour_start(self.weather.hour_of(time_us)), time_us)
-
-    def stand_until(self, label: int, opens_us: float) -> float:
-        hour = self.weather.hour_of(self.labels.times[label])
-        end_us = self.weather.hour_end(hour)
-        if opens_us < end_us or end_us == NEVER:
-            return opens_us
-        state = self.labels.states[label]
-        if self._reached_between(self.labels.spots[label], end_us, end_us):
-            return NEVER
-        return end_us if state == self.source or self.weather.can_stand(state, hour + 1) else NEVER
 
 
 class Paths(Rule):

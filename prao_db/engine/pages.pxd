@@ -22,7 +22,7 @@ cdef class ArcPages(Pages):
 @cython.final
 cdef class Leaves(ArcPages):
     cdef double[::1] costs_us
-    cdef long long[::1] edges
+    cdef long long[::1] edges, closable
     cdef int[::1] kinds
     cdef signed char[::1] forward
     cdef list known_kinds, restrictions

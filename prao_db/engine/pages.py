@@ -69,19 +69,22 @@ class ArcPages(Pages):
 
 
 class Leaves(ArcPages):
-    """An arc's kind is a place in `known_kinds`, where 0 has no keywords or limits. `restrictions` is by page."""
+    """An arc's kind is a place in `known_kinds`, where 0 has no keywords or limits.
+
+    `restrictions` is by page, and so is `closable`, which has a bit for each slot that an arc with a closure leaves.
+    """
 
     def __init__(self, leaf_count: int, known_kinds: list[Kind]) -> None:
         ArcPages.__init__(self, leaf_count)
         self.costs_us, self.edges, self.kinds = zeros("d", 1), zeros("q", 1), zeros("i", 1)
-        self.forward = zeros("b", 1)
+        self.forward, self.closable = zeros("b", 1), zeros("q", 1)
         self.known_kinds = known_kinds
         self.kind_of = {kind: number for number, kind in enumerate(known_kinds)}
         self.restrictions: list[Restrictions | None] = []
         self.restriction_bytes = 0
 
     def add(self, row: Sequence[Any], key_count: int) -> None:
-        leaf, words, first_arc, heads, costs_us, edges, forward, bitmaps, limited, limits, restrictions = row
+        leaf, words, first_arc, heads, costs_us, edges, forward, bitmaps, limited, limits, restrictions, closable = row
         what, count = f"leaf {leaf}", len(heads)
         costs, ids, ways = (
             flat("d", costs_us, count, what),
@@ -104,7 +107,9 @@ class Leaves(ArcPages):
         if limited:
             self._add_limits(first, count, limited, limits, what)
         self._add_restrictions(restrictions)
-        self.add_page(leaf)
+        if self.pages == len(self.closable):
+            self.closable = grown("q", self.closable, roomy(self.pages))
+        self.closable[self.add_page(leaf)] = closable
 
     def _add_limits(self, first: int, count: int, limited: list[int], limits: list[float], what: str) -> None:
         sizes = flat("d", limits, _QUANTITIES * len(limited), what)

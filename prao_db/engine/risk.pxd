@@ -2,6 +2,7 @@ cimport cython
 
 from .cache cimport Cache, Hour
 from .counts cimport Counts
+from .exposure cimport Exposure
 from .roads cimport Leg
 from .rows cimport Node, Samples, Summary
 
@@ -13,20 +14,12 @@ cdef int RISKLESS, CLEAR, MIXED, SHUT, _RECENT, _NO_EDGE
 cdef class Limit:
     cdef int number, variable
     cdef double sign, threshold
+    cdef bint inclusive, everywhere
+    cdef object bitmap
     cdef dict hours, outlooks
 
     @cython.locals(excess=double)
     cdef double excess(self, double low, double high) noexcept
-
-
-@cython.final
-cdef class Exposure:
-    cdef readonly double risk, unknown_us, blocked_from_us, blocked_until_us
-    cdef bint no_forecast
-    cdef int doubtful
-
-    cdef void reset(self) noexcept
-    cdef void block(self, double from_us, double until_us) noexcept
 
 
 @cython.final
@@ -38,11 +31,10 @@ cdef class Weather:
     cdef long long[::1] recent
     cdef double alpha
     cdef bint cautious, by_node, by_ends
-    cdef readonly bint closes_for_good
     cdef int first_hour, horizon
 
-    cpdef int hour_of(self, double time_us) noexcept
-    cpdef double hour_start(self, int hour) noexcept
+    cdef int hour_of(self, double time_us) noexcept
+    cdef double hour_start(self, int hour) noexcept
     cdef double hour_end(self, int hour) noexcept
     cdef bint too_risky(self, double risk) noexcept
     @cython.locals(held=Hour)
@@ -56,16 +48,20 @@ cdef class Weather:
     cpdef bint always_shut(self, int level, int ordinal) except -1
     @cython.locals(samples=Samples, slot=int, excess=double, gap=bint)
     cdef (double, double, bint) _sample(self, Limit limit, Hour held, int key, long long edge)
+    cdef bint applies(self, Limit limit, Leg leg) except -1
+    cdef double most_excess(self, Limit limit, int leaf, int hour) except? -1
+    @cython.locals(ej=double, pj=double, ek=double, pk=double, _gap=bint)
+    cdef double excess_at_ends(self, Limit limit, Leg leg, int hour) except? -1
+    cdef bint is_clear(self, int leaf, int hour) except -1
     @cython.locals(limit=Limit, excess=double, confidence=double, _gap=bint)
-    cpdef bint can_stand(self, int key, int hour) except -1
-    @cython.locals(hour=int, worst=int)
+    cdef bint can_stand(self, int key, int hour) except -1
+    @cython.locals(hour=int, worst=int, last_us=double)
     cdef int _worst_outlook(self, Leg leg, double enter_us) except -1
-    @cython.locals(within_hour=bint, until_us=double)
-    cpdef double opens_at(self, Leg leg, double enter_us) except -1
-    @cython.locals(limit=Limit, hour=int, unknown=bint)
-    cpdef Exposure expose(self, Leg leg, double enter_us)
-    @cython.locals(unknown=bint, tail_gap=bint, head_gap=bint, edge=cython.longlong, ej=double, pj=double, ek=double,
-                   pk=double, bad_from=double, bad_until=double)
-    cdef bint _expose_hour(self, Exposure met, Limit limit, int hour, Leg leg, double enter_us) except -1
-    @cython.locals(leg=Leg, doubtful=int)
-    cpdef tuple assess(self, list legs)
+    @cython.locals(within_hour=bint)
+    cdef double opens_at(self, Leg leg, double enter_us) except -1
+    @cython.locals(limit=Limit, hour=int, unknown=bint, met=Exposure, within_us=double)
+    cdef int expose(self, Leg leg, bint only_blocks, bint only_first) except -1
+    @cython.locals(unknown=bint, planned=bint, tail_gap=bint, head_gap=bint, edge=cython.longlong, ej=double, pj=double,
+                   ek=double, pk=double, bad_from=double, bad_until=double, bad_us=double)
+    cdef bint _expose_hour(self, Exposure met, Limit limit, int hour, Leg leg) except -1
+    cdef bint is_riskless(self, Leg leg) except -1

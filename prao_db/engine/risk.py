@@ -7,7 +7,9 @@ from typing import Any
 from .buffers import zeros
 from .cache import Cache, Hour
 from .counts import Counts
+from .exposure import Exposure
 from .roads import Leg
+from .rows import overlap
 
 HOUR_US = 3.6e9
 NEVER = inf
@@ -27,7 +29,9 @@ class Limit:
         self.number = number
         self.variable = limit["variable"]
         self.sign = limit["sign"]
-        self.threshold = limit["threshold"]
+        self.threshold, self.inclusive = limit["threshold"], limit["inclusive"]
+        # A limit on some roads has the bitmap of their keyword.
+        self.everywhere, self.bitmap = limit["keyword"] is None, limit["bitmap"]
         self.hours: dict[int, Hour] = {}
         self.outlooks: dict[int, int] = {}
 
@@ -37,25 +41,10 @@ class Limit:
         return excess
 
 
-class Exposure:
-    """What one passage meets. Where it is not allowed, no entry from blocked_from_us up to blocked_until_us is."""
-
-    def reset(self) -> None:
-        self.risk = self.unknown_us = 0.0
-        self.no_forecast = False
-        self.doubtful = 0
-        self.blocked_from_us = NEVER
-        self.blocked_until_us = -NEVER
-
-    def block(self, from_us: float, until_us: float) -> None:
-        self.blocked_from_us = min(self.blocked_from_us, from_us)
-        self.blocked_until_us = max(self.blocked_until_us, until_us)
-
-
 class Weather:
     """A query's limits."""
 
-    def __init__(self, cache: Cache, query: Mapping[str, Any], counts: Counts) -> None:
+    def __init__(self, cache: Cache, query: Mapping[str, Any], counts: Counts, met: Exposure) -> None:
         self.cache = cache
         self.counts = counts
         self.limits = [Limit(number, limit) for number, limit in enumerate(query["limits"], 1)]
@@ -65,9 +54,7 @@ class Weather:
         self.horizon = query["horizon"]
         self.by_node = "node_weather" not in query["disabled"]
         self.by_ends = "edge_weather" not in query["disabled"]
-        self.met = Exposure()
-        # Whether any test so far has found a way closed to the end of the forecast.
-        self.closes_for_good = False
+        self.met = met
         self.recent = zeros("q", _RECENT)
 
     def hour_of(self, time_us: float) -> int:
@@ -94,7 +81,7 @@ class Weather:
         if not self.by_node:
             return MIXED
         # A search asks about the same few leaves over and over. Each entry is a question and its answer.
-        place, question = (4 * leaf + (hour & 3)) % _RECENT, (hour + 1) * 0x10000000 + leaf
+        place, question = (23 * leaf + hour) % _RECENT, (hour + 1) * 0x10000000 + leaf
         if self.recent[place] >> 2 != question:
             worst = RISKLESS
             for limit in self.limits:
@@ -130,7 +117,7 @@ class Weather:
         whole = summary.covered == self.cache.node(level, ordinal).vertex_count
         mildest = summary.least_value if limit.sign > 0 else summary.greatest_value
         if whole and limit.excess(mildest, mildest) > 0 and self.too_risky(summary.least_confidence):
-            return SHUT
+            return SHUT if limit.everywhere else MIXED
         mild = limit.excess(summary.lowest, summary.highest) <= 0
         if self.cautious:
             doubt = 1 - summary.least_confidence
@@ -145,7 +132,6 @@ class Weather:
             while hour < self.horizon and self._outlook(limit, hour, level, ordinal) == SHUT:
                 hour += 1
             if hour == self.horizon:
-                self.closes_for_good = True
                 return True
         return False
 
@@ -160,9 +146,27 @@ class Weather:
             excess = max(excess, limit.excess(low, high))
         return excess, samples.items[128 + slot], gap
 
+    def applies(self, limit: Limit, leg: Leg) -> bool:
+        return limit.everywhere or overlap(self.cache.kinds[leg.edge_kind][0], limit.bitmap)
+
+    def most_excess(self, limit: Limit, leaf: int, hour: int) -> float:
+        summary = self.cache.summary(self._held(limit, hour), 0, leaf)
+        return -NEVER if summary is None else limit.excess(summary.lowest, summary.highest)
+
+    def excess_at_ends(self, limit: Limit, leg: Leg, hour: int) -> float:
+        """The greater of those that have a forecast."""
+        ej, pj, _gap = self._sample(limit, self._held(limit, hour), leg.tail, leg.edge)
+        ek, pk, _gap = self._sample(limit, self._held(limit, hour), leg.head, leg.edge)
+        return max(ej if pj else -NEVER, ek if pk else -NEVER)
+
+    def is_clear(self, leaf: int, hour: int) -> bool:
+        return self.outlook(leaf, hour) <= CLEAR
+
     def can_stand(self, key: int, hour: int) -> bool:
-        if self.outlook(key >> 6, hour) > CLEAR:
+        if not self.is_clear(key >> 6, hour):
             for limit in self.limits:
+                if not limit.everywhere:
+                    continue
                 held = self._held(limit, hour)
                 excess, confidence, _gap = self._sample(limit, held, key, _NO_EDGE)
                 if excess > 0 and self.too_risky(confidence):
@@ -172,8 +176,8 @@ class Weather:
         return True
 
     def _worst_outlook(self, leg: Leg, enter_us: float) -> int:
-        worst = RISKLESS
-        for hour in range(self.hour_of(enter_us), self.hour_of(enter_us + leg.cost_us) + 1):
+        worst, last_us = RISKLESS, enter_us + self.met.margin_us + leg.cost_us
+        for hour in range(self.hour_of(self.met.earliest(enter_us)), self.hour_of(last_us) + 1):
             worst = max(worst, self.outlook(leg.tail >> 6, hour), self.outlook(leg.head >> 6, hour))
         return worst
 
@@ -186,32 +190,38 @@ class Weather:
         within_hour = enter_us + leg.cost_us < self.hour_end(hour)
         if worst == SHUT and within_hour and leg.to_x == 1 and self.outlook(leg.head >> 6, hour) == SHUT:
             self.counts.weather_nodes += 1
-            until_us = self.hour_end(hour) - leg.cost_us
-        else:
-            until_us = max(enter_us, self.expose(leg, enter_us).blocked_until_us)
-            self.counts.weather_edges += until_us > enter_us
-        self.closes_for_good |= until_us == NEVER
-        return until_us
+            return self.hour_end(hour) - leg.cost_us
+        self.met.reset(enter_us, enter_us)
+        self.expose(leg, True, False)
+        self.counts.weather_edges += self.met.blocked_until_us > enter_us
+        return max(enter_us, self.met.blocked_until_us)
 
-    def expose(self, leg: Leg, enter_us: float) -> Exposure:
-        """The exact test. Its result is good until the next."""
+    def expose(self, leg: Leg, only_blocks: bool, only_first: bool) -> int:
+        """The exact test, of the entries in `met`. It can pass over all but what blocks them, or first does."""
         met = self.met
-        met.reset()
-        for hour in range(self.hour_of(enter_us), self.hour_of(enter_us + leg.cost_us) + 1):
+        for hour in range(self.hour_of(met.first_us), self.hour_of(met.last_us + leg.cost_us) + 1):
+            if only_first and met.blocked_from_us + met.margin_us <= hour * HOUR_US - leg.cost_us:
+                break
+            if only_blocks and self.is_clear(leg.tail >> 6, hour) and self.is_clear(leg.head >> 6, hour):
+                continue
             unknown = False
             for limit in self.limits:
-                unknown |= self._expose_hour(met, limit, hour, leg, enter_us)
+                if self.applies(limit, leg):
+                    unknown |= self._expose_hour(met, limit, hour, leg)
             if unknown:
-                met.unknown_us += min(enter_us + leg.cost_us, self.hour_end(hour)) - max(enter_us, hour * HOUR_US)
-        return met
+                within_us = min(met.enter_us + leg.cost_us, self.hour_end(hour)) - max(met.enter_us, hour * HOUR_US)
+                met.unknown_us += max(within_us, 0.0)
+        return 0
 
-    def _expose_hour(self, met: Exposure, limit: Limit, hour: int, leg: Leg, enter_us: float) -> bool:
+    def _expose_hour(self, met: Exposure, limit: Limit, hour: int, leg: Leg) -> bool:
         """Tests one limit in one hour, and says whether its weather is unknown."""
         held = self._held(limit, hour)
         edge = leg.edge if leg.arc < 0 else self.cache.leaves.edges[leg.arc]
         ej, pj, tail_gap = self._sample(limit, held, leg.tail, edge)
         ek, pk, head_gap = self._sample(limit, held, leg.head, edge)
-        met.no_forecast |= pj + pk == 0
+        bad_from, bad_until = hour * HOUR_US - leg.cost_us, self.hour_end(hour)
+        planned = bad_from <= met.enter_us < bad_until
+        met.no_forecast |= planned and pj + pk == 0
         unknown = pj == 0 or pk == 0 or tail_gap or head_gap or held.hour != self.first_hour + hour
         if unknown and self.cautious:
             pj = pk = 0.0
@@ -221,36 +231,26 @@ class Weather:
 
         # Worlds B, C and D are the same all along the edge.
         risk = (ek > 0) * (1 - pj) * pk + (ej > 0) * pj * (1 - pk) + self.cautious * (1 - pj) * (1 - pk)
-        bad_from, bad_until = hour * HOUR_US - leg.cost_us, self.hour_end(hour)
         if self.too_risky(risk):
-            met.block(bad_from, bad_until)
+            met.block(bad_from, bad_until, risk)
         # World A is bad for the entries that put the vehicle on the bad side of the crossing in this hour.
         at_start = (1 - leg.from_x) * ej + leg.from_x * ek
         at_end = (1 - leg.to_x) * ej + leg.to_x * ek
         if at_start > 0 or at_end > 0:
             if at_end <= 0:
-                whole_us = -((0.01 - leg.cost_us * at_start / (at_start - at_end)) // 1)
-                bad_from = hour * HOUR_US - max(whole_us - 1, 0.0)
+                bad_us = leg.cost_us * at_start / (at_start - at_end)
+                bad_us = (bad_us + 0.01) // 1 if limit.inclusive else max(-((0.01 - bad_us) // 1) - 1, 0.0)
+                bad_from = hour * HOUR_US - bad_us
             elif at_start <= 0:
                 bad_until -= (leg.cost_us * at_start / (at_start - at_end) + 0.01) // 1
-            if bad_from <= enter_us < bad_until:
+            if self.too_risky(risk + pj * pk):
+                met.block(bad_from, bad_until, risk + pj * pk)
+            if bad_from <= met.enter_us < bad_until:
                 risk += pj * pk
                 met.doubtful = limit.number
-                if self.too_risky(risk):
-                    met.block(bad_from, bad_until)
-        met.risk = max(met.risk, risk)
+        if planned:
+            met.risk = max(met.risk, risk)
         return unknown
 
-    def assess(self, legs: list[Leg]) -> tuple[list[float | None] | None, float, int | None]:
-        """Each leg's risk unless all are 0, the time in unknown weather, and a limit passed on low confidence."""
-        risks: list[float | None] = [0] * len(legs)
-        unknown_us = 0.0
-        doubtful = 0
-        for number in range(len(legs) if self.limits else 0):
-            leg = legs[number]
-            if self._worst_outlook(leg, leg.enter_us) != RISKLESS:
-                met = self.expose(leg, leg.enter_us)
-                risks[number] = (round(met.risk * 1e12) / 1e12) or (None if met.no_forecast else 0)
-                unknown_us += met.unknown_us
-                doubtful = doubtful or met.doubtful
-        return risks if risks.count(0) < len(legs) else None, unknown_us, doubtful or None
+    def is_riskless(self, leg: Leg) -> bool:
+        return not self.limits or self._worst_outlook(leg, leg.enter_us) == RISKLESS

@@ -8,11 +8,11 @@ from .cache cimport Cache
 cdef class Leg:
     cdef public long long edge
     cdef public bint forward
-    cdef public int to, arc, kind, tail, head
+    cdef public int to, arc, kind, edge_kind, tail, head
     cdef public double from_x, to_x, cost_us, enter_us
 
     cdef long long arc_id(self) noexcept
-    cdef Leg take(self, Leg other)
+    cpdef Leg take(self, Leg other)
 
 
 @cython.final

@@ -16,6 +16,7 @@ class Leg:
     """The stretch from_x to to_x of the arc from key `tail` to key `head`. Driving it leads to the state `to`.
 
     Its `edge` may be unread while `arc` is its place in the cache's leaves. That is -1 in a leg that is kept.
+    `edge_kind` is the whole arc's `kind`, which a part does not take.
     """
 
     to: int
@@ -23,6 +24,7 @@ class Leg:
     arc: int
     forward: bool
     kind: int
+    edge_kind: int
     tail: int
     head: int
     from_x: float
@@ -36,7 +38,7 @@ class Leg:
     def take(self, other: "Leg") -> "Leg":
         self.to, self.edge, self.forward, self.kind = other.to, other.edge, other.forward, other.kind
         self.tail, self.head, self.from_x, self.to_x = other.tail, other.head, other.from_x, other.to_x
-        self.cost_us, self.arc = other.cost_us, -1
+        self.cost_us, self.edge_kind, self.arc = other.cost_us, other.edge_kind, -1
         return self
 
 
@@ -61,8 +63,10 @@ class Roads:
         """An edge under a mid-edge end is driven in parts, and whole only where a route may pass a place twice."""
         parts, split_edges = query["parts"], () if query["turning"] else query["split_edges"]
         altered: dict[int, list[Leg]] = {-1: [], -2: []}
+        kinds = {}
         for key in {part["tail_key"] for part in parts}:
             whole = [self.copy(key, arc) for arc in range(self.leave(key))]
+            kinds.update({leg.edge: leg.kind for leg in whole})
             altered[key] = [leg for leg in whole if leg.edge not in split_edges]
         for part in parts:
             leg = Leg()
@@ -70,7 +74,7 @@ class Roads:
             barred = (part["by_keyword"] and query["avoid_bitmap"]) or (part["by_vehicle"] and query["vehicle"])
             leg.tail, leg.head, leg.kind = part["tail_key"], part["head_key"], BARRED if barred else 0
             leg.from_x, leg.to_x, leg.cost_us = part["from_x"], part["to_x"], part["cost_us"]
-            leg.arc = -1
+            leg.edge_kind, leg.arc = kinds.get(leg.edge, 0), -1
             altered[part["tail"]].append(leg)
         self.altered = altered
         self.altered_slots = sum({1 << (key & 63) for key in altered})
@@ -93,7 +97,8 @@ class Roads:
         arc += self.first_arc
         head: int = self.cache.leaves.heads[arc]
         leg.to = leg.head = head
-        leg.cost_us, leg.kind = self.cache.leaves.costs_us[arc], self.cache.leaves.kinds[arc]
+        leg.cost_us = self.cache.leaves.costs_us[arc]
+        leg.kind = leg.edge_kind = self.cache.leaves.kinds[arc]
         if self.with_edges:
             leg.edge, leg.forward = self.cache.leaves.edges[arc], self.cache.leaves.forward[arc] != 0
         leg.tail, leg.from_x, leg.to_x, leg.arc = self.state, 0, 1, arc

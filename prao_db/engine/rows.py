@@ -12,6 +12,8 @@ Bitmap = tuple[int, ...]
 Kind = tuple[Bitmap, tuple[float, ...]]
 # By the id of the arc that they begin with: the keyword and the other edges of each.
 Restrictions = dict[int, list[tuple[str | None, tuple[int, ...]]]]
+# By edge and the key that it is entered from: the keyword of each closure, and when its spells start and end.
+Closures = dict[tuple[int, int], list[tuple[str | None, list[tuple[float, float]]]]]
 
 # What each kind of row takes beyond its items, by tracemalloc.
 _NODE_BYTES = 260

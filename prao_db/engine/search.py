@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from .keeping import Rule
 from .roads import Leg
+from .spans import Spans
 from .trip import Trip
 from .turns import Turns
 
@@ -25,6 +26,13 @@ class Outcome(NamedTuple):
     floor_us: float
     finished: bool = True
 
+    def leave_by_us(self) -> float:
+        """When it would leave, were all its stops at the start."""
+        return self.arrive_us - sum([leg.cost_us for leg in self.legs])
+
+    def or_sooner(self, other: "Outcome") -> "Outcome":
+        return other if other.arrive_us < self.arrive_us else self
+
 
 class Search:
     """Looks for the earliest arrival before before_us, and is content with one by enough_us.
@@ -32,7 +40,7 @@ class Search:
     Labels go least estimate first, except that a search may aim at a floor, before which no route arrives:
 
     - With hurry_us, those that could still arrive by then go first, nearest the target first. That ends at once if
-      they can, and may label states over and over if they cannot.
+      they can, and may label states over and over if they cannot. Spans that end too soon for it come next.
     - With dawdle_us, one that is too early counts as that much too late. So the search first drives out of its way to
       use up the spare time, and does not try all the ways that come too soon. It ends at the first route that it
       finds, and proves nothing.
@@ -61,7 +69,10 @@ class Search:
         # The least estimate of any route that the rule overlooks.
         self.overlooked_us = NEVER
         self.found = -1
+        # That of the label in hand, and the least of those of its arcs that are put off.
+        self.rank_us = self.put_off_us = NEVER
         self.leg = Leg()
+        self.spans = rule if isinstance(rule, Spans) else None
         self.labels.reset()
         self.turns = Turns(trip.cache, self.labels, trip.query) if trip.query["turning"] else None
         self.start_also(self.roads.source, start_us)
@@ -83,6 +94,7 @@ class Search:
         while self.queue.size > 0 and self.queue.keys[0] < self.cutoff_us and self.best_us > self.enough_us:
             if self.labels.count > most_labels:
                 return self._outcome(max(self.queue.keys[0], self.start_us), False)
+            self.rank_us = self.queue.keys[0]
             label = self.queue.pop()
             if not self.rule.superseded(label):
                 self.cache.make_room()
@@ -110,8 +122,8 @@ class Search:
             spot = self._spot(head, arrive_us)
             if self.turns is not None and spot >= 0:
                 spot = self._turn(self.turns, label, spot, arrive_us)
-            elif head == state:
-                # A loop is of use only for turning round.
+            elif head == state and self.spans is None:
+                # A loop serves only for turning round, or to pass time between stops.
                 continue
             if spot < 0 or not self.rule.admits(label, head, spot, arrive_us):
                 continue
@@ -120,6 +132,9 @@ class Search:
             ):
                 self.counts.time_edges += 1
                 continue
+            if self.spans is not None:
+                self._project(self.spans, label, spot, arc)
+                continue
             opens_us = self.gate.opens_at(leg, now_us)
             if opens_us == now_us:
                 self._add(head, spot, arrive_us, label, arc)
@@ -127,9 +142,26 @@ class Search:
             first_opening_us = min(first_opening_us, opens_us)
             if self.rule.overlooks(spot, opens_us + leg.cost_us):
                 self.overlooked_us = min(self.overlooked_us, opens_us + leg.cost_us + self._bound(head, spot))
+        if self.put_off_us < NEVER:
+            self.queue.push(self.put_off_us, label)
+            self.put_off_us = NEVER
         resume_us = self.rule.stand_until(label, first_opening_us)
         if resume_us < NEVER:
             self._add(state, self.labels.spots[label], resume_us, label, _STANDING)
+        return 0
+
+    def _project(self, spans: Spans, label: int, spot: int, arc: int) -> int:
+        """A label for each span of new times that the leg in hand leads to."""
+        leg, bound_us = self.leg, self._bound(self.leg.to, spot)
+        time_us = self.labels.times[label] + leg.cost_us if bound_us < NEVER else NEVER
+        if spans.thrifty and (rank_us := spans.driven[label] + leg.cost_us + bound_us - _FIRST) > self.rank_us:
+            # Were it projected now, it would take the times that a shorter way is yet to reach.
+            self.put_off_us = min(self.put_off_us, rank_us)
+            return 0
+        while time_us < NEVER:
+            time_us = spans.next_arrival(label, leg, spot, time_us, min(self.cutoff_us - bound_us, self.best_us))
+            if time_us < NEVER:
+                self._add(leg.to, spot, time_us, label, arc)
         return 0
 
     def _turn(self, turns: Turns, label: int, vertex_spot: int, arrive_us: float) -> int:
@@ -147,7 +179,7 @@ class Search:
             # A warm loop fetches nothing, and would never notice a cancellation.
             self.cache.fetch("nothing")
         if state != self.roads.target:
-            size = self.queue.push(self._rank(time_us, self._bound(state, spot)), label)
+            size = self.queue.push(self._rank(label, self._bound(state, spot)), label)
             self.counts.max_heap = max(self.counts.max_heap, size)
         elif time_us < self.best_us:
             self.found = label
@@ -156,10 +188,14 @@ class Search:
                 self.enough_us = time_us
         return 0
 
-    def _rank(self, time_us: float, bound_us: float) -> float:
-        estimate_us = time_us + bound_us
+    def _rank(self, label: int, bound_us: float) -> float:
+        estimate_us: float = self.labels.times[label] + bound_us
+        if self.spans is not None and self.spans.thrifty:
+            driven_us: float = self.spans.driven[label]
+            return driven_us + bound_us - _FIRST
         if estimate_us <= self.hurry_us:
-            return bound_us - _FIRST
+            too_soon = self.spans is not None and self.spans.ends_before(label, self.hurry_us - bound_us)
+            return estimate_us - _FIRST / 2 if too_soon else bound_us - _FIRST
         return max(estimate_us, 2 * self.dawdle_us - estimate_us)
 
     def _bound(self, state: int, spot: int) -> float:
@@ -193,12 +229,15 @@ class Search:
 
     def _legs(self) -> list[Leg]:
         legs = []
-        label = self.found
+        label, leave_us = self.found, self.best_us
         while label >= 0 and self.labels.parents[label] >= 0:
             parent = self.labels.parents[label]
             if self.labels.arcs[label] != _STANDING:
                 leg = self.roads.copy(self.labels.states[parent], self.labels.arcs[label])
-                leg.enter_us = self.labels.times[parent]
+                if self.spans is None:
+                    leg.enter_us = self.labels.times[parent]
+                else:
+                    leg.enter_us = leave_us = min(leave_us, self.spans.arrived[label] - 1) - leg.cost_us
                 legs.append(leg)
             label = parent
         legs.reverse()

@@ -41,6 +41,7 @@ def _joined(trip: Trip, level: int, starts: set[int], goals: set[int]) -> bool:
             counts.keyword_nodes += 1
         elif trip.gate.weather.always_shut(level, ordinal):
             counts.weather_nodes += 1
+            trip.gate.closes_for_good = True
         else:
             for link in node.links:
                 if link not in seen:

@@ -118,7 +118,8 @@ def _write_potentials(connection: Connection, potentials: Times, leaf_size: int,
 
 def _write_tree(connection: Connection, leaf_count: int, progress: bool) -> None:
     connection.execute(
-        "ANALYZE prao.vertex, prao.edge, prao.keyword, prao.edge_limit, prao.turn_restriction, prao_internal.place"
+        "ANALYZE prao.vertex, prao.edge, prao.keyword, prao.edge_limit, prao.turn_restriction, prao.closure,"
+        " prao_internal.place"
     )
     with progress_bar(progress, "packing the tree", "leaves", leaf_count) as bar:
         for first in range(0, leaf_count, _LEAVES_PER_CALL):

@@ -11,6 +11,7 @@ from ..base.progress import progress_bar
 from ..index import build_index
 from ..server.install import ensure_installed
 from ..server.session import Connection
+from .closures.loader import across_replacement
 from .edge_ids import carry_over
 from .geometry import point_ewkb
 from .network import Network
@@ -50,19 +51,9 @@ def load(connection: Connection, network: Network, replace: bool, progress: bool
         "SELECT name, cardinality(hours) FROM prao_internal.weather_window WHERE hours <> '{}' ORDER BY name"
     ).fetchall()
     carry_over(connection, network)
-    connection.execute("SELECT prao_internal.clear_network()")
-
-    vertices = zip(network.vertex_ids.tolist(), point_ewkb(network.points), strict=True)
-    _copy(connection, "prao.vertex", _VERTEX_COLUMNS, vertices, len(network.vertex_ids), progress)
-    # Each edge looks up its ends. A plan made for a tiny earlier network would scan the table every time.
-    connection.execute("ANALYZE prao.vertex (id)")
-    numbers = (network.edge_ids, network.sources, network.targets, network.costs, network.reverse_costs)
-    keywords = map(list, network.keywords)
-    edges = zip(*(column.tolist() for column in numbers), keywords, network.names, network.lines.ewkb(), strict=True)
-    _copy(connection, "prao.edge", _EDGE_COLUMNS, edges, len(network.edge_ids), progress)
-    _copy(connection, "prao_internal.left_out_road", _LEFT_OUT_COLUMNS, network.left_out_roads)
-    _copy(connection, "prao_internal.left_out_link", _LINK_COLUMNS, network.left_out_links)
-    _store_rules(connection, network)
+    closures = (each._replace(edge=int(network.edge_ids[each.edge])) for each in network.closures)
+    with across_replacement(connection, closures, network.notes):
+        _replace_roads(connection, network, progress)
     index = build_index(connection, progress=progress)
 
     part_sizes = network.part_sizes()
@@ -80,6 +71,21 @@ def load(connection: Connection, network: Network, replace: bool, progress: bool
         dropped_forecasts=tuple(f"{name} ({hours} h)" for name, hours in dropped),
         index=str(index),
     )
+
+
+def _replace_roads(connection: Connection, network: Network, progress: bool) -> None:
+    connection.execute("SELECT prao_internal.clear_network()")
+    vertices = zip(network.vertex_ids.tolist(), point_ewkb(network.points), strict=True)
+    _copy(connection, "prao.vertex", _VERTEX_COLUMNS, vertices, len(network.vertex_ids), progress)
+    # Each edge looks up its ends. A plan made for a tiny earlier network would scan the table every time.
+    connection.execute("ANALYZE prao.vertex (id)")
+    numbers = (network.edge_ids, network.sources, network.targets, network.costs, network.reverse_costs)
+    keywords = map(list, network.keywords)
+    edges = zip(*(column.tolist() for column in numbers), keywords, network.names, network.lines.ewkb(), strict=True)
+    _copy(connection, "prao.edge", _EDGE_COLUMNS, edges, len(network.edge_ids), progress)
+    _copy(connection, "prao_internal.left_out_road", _LEFT_OUT_COLUMNS, network.left_out_roads)
+    _copy(connection, "prao_internal.left_out_link", _LINK_COLUMNS, network.left_out_links)
+    _store_rules(connection, network)
 
 
 def _store_rules(connection: Connection, network: Network) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from .closures.closure import Closure
 from .geometry import Floats, Integers, Lines
 
 CLOSED = -1.0
@@ -48,6 +49,7 @@ class Network:
 
     Without `own_edge_ids`, the loader chooses the edges' ids. `turn_restrictions` counts those of the source, applied
     or not. `imported_for` is the profile and sizes of the vehicle, where roads are left out that it cannot drive.
+    The edges of `closures` are places in the columns.
     """
 
     vertex_ids: Integers
@@ -68,6 +70,7 @@ class Network:
     left_out_links: Sequence[tuple[int, int, int]] = ()
     limits: Sequence[EdgeLimit] = ()
     restrictions: Sequence[Restriction] = ()
+    closures: Sequence[Closure] = ()
     imported_for: dict[str, str | float] | None = None
 
     def part_sizes(self) -> Integers:

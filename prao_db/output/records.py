@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, TypeAlias
 
 from ..base.errors import PraoError
-from .results import Departure, Obstacle, Route, Step
+from .results import Departure, Obstacle, Route, Step, Worst
 
 
 @dataclass(slots=True)
@@ -30,12 +30,12 @@ Row: TypeAlias = BatchTrip | BatchObstacle | Step | Obstacle | Departure
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, list) and value and isinstance(value[0], Step):
+    if isinstance(value, list) and value and isinstance(value[0], Step | Worst):
         return [record(step) for step in value]
     return value.isoformat() if isinstance(value, datetime) else value
 
 
-def record(row: Row | Route) -> dict[str, Any]:
+def record(row: Row | Route | Worst) -> dict[str, Any]:
     """Every field, as JSON can hold it. A trip that failed has the status `error`."""
     if not isinstance(row, BatchTrip | BatchObstacle):
         return {field.name: _plain(getattr(row, field.name)) for field in fields(row)}

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, NamedTuple, TypeVar
 
 Geometry = dict[str, Any]
-Result = TypeVar("Result", "Route", "Obstacle", "Departure")
+Result = TypeVar("Result", "Route", "Obstacle", "Departure", "Worst")
 
 
 @dataclass(slots=True)
@@ -27,10 +27,24 @@ class Step:
 
 
 @dataclass(slots=True)
+class Worst:
+    """The worst forecast that a route meets for one limit, in that limit's unit. None where it meets none."""
+
+    weather_limit: str
+    variable: str
+    worst: float | None
+    unit: str | None
+    edge: int | None
+    name: str | None
+    met_at: datetime | None
+
+
+@dataclass(slots=True)
 class Route:
     """A trip, or the reason that there is none. `status` is optimal, feasible, no_route or undecided.
 
-    `request` holds the arguments of `Database.route` that asked for it, as JSON can hold them.
+    `request` holds the arguments of `Database.route` that asked for it, as JSON can hold them. Under weather or
+    closures, it stays allowed from `early_s` early to `late_s` late, and each cause says what ends that.
     """
 
     status: str
@@ -57,6 +71,11 @@ class Route:
     warnings: list[str]
     notices: list[str]
     request: dict[str, Any] | None = field(default=None, repr=False)
+    early_s: float | None = field(default=None, repr=False)
+    late_s: float | None = field(default=None, repr=False)
+    early_cause: str | None = field(default=None, repr=False)
+    late_cause: str | None = field(default=None, repr=False)
+    worst: list[Worst] = field(default_factory=list, repr=False)
 
     @property
     def found(self) -> bool:
@@ -75,7 +94,7 @@ class Route:
 
 @dataclass(slots=True)
 class Obstacle:
-    """One reason that one passage is not allowed. `cause` is keyword, area, weather, stop or closed."""
+    """One reason that one passage is not allowed. docs/sql.md lists the causes."""
 
     seq: int
     node: int | None

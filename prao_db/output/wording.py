@@ -7,6 +7,8 @@ from typing import Any
 
 # Controls could move a terminal's cursor or reverse its text, and XML cannot hold some of these at all.
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+# As the server writes a time in a reason or a warning.
+_UTC_TIME = re.compile(r"\b[1-8]\d{3}-\d\d-\d\d \d\d:\d\d(:\d\d)?Z")
 
 
 def printable(text: str) -> str:
@@ -16,6 +18,19 @@ def printable(text: str) -> str:
 def moment(when: datetime, zone: tzinfo | None) -> str:
     """With no zone, the local one."""
     return when.astimezone(zone).isoformat(" ", "seconds")
+
+
+def rezoned(text: str, zone: tzinfo | None) -> str:
+    """With its times in this zone, or else the local one."""
+
+    def rezone(found: re.Match[str]) -> str:
+        try:
+            when = datetime.fromisoformat(found[0]).astimezone(zone)
+        except ValueError:
+            return found[0]
+        return when.isoformat(" ", "seconds" if found[1] else "minutes") if when.utcoffset() else found[0]
+
+    return _UTC_TIME.sub(rezone, text)
 
 
 def duration(seconds: float) -> str:

@@ -230,9 +230,12 @@ class Row:
     def __init__(self, table: Table, line: int, cells: list[str], fault: str | None) -> None:
         self._table, self.line, self._cells, self._fault = table, line, cells, fault
 
+    def origin(self) -> str:
+        return f"{self._table.path}, line {self.line}"
+
     def error(self, message: str, hint: str | None = None) -> InputError:
         """An error to raise, which names the file and this line."""
-        return InputError(f"{self._table.path}, line {self.line}: {message}", hint)
+        return InputError(f"{self.origin()}: {message}", hint)
 
     def text(self, column: str) -> str:
         """The cell, trimmed. Empty where the row or the file lacks it."""

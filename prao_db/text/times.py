@@ -1,6 +1,7 @@
 """Instants given by callers."""
 
-from datetime import datetime
+from datetime import UTC, datetime, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ..base.errors import InputError
 
@@ -37,3 +38,28 @@ def instant_or_local(value: datetime, name: str) -> datetime:
             "Add the offset, as in 2027-01-05T08:00+01:00.",
         )
     return first
+
+
+def named_zone(name: str) -> tzinfo:
+    try:
+        return UTC if name.upper() == "UTC" else ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"{name!r} is not a time zone", "Name one such as UTC or Europe/Vienna.") from None
+
+
+def in_zone(when: datetime, zone: tzinfo | None, origin: str) -> datetime:
+    """A time from a file, which is in `zone` if it has no offset."""
+    if when.tzinfo:
+        return when
+    if not zone:
+        raise InputError(
+            f"{origin}: {when.isoformat()} has no time zone",
+            "Pass --timezone UTC, or a zone such as Europe/Vienna, or add the offset to each time.",
+        )
+    when = when.replace(tzinfo=zone)
+    if when.utcoffset() != when.replace(fold=1).utcoffset():
+        raise InputError(
+            f"{origin}: {when:%Y-%m-%d %H:%M} is skipped or repeated by a clock change in {zone}",
+            "Add the offset to that time, as in 02:00+01:00.",
+        )
+    return when

@@ -91,7 +91,12 @@ RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE 
     ), wanted_turn AS (
         SELECT DISTINCT key >> 6 AS leaf, e.id AS edge
         FROM prao.turn_restriction JOIN prao.edge e ON e.id = path[1], unnest(ARRAY[e.source, e.target]) ends (vertex)
-        JOIN prao_internal.place USING (vertex))
+        JOIN prao_internal.place USING (vertex)
+    ), closed AS (
+        SELECT edge FROM prao.closure UNION SELECT e.id FROM prao.closure JOIN prao.edge e ON ST_Intersects(area, e.geom)
+    ), wanted_closable AS (
+        SELECT tail >> 6 AS id, bit_or(1::bigint << (tail & 63)) AS slots
+        FROM prao_internal.arcs_of_edges() JOIN closed USING (edge) GROUP BY 1)
     SELECT 'limit', 0, leaf, format('the %s limit of edge %s differs from prao.edge_limit', quantity, edge)
     FROM stored_limit s FULL JOIN wanted_limit w USING (leaf, edge, forward, quantity) WHERE s.most IS DISTINCT FROM w.most
     UNION
@@ -101,5 +106,11 @@ RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE 
     UNION
     SELECT 'turn', NULL, NULL, 'the index is wrong about whether prao.turn_restriction has rows'
     WHERE state.has_turns <> EXISTS (SELECT FROM prao.turn_restriction)
+    UNION
+    SELECT 'closure', 0, id, 'its arcs with closures differ from prao.closure'
+    FROM prao_internal.leaf LEFT JOIN wanted_closable USING (id) WHERE closable IS DISTINCT FROM slots
+    UNION
+    SELECT 'closure', NULL, NULL, 'the index is wrong about whether prao.closure has rows'
+    WHERE state.has_closures <> EXISTS (SELECT FROM prao.closure)
     ORDER BY 1, 3, 4
 $$;

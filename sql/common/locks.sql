@@ -26,7 +26,8 @@ BEGIN
     END IF;
     PERFORM FROM prao_internal.turn
     WHERE NOT EXISTS (SELECT FROM pg_locks WHERE pid = pg_backend_pid() AND mode = 'RowShareLock'
-                      AND relation = ANY ('{prao.edge, prao.vertex, prao.edge_limit, prao.turn_restriction}'::regclass[]))
+                      AND relation = ANY ('{prao.edge, prao.vertex, prao.edge_limit, prao.turn_restriction,
+                                           prao.closure}'::regclass[]))
     FOR UPDATE;
 END $$;
 

@@ -14,8 +14,11 @@ CREATE FUNCTION prao_internal.edge_of(arc_id bigint) RETURNS bigint LANGUAGE sql
 CREATE FUNCTION prao_internal.among(id bigint, sorted bigint[]) RETURNS boolean LANGUAGE sql IMMUTABLE
 RETURN sorted[width_bucket(id, sorted)] = id;
 
--- A value is past the limit when sign * (value - threshold) > 0.
-CREATE TYPE prao_internal.weather_limit AS (label text, variable integer, sign float8, threshold float8);
+-- A value is past the limit when sign * (value - threshold) > 0, so an `inclusive` threshold is moved by a hair. `unit`
+-- is the one typed. A limit on some roads has their `keyword`, and its `bitmap`.
+CREATE TYPE prao_internal.weather_limit AS (
+    label text, variable integer, sign float8, threshold float8, inclusive boolean, unit text, keyword text, bitmap bigint[]
+);
 
 -- The stretch from_x to to_x of an edge, driven from the vertex with tail_key to that with head_key.
 CREATE TYPE prao_internal.part AS (
@@ -38,7 +41,11 @@ CREATE TYPE prao_internal.query AS (
     forced integer,             -- how many of those are away from the ends
     local_penalty_us float8,    -- if not 0, the other local arcs are open too, and cost this much more
     limits prao_internal.weather_limit[], alpha float8, cautious boolean, wait boolean,
+    closing boolean,            -- whether prao.closure has rows
+    stop_at text[],             -- NULL is any vertex
     first_hour integer, start_us float8,
+    margin_us float8,
+    depart_us float8,           -- under a margin, start_us as it was asked for: some searches start later
     horizon integer,            -- from this hour of the clock on, the weather no longer changes
     engine text, max_labels integer, max_snap_m float8, cache_mb integer, max_age_h float8, disabled text[],
     warnings text[],
@@ -48,6 +55,12 @@ CREATE TYPE prao_internal.query AS (
 -- What a route meets while it stands. The start counts only in `at_start`, which holds warnings.
 CREATE TYPE prao_internal.stop_exposure AS (risk float8, unknown_us float8, doubtful integer, at_start text[]);
 
+-- A stop or a passage of a plan. A stop has no `edge`, unless it is at a mid-edge start.
+CREATE TYPE prao_internal.stretch AS (
+    seq integer, is_stop boolean, edge bigint, keywords text[], tail_key integer, head_key integer, from_x float8,
+    to_x float8, begin_us float8, lasts_us float8
+);
+
 -- With no route, `edges` is the fastest one that ignores the `cause`, to show what is in the way.
 CREATE TYPE prao_internal.answer AS (
     status text, cause text, edges bigint[], forward boolean[],
@@ -55,8 +68,11 @@ CREATE TYPE prao_internal.answer AS (
     risks float8[],             -- NULL when all are 0
     unknown_us float8,
     doubtful integer,           -- a limit passed only because the confidence is low
-    lower_bound_us float8, stopping_arrival_us float8, engine text, stats jsonb,
+    stopping_arrival_us float8, -- with no route: the arrival with stops, and a later trip that needs none
+    through_leave_us float8, through_arrival_us float8,
+    lower_bound_us float8, engine text, stats jsonb,
     reason text, from_x float8, to_x float8,
     stops prao_internal.stop_exposure,
+    telling prao_internal.stretch[],    -- those that decide its slack, if the engine has picked them out
     opened bigint[], forced integer     -- those of the query, if the search had to open more
 );

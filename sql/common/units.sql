@@ -37,7 +37,7 @@ DECLARE
     given jsonb;
     held jsonb;
 BEGIN
-    IF unit = variable_unit THEN
+    IF unit IS NOT DISTINCT FROM variable_unit THEN
         RETURN NULL;
     END IF;
     unit := prao_internal.unit_name(unit);

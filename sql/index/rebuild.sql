@@ -1,15 +1,17 @@
 -- The database's side of `prao index` and of replacing a network.
 
--- Empties the database for a new network. DELETE, unlike TRUNCATE, lets queries go on meanwhile.
+-- Empties the database for a new network, but for closures by area. DELETE, unlike TRUNCATE, lets queries go on meanwhile.
 CREATE FUNCTION prao_internal.clear_network() RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     PERFORM prao_internal.clear_index();
     UPDATE prao_internal.state SET built_at = NULL, imported_for = NULL;
     DELETE FROM prao.turn_restriction;
     DELETE FROM prao.edge_limit;
+    DELETE FROM prao.closure WHERE edge IS NOT NULL;
     DELETE FROM prao.edge;
     DELETE FROM prao.vertex;
     DELETE FROM prao.keyword;
+    PERFORM prao_internal.learn_keywords(ARRAY(SELECT DISTINCT keyword FROM prao.closure WHERE keyword IS NOT NULL));
     DELETE FROM prao_internal.left_out_road;
     DELETE FROM prao_internal.left_out_link;
 END $$;
@@ -53,7 +55,7 @@ BEGIN
     UPDATE prao_internal.state
     SET build_token = prao_internal.new_token(), built_at = now(), fanout = reshape.fanout, height = reshape.height,
         next_key = reshape.next_key, broken_potentials = '{}', has_turns = EXISTS (SELECT FROM prao.turn_restriction),
-        built_vertices = vertex_count, added_vertices = 0, edited_edges = 0;
+        has_closures = EXISTS (SELECT FROM prao.closure), built_vertices = vertex_count, added_vertices = 0, edited_edges = 0;
     PERFORM prao_internal.clear_tree();
     -- Nothing derived is kept, so that a rebuild repairs any damage to it.
     DELETE FROM prao_internal.node_weather;

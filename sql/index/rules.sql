@@ -30,8 +30,16 @@ $$;
 CREATE FUNCTION prao_internal.binds(keyword text, avoid text[]) RETURNS boolean LANGUAGE sql IMMUTABLE
 RETURN keyword IS NULL OR keyword = ANY (avoid);
 
--- Adds them to a leaf whose arcs are packed.
-CREATE FUNCTION prao_internal.with_rules(leaf prao_internal.leaf) RETURNS prao_internal.leaf LANGUAGE plpgsql STABLE AS $$
+-- Those of the edges that touch a vertex.
+CREATE FUNCTION prao_internal.keywords_at(vertex bigint) RETURNS SETOF text LANGUAGE sql STABLE AS $$
+    SELECT unnest(keywords) FROM prao.edge WHERE source = vertex
+    UNION ALL
+    SELECT unnest(keywords) FROM prao.edge WHERE target = vertex
+$$;
+
+-- Adds them and the closures to a leaf whose arcs are packed, and lie within `box`.
+CREATE FUNCTION prao_internal.with_rules(leaf prao_internal.leaf, box geometry) RETURNS prao_internal.leaf
+LANGUAGE plpgsql STABLE AS $$
 DECLARE
     limited_edges CONSTANT bigint[] := ARRAY(SELECT edge FROM prao.edge_limit WHERE edge = ANY (leaf.edges));
 BEGIN
@@ -55,6 +63,9 @@ BEGIN
                 UNION ALL
                 SELECT id FROM prao.edge WHERE target = vertex AND reverse_cost < 0 OFFSET 0) e
             WHERE key >> 6 = leaf.id));
+    END IF;
+    IF (SELECT has_closures FROM prao_internal.state) THEN
+        leaf.closable := prao_internal.closable_slots(leaf, box);
     END IF;
     RETURN leaf;
 END $$;

@@ -97,7 +97,7 @@ BEGIN
     leaf.id := leaf_id;
     leaf.bitmaps := bitmaps;
     leaf.first_arc := ARRAY(SELECT width_bucket(slot - 1, slots) FROM generate_series(0, 64) slot ORDER BY slot);
-    leaf := prao_internal.with_rules(leaf);
+    leaf := prao_internal.with_rules(leaf, node.mbr);
     node.level := 0;
     node.ordinal := leaf_id;
     -- NULL, for a leaf with no arcs, leaves the AND above it as it is.

@@ -48,7 +48,8 @@ BEGIN
         q := prao_internal.with_keywords(q, avoid || q.avoid);
     END IF;
     FOREACH typed IN ARRAY coalesce(avoid_weather, '{}') LOOP
-        q := prao_internal.with_limit(q, typed);
+        q := CASE WHEN typed ~ '[=≥≤]| [oO][nN] ' THEN prao_internal.with_qualified_limit(q, typed)
+                  ELSE prao_internal.with_limit(q, typed, typed) END;
     END LOOP;
     IF avoid_area IS NOT NULL THEN
         q.area_edges := prao_internal.edges_touching(avoid_area);
@@ -65,8 +66,8 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     destination_bit integer;
 BEGIN
-    SELECT has_turns, (SELECT bit FROM prao.keyword WHERE name = 'destination') INTO q.turning, destination_bit
-    FROM prao_internal.state;
+    SELECT has_turns, has_closures, (SELECT bit FROM prao.keyword WHERE name = 'destination')
+    INTO q.turning, q.closing, destination_bit FROM prao_internal.state;
     IF q.ends_only IS NULL AND destination_bit IS NOT NULL THEN
         q.ends_only := '{destination}';
         q.local_bitmap := prao_internal.bitmap(ARRAY[destination_bit]);
@@ -88,7 +89,7 @@ DECLARE
 BEGIN
     SELECT (SELECT key FROM prao_internal.place WHERE vertex = source),
            (SELECT key FROM prao_internal.place WHERE vertex = target),
-           has_turns OR EXISTS (SELECT FROM prao.keyword WHERE name = 'destination')
+           has_turns OR has_closures OR EXISTS (SELECT FROM prao.keyword WHERE name = 'destination')
     INTO source_key, target_key, has_rules FROM prao_internal.state;
     IF source_key IS NULL OR target_key IS NULL THEN
         PERFORM prao_internal.require_index();
@@ -99,7 +100,9 @@ BEGIN
         END IF;
     END IF;
     q := prao_internal.conditions(avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options);
-    IF has_rules THEN
+    IF q.stop_at IS NOT NULL AND NOT wait THEN
+        PERFORM prao_internal.refuse('stop_at needs wait', 'Allow stops with wait => true or --wait, or leave stop_at out.');
+    ELSIF has_rules THEN
         q := prao_internal.with_road_rules(q);
     END IF;
     IF source_key IS NULL OR target_key IS NULL THEN

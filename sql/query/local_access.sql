@@ -6,14 +6,8 @@
 CREATE FUNCTION prao_internal.with_ends_only(q prao_internal.query, words jsonb) RETURNS prao_internal.query
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    named prao_internal.query := prao_internal.default_query();
+    named CONSTANT prao_internal.query := prao_internal.keyword_option('ends_only', words, '["destination", "residential"]');
 BEGIN
-    IF jsonb_typeof(words) <> 'array' OR words @? 'strict $[*] ? (@.type() != "string" || @ like_regex "^ *$")' THEN
-        PERFORM prao_internal.refuse(format('ends_only is %s', left(words::text, 60)),
-                                     'Give a list of keywords, like ["destination", "residential"], or [] for none.');
-    ELSIF words <> '[]' THEN
-        named := prao_internal.with_keywords(named, ARRAY(SELECT jsonb_array_elements_text(words)));
-    END IF;
     q.ends_only := named.avoid;
     q.local_bitmap := named.avoid_bitmap;
     q.warnings := q.warnings || named.warnings;
@@ -119,9 +113,7 @@ BEGIN
             RETURN q;
         END IF;
     END IF;
-    eased := q;
-    eased.limits := '{}';
-    eased.wait := false;
+    eased := prao_internal.untimed(q);
     eased.disabled := q.disabled || 'probe'::text;
     -- A day, so that no road is opened only to save time.
     eased.local_penalty_us := 8.64e10;

@@ -45,11 +45,53 @@ BEGIN
     RETURN q;
 END $$;
 
-CREATE FUNCTION prao_internal.with_limit(q prao_internal.query, typed text) RETURNS prao_internal.query
+-- A query that avoids the keywords which an option lists, and does nothing else.
+CREATE FUNCTION prao_internal.keyword_option(name text, words jsonb, example text) RETURNS prao_internal.query
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF jsonb_typeof(words) <> 'array' OR words @? 'strict $[*] ? (@.type() != "string" || @ like_regex "^ *$")' THEN
+        PERFORM prao_internal.refuse(format('%s is %s', name, left(words::text, 60)),
+                                     format('Give a list of keywords, like %s, or [] for none.', example));
+    ELSIF words = '[]' THEN
+        RETURN prao_internal.default_query();
+    END IF;
+    RETURN prao_internal.with_keywords(prao_internal.default_query(), ARRAY(SELECT jsonb_array_elements_text(words)));
+END $$;
+
+-- A limit with >=, <= or "on" is the plain limit, and then amended.
+CREATE FUNCTION prao_internal.with_qualified_limit(q prao_internal.query, typed text) RETURNS prao_internal.query
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    cut CONSTANT integer := strpos(translate(typed, '<', '>'), '>');
-    rest CONSTANT text := btrim(translate(substr(typed, cut + 1), E'−\u00a0', '- '));
+    parts CONSTANT text[] := regexp_match(replace(replace(translate(typed, E'\u00a0', ' '), '≥', '>='), '≤', '<='),
+                                          '^([^<>]*?[<>])(=?)(.*?)(?: +[oO][nN] +([^ ].*))?$');
+    roads prao_internal.query;
+    lim prao_internal.weather_limit;
+BEGIN
+    q := prao_internal.with_limit(q, typed, coalesce(parts[1] || parts[3], ''));
+    lim := q.limits[cardinality(q.limits)];
+    IF parts[2] = '=' THEN
+        lim.inclusive := true;
+        lim.threshold := lim.threshold - lim.sign * greatest(3e-16 * abs(lim.threshold), 1e-100);
+    END IF;
+    IF parts[4] IS NOT NULL THEN
+        roads := prao_internal.with_keywords(prao_internal.default_query(), parts[4:4]);
+        IF cardinality(roads.avoid) > 1 THEN
+            PERFORM prao_internal.refuse(format('the limit %L is on more than one keyword', typed), 'Give a limit for each.');
+        END IF;
+        lim.keyword := roads.avoid[1];
+        lim.bitmap := roads.avoid_bitmap;
+        q.warnings := q.warnings || roads.warnings;
+    END IF;
+    q.limits[cardinality(q.limits)] := lim;
+    RETURN q;
+END $$;
+
+-- `plain` is the limit as typed, with nothing but > or <, an amount and a unit after its variable.
+CREATE FUNCTION prao_internal.with_limit(q prao_internal.query, typed text, plain text) RETURNS prao_internal.query
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    cut CONSTANT integer := strpos(translate(plain, '<', '>'), '>');
+    rest CONSTANT text := btrim(translate(substr(plain, cut + 1), E'−\u00a0', '- '));
     amount CONSTANT text := substring(rest FROM '^[-+]?(?:[0-9]{1,30}[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9][0-9]?)?');
     unit CONSTANT text := ltrim(substr(rest, length(amount) + 1));
     held record;
@@ -57,14 +99,14 @@ DECLARE
 BEGIN
     IF (cut > 1 AND amount IS NOT NULL) IS NOT TRUE THEN
         PERFORM prao_internal.refuse(format('cannot read the limit %L', typed),
-                                     'Write what is bad with > or <, as in ''wind > 40 mph''.');
+                                     'Write what is bad, as in ''wind > 40 mph'' or ''gust >= 40 mph on bridge''.');
     END IF;
-    held := prao_internal.variable_named(btrim(left(typed, cut - 1)));
+    held := prao_internal.variable_named(btrim(left(plain, cut - 1)));
     IF unit <> '' THEN
         conversion := prao_internal.conversion(unit, held.name, held.unit);
     ELSIF held.unit IS NOT NULL THEN
         PERFORM prao_internal.refuse(
-            format('the limit %L needs a unit, as in %L', typed, btrim(typed) || ' ' || held.unit),
+            format('the limit %L needs a unit, as in %L', typed, btrim(plain) || ' ' || held.unit),
             format('%s is held in %s. Any unit of the same quantity will do.', held.name, held.unit));
     END IF;
     IF (q.first_hour BETWEEN held.first_hour AND held.last_hour) IS NOT TRUE THEN
@@ -80,8 +122,9 @@ BEGIN
             SELECT unnest(prao_internal.stale_warnings(q, held.id, held.name)) EXCEPT SELECT unnest(q.warnings));
     END IF;
     q.limits := q.limits || ROW(
-        btrim(typed), held.id, CASE substr(typed, cut, 1) WHEN '>' THEN 1 ELSE -1 END,
-        CASE WHEN conversion IS NULL THEN amount::float8 ELSE prao_internal.converted(amount::numeric, conversion) END
+        btrim(typed), held.id, CASE substr(plain, cut, 1) WHEN '>' THEN 1 ELSE -1 END,
+        CASE WHEN conversion IS NULL THEN amount::float8 ELSE prao_internal.converted(amount::numeric, conversion) END,
+        false, unit, NULL, NULL
     )::prao_internal.weather_limit;
     q.horizon := greatest(q.horizon, held.last_hour + 1 - q.first_hour);
     RETURN q;

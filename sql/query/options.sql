@@ -5,7 +5,8 @@ CREATE FUNCTION prao_internal.default_query() RETURNS prao_internal.query LANGUA
 RETURN json_populate_record(NULL::prao_internal.query, '{
     "engine": "auto", "max_labels": 25000, "max_snap_m": 5000, "cache_mb": 256, "max_age_h": 24, "disabled": [],
     "parts": [], "split_edges": [], "avoid": [], "avoid_bitmap": [], "area_edges": [], "limits": [], "horizon": 0,
-    "vehicle": [], "turning": false, "u_turns": false, "local_bitmap": [], "local_penalty_us": 0, "warnings": []
+    "vehicle": [], "turning": false, "u_turns": false, "local_bitmap": [], "local_penalty_us": 0, "warnings": [],
+    "closing": false, "margin_us": 0, "depart_us": 0
 }');
 
 CREATE FUNCTION prao_internal.number_option(name text, typed text, lowest numeric, highest numeric, whole boolean)
@@ -66,6 +67,8 @@ BEGIN
             WHEN 'max_age_h' THEN q.max_age_h := prao_internal.number_option(name, typed, 0, 1000000, false);
             WHEN 'vehicle' THEN q := prao_internal.with_vehicle(q, options -> name);
             WHEN 'ends_only' THEN q := prao_internal.with_ends_only(q, options -> name);
+            WHEN 'stop_at' THEN q := prao_internal.with_stop_at(q, options -> name);
+            WHEN 'margin' THEN q.margin_us := prao_internal.margin_us(typed); q.depart_us := q.start_us;
             WHEN 'u_turns' THEN
                 IF (typed IN ('true', 'false')) IS NOT TRUE THEN
                     PERFORM prao_internal.refuse(format('u_turns is %L', typed), 'Give true or false.');
@@ -79,8 +82,8 @@ BEGIN
                 q.disabled := ARRAY(SELECT jsonb_array_elements_text(options -> name));
             ELSE
                 PERFORM prao_internal.refuse(format('there is no option %L', name),
-                    'The options are vehicle, ends_only, u_turns, engine, max_labels, max_snap_m, max_age_h, cache_mb '
-                    'and disable.');
+                    'The options are vehicle, ends_only, u_turns, margin, stop_at, engine, max_labels, max_snap_m, '
+                    'max_age_h, cache_mb and disable.');
         END CASE;
     END LOOP;
     IF options ?| '{max_labels, cache_mb}' THEN

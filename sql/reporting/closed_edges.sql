@@ -108,6 +108,7 @@ DECLARE
     -- The distinct histories end to end, and by key the number of a vertex's.
     entries float8[]; kind_of integer[]; kind_count integer := 0; kind record; key integer;
     leaves integer[]; long_edges bigint[];
+    qualified CONSTANT text[] := ARRAY(SELECT keyword FROM unnest(q.limits) WHERE keyword IS NOT NULL);
     ids bigint[]; tail_keys integer[]; head_keys integer[];
 BEGIN
     IF limit_count = 0 THEN
@@ -132,11 +133,15 @@ BEGIN
     END LOOP;
     RETURN QUERY
     WITH edge AS NOT MATERIALIZED (
-        SELECT unnest(ids) AS id, unnest(tail_keys) AS tail, unnest(head_keys) AS head
+        -- `words` are its keywords that limits are on.
+        SELECT *, CASE WHEN qualified <> '{}' THEN ARRAY(
+                   SELECT word FROM prao.edge e, unnest(qualified) word
+                   WHERE e.id = listed.id AND word = ANY (keywords) ORDER BY 1) END AS words
+        FROM (SELECT unnest(ids) AS id, unnest(tail_keys) AS tail, unnest(head_keys) AS head) listed
     ), pair AS (
         SELECT least(kind_of[tail], kind_of[head]) AS tail, greatest(kind_of[tail], kind_of[head]) AS head,
-               array_agg(id) AS members
-        FROM edge WHERE id <> ALL (long_edges) GROUP BY 1, 2
+               words, array_agg(id) AS members
+        FROM edge WHERE id <> ALL (long_edges) GROUP BY 1, 2, 3
     ), tested AS (
         SELECT members, closed.*
         FROM pair, LATERAL (
@@ -144,7 +149,8 @@ BEGIN
             FROM (SELECT n, entries[step_count * tail + n] AS j, entries[step_count * head + n] AS k
                   FROM generate_series(1, step_count) n OFFSET 0) entry,
                  LATERAL (SELECT prao_internal.risk_between(j, k, q.cautious)) met (risk)
-            WHERE (j > 0 OR k > 0 OR q.cautious) AND prao_internal.too_risky(risk, q.alpha)) closed
+            WHERE (j > 0 OR k > 0 OR q.cautious) AND prao_internal.too_risky(risk, q.alpha)
+              AND (words IS NULL OR prao_internal.applies(q.limits[(n - 1) % limit_count + 1], words))) closed
         UNION ALL
         SELECT ARRAY[edge.id], array_agg(n - 1 ORDER BY n), array_agg(met.risk ORDER BY n)
         FROM edge, prao_internal.limit_hours(q, hour_count) step,
@@ -152,7 +158,8 @@ BEGIN
              prao_internal.risk_between(
                  CASE WHEN q.cautious AND NOT held THEN 0 WHEN tail_excess > 0 THEN 1 ELSE -1 END * tail_confidence,
                  CASE WHEN head_excess > 0 THEN 1 ELSE -1 END * head_confidence, q.cautious) met (risk)
-        WHERE edge.id = ANY (long_edges) AND prao_internal.too_risky(met.risk, q.alpha) GROUP BY edge.id)
+        WHERE edge.id = ANY (long_edges) AND prao_internal.too_risky(met.risk, q.alpha) AND prao_internal.applies(lim, words)
+        GROUP BY edge.id)
     SELECT members, split.*
     FROM tested, LATERAL (SELECT array_agg(n / limit_count ORDER BY n), array_agg(n % limit_count + 1 ORDER BY n),
                                  array_agg(round(risk * 1e12) / 1e12 ORDER BY n)

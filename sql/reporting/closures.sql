@@ -47,16 +47,13 @@ CREATE FUNCTION prao_internal.find_closures(
 RETURNS prao_internal.closures LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off AS $$
 DECLARE
     q prao_internal.query;
-    warning text;
 BEGIN
     PERFORM prao_internal.number_option('hours', hours::text, 1, 8784, true);
     IF coalesce(cardinality(avoid_weather), 0) = 0 THEN
         PERFORM prao_internal.refuse('avoid_weather holds no limit', 'Give one, such as ''wind > 40 mph''.');
     END IF;
     q := prao_internal.conditions_at(NULL, avoid_weather, alpha, valid_at, cautious, NULL);
-    FOREACH warning IN ARRAY q.warnings LOOP
-        RAISE WARNING '%', warning;
-    END LOOP;
+    PERFORM prao_internal.warn(q.warnings);
     RETURN (q, hours, ARRAY(SELECT prao_internal.closed_alike(q, hours, NULL)));
 END $$;
 

@@ -13,14 +13,17 @@ DECLARE
     box CONSTANT geometry := CASE WHEN within IS NOT NULL THEN prao_internal.in_lon_lat(within, 'within') END;
     among CONSTANT bigint[] := CASE WHEN box IS NOT NULL AND cardinality(q.limits) > 0
                                     THEN ARRAY(SELECT id FROM prao.edge WHERE geom && box) END;
-    warning text;
+    -- A margin reaches into the hours on either side, as far back as the forecast goes.
+    reach CONSTANT integer := ceil(q.margin_us / 3.6e9);
+    widened prao_internal.query := q;
 BEGIN
-    FOREACH warning IN ARRAY q.warnings LOOP
-        RAISE WARNING '%', warning;
-    END LOOP;
+    SELECT greatest(q.first_hour - reach, max(hours[1])) INTO widened.first_hour
+    FROM unnest(q.limits) lim JOIN prao_internal.weather_window win ON win.id = lim.variable;
+    PERFORM prao_internal.warn(q.warnings);
     PERFORM prao_internal.warn_of_gaps(q, 1);
     RETURN QUERY
-    SELECT e.id, e.name, ('{keyword,area,vehicle,weather,ends_only}'::text[])[blocked.rank], blocked.detail, blocked.risk, e.geom
+    SELECT e.id, e.name, ('{keyword,area,vehicle,closure,weather,ends_only}'::text[])[blocked.rank],
+           blocked.detail, blocked.risk, e.geom
     FROM (SELECT id, min(rank) AS rank, string_agg(detail, ', ' ORDER BY rank, detail) AS detail, max(risk) AS risk
           FROM (SELECT id, 1, word, NULL::float8 FROM prao.edge, unnest(keywords) word
                 WHERE q.avoid <> '{}' AND keywords && q.avoid AND word = ANY (q.avoid) AND (box IS NULL OR geom && box)
@@ -32,9 +35,18 @@ BEGIN
                 WHERE q.vehicle <> '{}' AND id IN (SELECT edge FROM prao.edge_limit) AND (box IS NULL OR geom && box)
                   AND words IS NOT NULL
                 UNION ALL
-                SELECT edge, 4, (q.limits[blocker]).label, risk FROM prao_internal.weather_closures(q, 1, among)
+                SELECT DISTINCT e.id, 4, prao_internal.closure_name(c), NULL::float8
+                FROM prao.closure c, LATERAL (SELECT id, geom FROM prao.edge WHERE id = c.edge UNION ALL
+                                              SELECT id, geom FROM prao.edge WHERE ST_Intersects(c.area, geom) OFFSET 0) e
+                WHERE prao_internal.binds(c.keyword, q.avoid) AND (box IS NULL OR e.geom && box)
+                  AND prao_internal.closed_spells(c, q.first_hour, -q.margin_us, 3.6e9 + q.margin_us)
+                      && prao_internal.spell(-q.margin_us, 3.6e9 + q.margin_us)
                 UNION ALL
-                SELECT id, 5, word, NULL FROM prao.edge, unnest(keywords) word
+                SELECT edge, 5, (q.limits[blocker]).label, max(risk)
+                FROM prao_internal.weather_closures(widened, q.first_hour - widened.first_hour + 1 + reach, among)
+                GROUP BY edge, blocker
+                UNION ALL
+                SELECT id, 6, word, NULL FROM prao.edge, unnest(keywords) word
                 WHERE q.local_bitmap <> '{}' AND word = ANY (q.ends_only) AND (box IS NULL OR geom && box)
                ) causes (id, rank, detail, risk)
           GROUP BY id) blocked
@@ -53,7 +65,7 @@ BEGIN
         prao_internal.conditions_at(avoid, avoid_weather, alpha, valid_at, cautious, avoid_area), within);
 END $$;
 COMMENT ON FUNCTION public.prao_blocked_roads IS
-    'The edges that these obstacles close in the hour of valid_at, one row each. `within` keeps those in its bounding box.';
+    'The edges that these obstacles and prao.closure close in the hour of valid_at, one row each. `within` keeps those in its bounding box.';
 
 CREATE OR REPLACE FUNCTION public.prao_blocked_roads_with(
     options jsonb,
@@ -66,7 +78,7 @@ BEGIN
         prao_internal.conditions_at(avoid, avoid_weather, alpha, valid_at, cautious, avoid_area, options), within);
 END $$;
 COMMENT ON FUNCTION public.prao_blocked_roads_with IS
-    'prao_blocked_roads, with the edges that the options vehicle and ends_only close too.';
+    'prao_blocked_roads, with the edges that the options vehicle, ends_only and margin close too.';
 
 CREATE OR REPLACE FUNCTION public.prao_forbidden_turns(avoid text[] DEFAULT '{}', within geometry DEFAULT NULL)
 RETURNS TABLE (id bigint, path bigint[], via bigint, keyword text, geom geometry(MultiLineString, 4326))
@@ -74,11 +86,8 @@ LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cach
 DECLARE
     q CONSTANT prao_internal.query := prao_internal.conditions_at(avoid, NULL, 0.5, now(), false, NULL);
     box CONSTANT geometry := CASE WHEN within IS NOT NULL THEN prao_internal.in_lon_lat(within, 'within') END;
-    warning text;
 BEGIN
-    FOREACH warning IN ARRAY q.warnings LOOP
-        RAISE WARNING '%', warning;
-    END LOOP;
+    PERFORM prao_internal.warn(q.warnings);
     RETURN QUERY
     SELECT r.id, r.path, r.via, r.keyword, (
         SELECT ST_Multi(ST_Collect(e.geom ORDER BY array_position(r.path, e.id))) FROM prao.edge e WHERE e.id = ANY (r.path))
@@ -93,7 +102,7 @@ COMMENT ON FUNCTION public.prao_forbidden_turns IS
 CREATE OR REPLACE FUNCTION public.prao_blocked_tile(z integer, x integer, y integer, query json DEFAULT '{}')
 RETURNS bytea LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off AS $$
 DECLARE
-    names CONSTANT text[] := '{avoid, avoid_weather, alpha, valid_at, cautious, avoid_area, vehicle, ends_only}'::text[];
+    names CONSTANT text[] := '{avoid, avoid_weather, alpha, valid_at, cautious, avoid_area, vehicle, ends_only, margin}'::text[];
     bounds geometry;
 BEGIN
     IF (CASE WHEN z BETWEEN 0 AND 30 THEN least(x, y) >= 0 AND greatest(x, y) < 1 << z END) IS NOT TRUE THEN
@@ -113,7 +122,8 @@ BEGIN
                   coalesce((query ->> 'alpha')::float8, 0.5), coalesce((query ->> 'valid_at')::timestamptz, now()),
                   coalesce((query ->> 'cautious')::boolean, false), prao_internal.as_geometry(query ->> 'avoid_area'),
                   jsonb_build_object('vehicle', coalesce((query ->> 'vehicle')::jsonb, '{}'),
-                                     'ends_only', prao_internal.typed_list(query ->> 'ends_only'))),
+                                     'ends_only', prao_internal.typed_list(query ->> 'ends_only'),
+                                     'margin', coalesce(query ->> 'margin', '0'))),
                   ST_ClipByBox2D(ST_Expand(ST_Transform(bounds, 4326), 360.0 / 64 / (1 << z)),
                                  ST_MakeEnvelope(-180, -86, 180, 86, 4326)))) feature
         WHERE geom IS NOT NULL);

@@ -7,18 +7,11 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
                           ELSE prao_internal.in_lon_lat(prao_internal.as_geometry(point), 'the point') END) spot
 $$;
 
--- Each limit in the unit that it was typed in. `per_unit` turns a difference in the variable's unit into that.
 CREATE FUNCTION prao_internal.map_limits(q prao_internal.query)
-RETURNS TABLE (label text, sign float8, threshold float8, unit text, per_unit float8)
+RETURNS TABLE (label text, sign float8, everywhere boolean, threshold float8, unit text, per_unit float8)
 LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
-    SELECT lim.label, lim.sign, coalesce(prao_internal.converted(lim.threshold::numeric, back), lim.threshold),
-           typed_unit, coalesce(back[1] / back[3], 1)
-    FROM unnest(q.limits) WITH ORDINALITY lim
-    JOIN prao_internal.weather_window win ON win.id = lim.variable
-    JOIN prao.variable v USING (name),
-    regexp_replace(translate(lim.label, E'−\u00a0', '- '), '^[^<>]*[<>] *[-+]?[0-9.]+([eE][-+]?[0-9]+)? *', '') typed_unit,
-    prao_internal.conversion(v.unit, v.name, nullif(typed_unit, '')) back
-    ORDER BY lim.ordinality
+    SELECT (q.limits[n]).label, (q.limits[n]).sign, (q.limits[n]).keyword IS NULL, threshold, unit, per_unit
+    FROM generate_subscripts(q.limits, 1) n, prao_internal.as_typed(q.limits[n]) ORDER BY n
 $$;
 
 -- {west, south, east, north} as boxes. Its longitudes may run past 180.
@@ -29,7 +22,7 @@ $$;
 
 -- Where the frame has more than `budget` roads: the trips' own, and then by turns the nearest and the fastest.
 CREATE FUNCTION prao_internal.map_roads(q prao_internal.query, frame float8[], driven bigint[], budget integer)
-RETURNS TABLE (id bigint, name text, avoided text[], in_area boolean, limits text, is_local boolean,
+RETURNS TABLE (id bigint, name text, avoided text[], in_area boolean, limits text, is_local boolean, to_stop_at boolean,
                source_key integer, target_key integer, line json, total bigint)
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_custom_plan
 SET work_mem = '64MB' AS $$
@@ -54,7 +47,7 @@ BEGIN
     RETURN QUERY
     SELECT e.id, e.name, ARRAY(SELECT word FROM unnest(e.keywords) word WHERE word = ANY (q.avoid)),
            e.id = ANY (q.area_edges), CASE WHEN q.vehicle <> '{}' THEN prao_internal.limits_in_words(q.vehicle, e.id) END,
-           (e.keywords && q.ends_only) IS TRUE, tail.key, head.key,
+           (e.keywords && q.ends_only) IS TRUE, (e.keywords && q.stop_at) IS TRUE, tail.key, head.key,
            ST_AsGeoJSON(ST_Simplify(e.geom, detail, true), 6)::json -> 'coordinates', in_frame
     FROM unnest(chosen) listed (id)
     JOIN prao.edge e USING (id)
@@ -91,39 +84,33 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     ORDER BY n, hour
 $$;
 
--- The forecast that a trip meets, as straight pieces: one for each limit, stop or passage, and hour. Where
--- only one end of an edge has a forecast, that is drawn for the whole edge, and marked as not held.
+-- The forecast that a trip meets, as straight pieces: one for each limit, stop or passage, and hour.
 CREATE FUNCTION prao_internal.map_profile(
     q prao_internal.query, edges bigint[], forward boolean[], waits_us float8[], start_x float8, end_x float8)
 RETURNS TABLE (blocker integer, from_s float8, until_s float8, from_excess float8, until_excess float8, held boolean)
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
-    WITH spell AS MATERIALIZED (
-        SELECT s.*, CASE WHEN s.to_x > 0 THEN p.edge END AS edge,
-               (SELECT key FROM prao_internal.place WHERE vertex = p.tail) AS tail_key,
-               (SELECT key FROM prao_internal.place WHERE vertex = p.head) AS head_key
-        FROM prao_internal.passages(edges, forward, waits_us, start_x, end_x) p,
-             LATERAL (VALUES (q.start_us + p.reach_us, p.wait_us, p.from_x, p.from_x),
-                             (q.start_us + p.reach_us + p.wait_us, round(p.cost * 1e6), p.from_x, p.to_x)
-                     ) s (begin_us, lasts_us, from_x, to_x)
-        WHERE p.known AND s.lasts_us > 0)
-    SELECT n, (from_us - q.start_us) / 1e6, (until_us - q.start_us) / 1e6,
-           tail + (head - tail) * (from_x + (to_x - from_x) * (from_us - begin_us) / lasts_us),
-           tail + (head - tail) * (from_x + (to_x - from_x) * (until_us - begin_us) / lasts_us),
-           s.held AND s.tail_confidence > 0 AND s.head_confidence > 0
-    FROM generate_series(1, cardinality(q.limits)) n, spell,
-         generate_series(floor(begin_us / 3.6e9)::integer,
-                         least(ceil((begin_us + lasts_us) / 3.6e9) - 1,
-                             greatest(q.horizon, floor(begin_us / 3.6e9)))::integer) hour,
-         LATERAL (SELECT greatest(begin_us, hour * 3.6e9::float8),
-                         least(begin_us + lasts_us, CASE WHEN hour < q.horizon THEN (hour + 1) * 3.6e9::float8 END)
-                 ) piece (from_us, until_us),
-         prao_internal.samples(q.limits[n], q.first_hour + hour, edge, tail_key, head_key) s,
-         LATERAL (SELECT CASE WHEN s.tail_confidence > 0 THEN s.tail_excess
-             WHEN s.head_confidence > 0 THEN s.head_excess END,
-                         CASE WHEN s.head_confidence > 0 THEN s.head_excess
-                             WHEN s.tail_confidence > 0 THEN s.tail_excess END
-                 ) ends (tail, head)
+    WITH plan AS MATERIALIZED (SELECT s FROM prao_internal.stretches(q, edges, forward, waits_us, start_x, end_x) s)
+    SELECT n, (from_us - q.start_us) / 1e6, (until_us - q.start_us) / 1e6, met.*
+    FROM generate_series(1, cardinality(q.limits)) n, plan,
+         prao_internal.hours_spanned(q, (s).begin_us, (s).begin_us + (s).lasts_us),
+         prao_internal.excess_along(q.limits[n], q.first_hour + hour, s, from_us, until_us) met
+    WHERE from_us < until_us AND prao_internal.applies(q.limits[n], (s).keywords)
     ORDER BY 1, 2
+$$;
+
+-- The closures on these roads that hold in the first span_s of a trip, in microseconds from its departure.
+CREATE FUNCTION prao_internal.map_closed_roads(q prao_internal.query, span_s float8, roads bigint[])
+RETURNS TABLE (name text, spells_us float8[], edges bigint[])
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+    SELECT prao_internal.closure_name(c), spells, array_agg(edge_id)
+    FROM (SELECT id, array_agg(edge_id) FROM unnest(roads) edge_id, prao_internal.closures_on(edge_id)
+          WHERE q.closing AND prao_internal.binds(keyword, q.avoid) GROUP BY id) held (id, edges)
+    JOIN prao.closure c USING (id),
+         LATERAL (SELECT array_agg(ARRAY[lower(spell) - q.start_us, upper(spell) - q.start_us] ORDER BY spell)
+                  FROM unnest(prao_internal.closed_spells(c, q.first_hour, 0, q.start_us + span_s * 1e6)
+                              * prao_internal.spell(q.start_us, q.start_us + (span_s + 1) * 1e6)) spell) timed (spells),
+         unnest(edges) edge_id
+    WHERE spells IS NOT NULL GROUP BY 1, 2 ORDER BY 1, 2
 $$;
 
 -- The rings of the avoided area inside the frame, in as much detail as can be seen.

@@ -29,7 +29,7 @@ CREATE FUNCTION prao_internal.opened_for(
     q prao_internal.query, edges bigint[], forward boolean[], start_x float8, end_x float8)
 RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    trip prao_internal.query := q;
+    trip prao_internal.query;
     source bigint;
     target bigint;
     start prao_internal.spot;
@@ -49,8 +49,7 @@ BEGIN
         finish.place := ST_EndPoint(p.geom);
         target := CASE WHEN p.to_x = 1 THEN p.head END;
     END LOOP;
-    trip.limits := '{}';
-    trip := prao_internal.with_ends(trip, source, target, start, finish);
+    trip := prao_internal.with_ends(prao_internal.untimed(q), source, target, start, finish);
     trip := CASE WHEN trip.opened IS NULL THEN prao_internal.with_pockets(trip) ELSE trip END;
     q.opened := coalesce((prao_internal.search(trip)).opened, trip.opened);
     RETURN q;
@@ -61,8 +60,7 @@ CREATE FUNCTION prao_internal.check_route(
     source_fraction float8, target_fraction float8)
 RETURNS SETOF prao.obstacle LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    waits_us CONSTANT float8[] := ARRAY(
-        SELECT round(wait_s * 1e6) FROM unnest(waits_s) WITH ORDINALITY AS stop (wait_s, n) ORDER BY n);
+    waits_us CONSTANT float8[] := prao_internal.in_us(waits_s);
     readings text[];
     stops prao_internal.stop_exposure;
     a prao_internal.answer;
@@ -83,7 +81,8 @@ BEGIN
     q := prao_internal.with_road_rules(q);
     IF q.avoid = '{}' AND cardinality(q.limits) = 0 AND q.vehicle = '{}' AND NOT has_area THEN
         RAISE WARNING 'no obstacles were named, so only closed and deleted roads% were looked for',
-            CASE WHEN q.turning OR q.local_bitmap <> '{}' THEN ', turns and local access' ELSE '' END;
+            concat(CASE WHEN q.closing THEN ', closures' END,
+                   CASE WHEN q.turning OR q.local_bitmap <> '{}' THEN ', turns and local access' END);
     END IF;
 
     -- A lone edge can be read both ways. Then every way that is open is tested.

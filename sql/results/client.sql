@@ -9,19 +9,21 @@ END;
 -- The twin of Request in prao_db/client/request.py. Shapes come as text.
 CREATE TYPE prao_internal.request AS (
     source bigint, target bigint, source_point text, target_point text, avoid text[], avoid_weather text[],
-    alpha float8, depart_at timestamptz, wait boolean, cautious boolean, avoid_area text, options jsonb
+    alpha float8, depart_at timestamptz, wait boolean, cautious boolean, avoid_area text, options jsonb,
+    untimed boolean
 );
 
 CREATE FUNCTION prao_internal.client_query(request json) RETURNS prao_internal.query LANGUAGE plpgsql STABLE
 SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     r CONSTANT prao_internal.request := json_populate_record(NULL::prao_internal.request, request);
-BEGIN
-    RETURN prao_internal.prepare(
+    q CONSTANT prao_internal.query := prao_internal.prepare(
         r.avoid, r.avoid_weather, r.alpha, coalesce(r.depart_at, now()), r.wait, r.cautious,
         prao_internal.as_geometry(r.avoid_area), r.options, source => r.source, target => r.target,
         source_point => prao_internal.as_geometry(r.source_point),
         target_point => prao_internal.as_geometry(r.target_point));
+BEGIN
+    RETURN CASE WHEN r.untimed THEN prao_internal.untimed(q) ELSE q END;
 END $$;
 
 CREATE FUNCTION prao_internal.client_begin(q prao_internal.query) RETURNS text LANGUAGE plpgsql STABLE
@@ -31,7 +33,7 @@ BEGIN
                             (SELECT s FROM prao_internal.fetch_state() s), q);
 END $$;
 
--- One row has the trip and its remarks as JSON, with its line. The others are its steps: many rows of JSON
+-- One row has the trip, its remarks and its slack as JSON, with its line. The others are its steps: many rows of JSON
 -- would take longer than the search.
 CREATE TYPE prao_internal.client_row AS (
     trip text, seq integer, node bigint, edge bigint, cost float8, agg_cost float8, wait_s float8,
@@ -46,6 +48,7 @@ SET extra_float_digits = 3 SET timezone = 'UTC' AS $$
 DECLARE
     dressed record;
     trip prao.trip;
+    slack prao_internal.slack_row[];
     summary prao_internal.client_row;
 BEGIN
     a := prao_internal.settle(q, CASE WHEN a.status IS NULL THEN prao_internal.search(q) ELSE a END);
@@ -53,7 +56,10 @@ BEGIN
     trip := dressed.trip;
     summary.line := ST_AsBinary(trip.geom, 'NDR');
     trip.geom := NULL;
-    summary.trip := json_build_array(trip, prao_internal.remarks(q, a));
+    IF prao_internal.is_timed(q) AND trip.edges <> '{}' THEN
+        slack := ARRAY(SELECT prao_internal.slack_rows(q, a));
+    END IF;
+    summary.trip := json_build_array(trip, prao_internal.remarks(q, a), slack);
     RETURN NEXT summary;
     RETURN QUERY
     SELECT NULL::text, seq, node, edge, cost, agg_cost, wait_s, enter_at, risk, keywords, name, ST_AsBinary(geom, 'NDR')

@@ -22,6 +22,7 @@ BEGIN
                                            q.wait, q.cautious, NULL, NULL);
         q.first_hour := timing.first_hour;
         q.start_us := timing.start_us;
+        q.depart_us := timing.start_us;
         q.horizon := timing.horizon;
         trips := trips || (prao_internal.trip(q, prao_internal.solve(q))).trip;
         q.warnings := '{}';

@@ -4,7 +4,7 @@
 CREATE FUNCTION prao_internal.without_obstacles(q prao_internal.query) RETURNS prao_internal.query
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-    q.limits := '{}';
+    q := prao_internal.untimed(q);
     RETURN prao_internal.lifting(prao_internal.lifting(prao_internal.lifting(q, 'keywords'), 'vehicle'), 'ends_only');
 END $$;
 

@@ -34,30 +34,32 @@ LANGUAGE sql STABLE AS $$
     ORDER BY n
 $$;
 
--- A span of the clock, cut at the hours. The horizon's hour takes all that is left.
-CREATE FUNCTION prao_internal.hours_spanned(q prao_internal.query, begin_us float8, end_us float8)
-RETURNS TABLE (hour integer, from_us float8, until_us float8) LANGUAGE sql IMMUTABLE AS $$
-    SELECT hour, greatest(begin_us, hour * 3.6e9::float8),
-           least(end_us, CASE WHEN hour < q.horizon THEN (hour + 1) * 3.6e9::float8 END)
-    FROM generate_series(least(floor(begin_us / 3.6e9), q.horizon)::integer,
-                         least(floor(end_us / 3.6e9), q.horizon)::integer) hour
-$$;
+CREATE FUNCTION prao_internal.in_us(waits_s float8[]) RETURNS float8[] LANGUAGE sql IMMUTABLE
+RETURN ARRAY(SELECT round(wait_s * 1e6) FROM unnest(waits_s) WITH ORDINALITY AS stop (wait_s, n) ORDER BY n);
 
--- The limits that close one passage, each with the time it opens again.
-CREATE FUNCTION prao_internal.weather_met(
+-- The limits and closures that close one passage, each with the time that it opens again.
+CREATE FUNCTION prao_internal.timing_met(
     q prao_internal.query, edge bigint, tail_key integer, head_key integer, from_x float8, to_x float8, cost_us float8,
     enter_us float8)
-RETURNS TABLE (label text, risk float8, until timestamptz) LANGUAGE plpgsql STABLE AS $$
+RETURNS TABLE (cause text, detail text, risk float8, until timestamptz) LANGUAGE plpgsql STABLE AS $$
 DECLARE
     alone prao_internal.query := q;
     lim prao_internal.weather_limit;
     met prao_internal.exposure;
 BEGIN
+    alone.limits := '{}';
+    RETURN QUERY
+    SELECT 'closure', named.cause, NULL::float8, prao_internal.moment(q.first_hour, prao_internal.next_entry(
+        alone, edge, tail_key, head_key, from_x, to_x, cost_us, enter_us))
+    FROM (SELECT DISTINCT c.cause FROM prao_internal.closed_entries(
+        q, edge, tail_key, cost_us, prao_internal.earliest_us(q, enter_us), enter_us + q.margin_us) c WHERE q.closing) named;
+    alone.closing := false;
     FOREACH lim IN ARRAY q.limits LOOP
         alone.limits := ARRAY[lim];
         met := prao_internal.expose(alone, edge, tail_key, head_key, from_x, to_x, cost_us, enter_us);
         CONTINUE WHEN met.blocker IS NULL;
-        label := lim.label;
+        cause := 'weather';
+        detail := lim.label;
         risk := met.risk;
         until := prao_internal.moment(q.first_hour, prao_internal.next_entry(
             alone, edge, tail_key, head_key, from_x, to_x, cost_us, met.blocked_until_us));
@@ -106,13 +108,16 @@ BEGIN
             UNION ALL
             SELECT cause, detail, NULL, NULL FROM unnest(broken) WHERE seq = p.seq
             UNION ALL
-            SELECT 'weather', * FROM prao_internal.weather_met(
+            SELECT * FROM prao_internal.timing_met(
                 q, p.edge, p.tail_key, p.head_key, p.from_x, p.to_x, round(p.cost * 1e6), enter_us)
             UNION ALL
             SELECT DISTINCT 'stop', (q.limits[n]).label, NULL::float8, NULL::timestamptz
-            FROM prao_internal.hours_spanned(q, enter_us - p.wait_us, enter_us),
+            FROM prao_internal.hours_spanned(q, prao_internal.earliest_us(q, enter_us - p.wait_us), enter_us + q.margin_us),
                  prao_internal.forbids_standing(q, p.tail_key, hour) n
             WHERE p.seq > 1 AND p.wait_us > 0 AND n IS NOT NULL
+            UNION ALL
+            SELECT 'stop', 'not a place that stop_at names', NULL, NULL
+            WHERE p.seq > 1 AND p.wait_us > 0 AND NOT prao_internal.is_stop_place(q, p.tail_key)
             ORDER BY 1, 2
         LOOP
             RETURN NEXT o;

@@ -13,17 +13,36 @@ RETURNS text LANGUAGE sql STABLE AS $$
     WHERE cause = kind ORDER BY seq, detail LIMIT 1
 $$;
 
--- Of the first and last closed passages of the fastest road, it names the one that stays closed longer.
-CREATE FUNCTION prao_internal.weather_reason(q prao_internal.query, a prao_internal.answer) RETURNS text
+-- A time that a driver is to go by is never rounded down.
+CREATE FUNCTION prao_internal.utc_or_after(moment timestamptz) RETURNS text LANGUAGE sql STABLE
+RETURN prao_internal.utc(moment + interval '0.999999 seconds');
+
+-- It leads with what to do. Of the first and last closed passages of the fastest road, it names the one that stays
+-- closed longer.
+CREATE FUNCTION prao_internal.timing_reason(q prao_internal.query, a prao_internal.answer, budget text) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    advice CONSTANT text := 'leave at ' || prao_internal.utc_or_after(prao_internal.moment(q.first_hour, a.through_leave_us))
+        || ' and arrive at ' || prao_internal.utc_or_after(prao_internal.moment(q.first_hour, a.through_arrival_us));
+    met prao.obstacle;
+    what text;
 BEGIN
-    RETURN (
-        SELECT format('%s closes %s %s', detail, prao_internal.road_at(name, edge, geom),
-                      coalesce('until ' || prao_internal.utc(until), 'to the end of the forecast'))
-        FROM prao_internal.obstacles(q, a.edges, a.forward, NULL, a.from_x, a.to_x, (
-            SELECT ARRAY[min(n), max(n)]::integer[] FROM unnest(a.risks) WITH ORDINALITY AS passage (risk, n)
-            WHERE prao_internal.too_risky(risk, q.alpha)))
-        ORDER BY until - enter_at DESC NULLS FIRST, seq LIMIT 1);
+    SELECT * INTO met FROM prao_internal.obstacles(q, a.edges, a.forward, NULL, a.from_x, a.to_x, (
+        SELECT ARRAY[min(n), max(n)]::integer[] FROM unnest(a.risks) WITH ORDINALITY AS passage (risk, n)
+        WHERE prao_internal.too_risky(risk, q.alpha)))
+    ORDER BY until - enter_at DESC NULLS FIRST, seq LIMIT 1;
+    what := CASE met.cause WHEN 'closure' THEN 'a closure' ELSE 'weather' END;
+    RETURN concat(
+        advice || '; as asked, ',
+        CASE WHEN a.status = 'no_route' THEN 'cut off by ' || what
+             WHEN advice IS NOT NULL THEN 'no way round ' || replace(what, 'weather', 'the weather') || ' was found'
+             ELSE budget || ' with no way round ' || replace(what, 'weather', 'the weather') END,
+        format(': %s closes %s ', met.detail, prao_internal.road_at(met.name, met.edge, met.geom)),
+        coalesce('until ' || prao_internal.utc_or_after(met.until),
+                 CASE met.cause WHEN 'closure' THEN 'with no end' ELSE 'to the end of the forecast' END),
+        CASE WHEN a.stopping_arrival_us < coalesce(a.through_arrival_us, 'Infinity') THEN format(
+            '; with stops %s it would arrive at %s', CASE WHEN q.wait THEN 'at any vertex' ELSE '(wait => true)' END,
+            prao_internal.utc_or_after(prao_internal.moment(q.first_hour, a.stopping_arrival_us))) END);
 END $$;
 
 -- Those on the fastest road, then the rest, which may be what closes the other ways.
@@ -56,13 +75,8 @@ BEGIN
             RETURN 'cut off by the vehicle''s ' || prao_internal.rule_reason(q, a, 'vehicle', 'on');
         WHEN 'turns' THEN
             RETURN 'cut off by turn restrictions: ' || prao_internal.rule_reason(q, a, 'turn', 'into');
-        WHEN 'weather' THEN
-            RETURN concat(
-                CASE a.status WHEN 'undecided' THEN budget || ' with no way round the weather'
-                    ELSE 'cut off by weather' END,
-                ': ', prao_internal.weather_reason(q, a),
-                '; with stops (wait => true) it would arrive at '
-                || prao_internal.utc(prao_internal.moment(q.first_hour, a.stopping_arrival_us)));
+        WHEN 'timing' THEN
+            RETURN prao_internal.timing_reason(q, a, budget);
         ELSE
             RETURN concat('cut off by the keywords ', prao_internal.keywords_in_the_way(q, a),
                           CASE WHEN a.cause = 'keywords_and_area' THEN ' together with the avoided area' END);

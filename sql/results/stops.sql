@@ -10,7 +10,10 @@ DECLARE
     warnings text[];
 BEGIN
     alone.cautious := false;
+    alone.closing := false;
+    alone.margin_us := 0;
     FOREACH lim IN ARRAY q.limits LOOP
+        CONTINUE WHEN lim.keyword IS NOT NULL;
         alone.limits := ARRAY[lim];
         warnings := warnings || ARRAY(
             SELECT format('the vehicle stands at its start in %s from %s to %s', lim.label,
@@ -51,7 +54,8 @@ BEGIN
             SELECT max(tail_confidence) FILTER (WHERE tail_excess > 0) AS risk,
                    min(n) FILTER (WHERE tail_excess > 0) AS doubtful, bool_or(NOT held OR tail_confidence = 0) AS unknown
             FROM generate_series(1, cardinality(q.limits)) n,
-                 prao_internal.samples(q.limits[n], q.first_hour + hour, NULL, p.tail_key, p.tail_key)) stood;
+                 prao_internal.samples(q.limits[n], q.first_hour + hour, NULL, p.tail_key, p.tail_key)
+            WHERE (q.limits[n]).keyword IS NULL) stood;
     END LOOP;
     RETURN met;
 END $$;

@@ -49,6 +49,11 @@ BEGIN
     IF coalesce(a.forced, q.forced) IS NOT NULL THEN
         notices := notices || 'this route passes through roads for local access, because no others lead to its target'::text;
     END IF;
+    IF q.stop_at IS NOT NULL THEN
+        notices := notices || ARRAY(
+            SELECT 'this route drives a road twice, since it may stand only where stop_at allows'::text
+            FROM unnest(a.edges, a.forward) arc (edge, way) HAVING count(*) > count(DISTINCT (edge, way AND q.turning)));
+    END IF;
     IF coalesce(a.doubtful, (a.stops).doubtful) IS NOT NULL THEN
         notices := notices || format('this route meets %s, and is allowed only because the confidence is low',
                                      (q.limits[coalesce(a.doubtful, (a.stops).doubtful)]).label);
@@ -62,18 +67,18 @@ DECLARE
     remark text;
 BEGIN
     IF a.status = 'optimal' AND q.warnings = '{}' AND a.unknown_us = 0 AND a.doubtful IS NULL AND a.stops IS NULL
-        AND q.doubted IS NULL AND a.forced IS NULL THEN
+        AND q.doubted IS NULL AND a.forced IS NULL AND q.stop_at IS NULL THEN
         RETURN a;
     END IF;
     remarks := prao_internal.remarks(q, a);
-    FOREACH remark IN ARRAY remarks.warnings LOOP
-        RAISE WARNING '%', remark;
-    END LOOP;
+    PERFORM prao_internal.warn(remarks.warnings);
     FOREACH remark IN ARRAY remarks.notices LOOP
         RAISE NOTICE '%', remark;
     END LOOP;
     IF a.status = 'undecided' THEN
-        RAISE WARNING 'undecided: %', a.reason USING HINT = 'Allow stops, or raise the option max_labels.';
+        RAISE WARNING 'undecided: %', a.reason
+            USING HINT = CASE WHEN q.wait THEN 'Name more places in stop_at' ELSE 'Allow stops' END
+                         || ', or raise the option max_labels.';
     ELSIF a.status <> 'optimal' THEN
         RAISE NOTICE '%: %', a.status, a.reason;
     END IF;

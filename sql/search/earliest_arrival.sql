@@ -9,7 +9,7 @@ RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
 DECLARE
     barring CONSTANT boolean := q.avoid_bitmap <> '{}' OR q.area_edges <> '{}';
     turning CONSTANT boolean := q.turning;
-    timed CONSTANT boolean := cardinality(q.limits) > 0;
+    timed CONSTANT boolean := prao_internal.is_timed(q);
     -- Leaves by the order of first touch, and their outlooks at 4 * visit + hour % 4.
     visits prao_internal.visit[] := ARRAY[prao_internal.read_leaf(q, q.source >> 6, aim.hierarchy IS NULL)];
     visit_of integer[] := array_fill(1, '{1}', ARRAY[q.source >> 6]);
@@ -169,7 +169,7 @@ BEGIN
                     outlooks[4 * visit + hour % 4] := at_head;
                     counts.nodes_read := counts.nodes_read + 1;
                 END IF;
-                IF prao_internal.plainly_open(at_tail.calm, state, at_head.calm, head, hour, arrive_us) THEN
+                IF prao_internal.plainly_open(at_tail.calm, state, at_head.calm, head, hour, q.horizon, arrive_us) THEN
                     riskless[labels + 1] := at_tail.riskless AND at_head.riskless;
                 ELSE
                     riskless[labels + 1] := false;

@@ -23,6 +23,13 @@ RETURN CASE WHEN words = 1 THEN bitmaps[arc] & avoid_bitmap[1] <> 0
 CREATE FUNCTION prao_internal.is_barred(part prao_internal.part, q prao_internal.query) RETURNS boolean
 LANGUAGE sql IMMUTABLE RETURN part.by_keyword AND q.avoid_bitmap <> '{}' OR part.by_vehicle AND q.vehicle <> '{}';
 
+-- Whether an arc is of no use at any time. A loop serves only for turning round, or to pass time between stops.
+CREATE FUNCTION prao_internal.is_shut_off(q prao_internal.query, here prao_internal.visit, arc integer, state integer)
+RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN (here.costs_us[arc] = 'Infinity' OR prao_internal.has_keyword(here.bitmaps, here.words, arc, q.avoid_bitmap)
+        OR prao_internal.among(here.edges[arc], q.area_edges)
+        OR here.heads[arc] = state AND NOT (q.turning OR q.wait)) IS TRUE;
+
 CREATE FUNCTION prao_internal.costs_for(q prao_internal.query, visit prao_internal.visit) RETURNS float8[]
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -104,9 +111,10 @@ END $$;
 
 -- Whether the outlooks of its two leaves show, with no further test, that an arc is open.
 CREATE FUNCTION prao_internal.plainly_open(
-    tail_calm bigint, tail integer, head_calm bigint, head integer, hour integer, arrive_us float8)
+    tail_calm bigint, tail integer, head_calm bigint, head integer, hour integer, horizon integer, arrive_us float8)
 RETURNS boolean LANGUAGE sql IMMUTABLE
-RETURN (arrive_us < (hour + 1) * 3.6e9::float8 AND (tail_calm >> (tail & 63)) & (head_calm >> (head & 63)) & 1 = 1) IS TRUE;
+RETURN ((arrive_us < (hour + 1) * 3.6e9::float8 OR hour = horizon)
+        AND (tail_calm >> (tail & 63)) & (head_calm >> (head & 63)) & 1 = 1) IS TRUE;
 
 -- The test of an arc that is not barred: NULL if it may be entered now, else a time before which it may not.
 -- That time is an allowed entry if it comes before try_until_us.

@@ -1,13 +1,14 @@
 -- The relaxed search, which looks ahead when it grows long. prao_db/engine/lookahead.py is its twin.
 
 -- What a trip's searches learn for those that follow. `probe` is NULL until one has grown long, and `relaxed` until one
--- that may stop anywhere has been run from the start.
+-- that may stop anywhere has been run from the start. free_us is the arrival with stops at any vertex.
 CREATE TYPE prao_internal.progress AS (
-    found prao_internal.outcome, aim prao_internal.aim, probe prao_internal.probe, relaxed prao_internal.outcome
+    found prao_internal.outcome, aim prao_internal.aim, probe prao_internal.probe, relaxed prao_internal.outcome,
+    free_us float8
 );
 
 CREATE FUNCTION prao_internal.begin_trip(q prao_internal.query) RETURNS prao_internal.progress LANGUAGE sql STABLE
-RETURN ROW(ROW(NULL, NULL, NULL, prao_internal.no_counts(), NULL), prao_internal.aim_of(q, far => false), NULL, NULL
+RETURN ROW(ROW(NULL, NULL, NULL, prao_internal.no_counts(), NULL), prao_internal.aim_of(q, far => false), NULL, NULL, NULL
           )::prao_internal.progress;
 
 CREATE FUNCTION prao_internal.look_ahead(q prao_internal.query, p prao_internal.progress) RETURNS prao_internal.progress
@@ -30,8 +31,10 @@ BEGIN
     RETURN p;
 END $$;
 
--- A search of more labels than this is a long one. One that is cut short has to begin again.
-CREATE FUNCTION prao_internal.trial() RETURNS integer LANGUAGE sql IMMUTABLE RETURN 4096;
+-- A search of more labels than this is a long one. One that is cut short has to begin again. Under turn
+-- restrictions the same ground takes several times the labels.
+CREATE FUNCTION prao_internal.trial(q prao_internal.query) RETURNS integer LANGUAGE sql IMMUTABLE
+RETURN 4096 * CASE WHEN q.turning THEN 4 ELSE 1 END;
 
 CREATE FUNCTION prao_internal.search_once(
     q prao_internal.query, p prao_internal.progress, stopping boolean, before_us float8,
@@ -47,7 +50,7 @@ CREATE FUNCTION prao_internal.with_stops_anywhere(q prao_internal.query, p prao_
 RETURNS prao_internal.progress LANGUAGE plpgsql STABLE AS $$
 BEGIN
     IF (p.probe).floor_us IS NULL THEN
-        p.found := prao_internal.search_once(q, p, true, before_us, prao_internal.trial());
+        p.found := prao_internal.search_once(q, p, true, before_us, prao_internal.trial(q));
         IF (p.found).finished THEN
             RETURN p;
         END IF;
@@ -57,7 +60,7 @@ BEGIN
         p.found := prao_internal.none_before(before_us, p);
         RETURN p;
     ELSIF (p.probe).floor_us > q.start_us + prao_internal.least_travel_us(q, p.aim) THEN
-        p.found := prao_internal.search_once(q, p, true, before_us, prao_internal.trial(), (p.probe).floor_us);
+        p.found := prao_internal.search_once(q, p, true, before_us, prao_internal.trial(q), (p.probe).floor_us);
         IF (p.found).finished THEN
             RETURN p;
         END IF;

@@ -1,66 +1,5 @@
 -- The plpgsql engine's plan of searches. prao_db/engine/planner.py is its twin.
 
-CREATE FUNCTION prao_internal.driving_us(legs prao_internal.leg[]) RETURNS float8 LANGUAGE sql IMMUTABLE
-RETURN (SELECT sum(cost_us) FROM unnest(legs));
-
-CREATE FUNCTION prao_internal.drives_through(q prao_internal.query, found prao_internal.outcome) RETURNS boolean
-LANGUAGE sql IMMUTABLE RETURN (found.arrive_us = q.start_us + prao_internal.driving_us(found.legs)) IS TRUE;
-
--- The sooner of two routes, with the floor of the first and the counts of the second.
-CREATE FUNCTION prao_internal.sooner(best prao_internal.outcome, other prao_internal.outcome)
-RETURNS prao_internal.outcome LANGUAGE sql IMMUTABLE
-RETURN ROW(CASE WHEN other.arrive_us < best.arrive_us THEN other.legs ELSE best.legs END,
-           least(best.arrive_us, other.arrive_us), best.floor_us, other.counts, true)::prao_internal.outcome;
-
--- Stopping anywhere gives the earliest arrival there can be. Its stops can nearly always be moved to
--- allowed places, and only otherwise is the larger search needed. If `briefly`, as for the words of a reason, that is
--- given up once it grows long.
-CREATE FUNCTION prao_internal.with_allowed_stops(
-    q prao_internal.query, aim prao_internal.aim, best prao_internal.outcome, before_us float8,
-    briefly boolean DEFAULT false)
-RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    floor_us CONSTANT float8 := best.arrive_us;
-BEGIN
-    IF best.arrive_us = 'Infinity' OR prao_internal.drives_through(q, best) THEN
-        RETURN best;
-    END IF;
-    best.legs := prao_internal.latest_schedule(q, best.legs, best.arrive_us);
-    IF best.legs IS NULL THEN
-        best := prao_internal.earliest_by_hour(q, aim, before_us, floor_us, true, best.counts);
-        IF NOT (best.finished OR briefly) THEN
-            best := prao_internal.earliest_by_hour(q, aim, before_us, floor_us, false, best.counts);
-        END IF;
-        IF best.legs <> '{}' THEN
-            best.legs := coalesce(prao_internal.latest_schedule(q, best.legs, best.arrive_us), best.legs);
-        END IF;
-    END IF;
-    RETURN best;
-END $$;
-
-CREATE FUNCTION prao_internal.plan_with_stops(q prao_internal.query) RETURNS prao_internal.progress
-LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    p prao_internal.progress := prao_internal.with_stops_anywhere(q, prao_internal.begin_trip(q), 'Infinity');
-    best prao_internal.outcome := prao_internal.with_allowed_stops(q, p.aim, p.found, 'Infinity');
-    later prao_internal.outcome;
-BEGIN
-    p.relaxed := p.found;
-    -- Another path may let the stops that remain on the way be taken at the start too.
-    WHILE best.legs <> '{}' LOOP
-        q.start_us := best.arrive_us - prao_internal.driving_us(best.legs);
-        EXIT WHEN q.start_us = (best.legs[1]).enter_us;
-        p.found := best;
-        p := prao_internal.with_stops_anywhere(q, p, best.arrive_us + 1);
-        later := prao_internal.with_allowed_stops(q, p.aim, p.found, best.arrive_us + 1);
-        best.counts := later.counts;
-        EXIT WHEN later.arrive_us = 'Infinity';
-        best.legs := later.legs;
-    END LOOP;
-    p.found := best;
-    RETURN p;
-END $$;
-
 -- The greedy search would try every way that comes too soon for the weather, so dawdling goes first. A route within
 -- 1% of the floor is not worth a flood to improve on.
 CREATE FUNCTION prao_internal.late_enough(q prao_internal.query, p prao_internal.progress) RETURNS prao_internal.outcome
@@ -80,7 +19,7 @@ CREATE FUNCTION prao_internal.plan_without_stops(q prao_internal.query) RETURNS 
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     p prao_internal.progress := prao_internal.begin_trip(q);
-    best prao_internal.outcome := prao_internal.search_once(q, p, false, 'Infinity', prao_internal.trial());
+    best prao_internal.outcome := prao_internal.search_once(q, p, false, 'Infinity', prao_internal.trial(q));
     paths prao_internal.outcome;
 BEGIN
     p.found := best;
@@ -90,7 +29,7 @@ BEGIN
     p := prao_internal.with_stops_anywhere(
         q, CASE WHEN best.finished THEN p ELSE prao_internal.look_ahead(q, p) END, best.arrive_us);
     p.relaxed := p.found;
-    IF prao_internal.drives_through(q, p.relaxed) THEN
+    IF prao_internal.leave_by_us(p.relaxed) = q.start_us THEN
         RETURN p;
     END IF;
     best.floor_us := greatest(best.floor_us, (p.relaxed).floor_us);
@@ -101,8 +40,7 @@ BEGIN
     END IF;
     IF best.floor_us < best.arrive_us THEN
         paths := prao_internal.expand_paths(q, p.aim, best.arrive_us, best.floor_us, best.counts);
-        best.floor_us := greatest(best.floor_us, paths.floor_us);
-        best := prao_internal.sooner(best, paths);
+        best := prao_internal.sooner(best, paths, paths.floor_us);
     END IF;
     p.found := best;
     RETURN p;
@@ -113,7 +51,8 @@ DECLARE
     arrive_us CONSTANT float8 := CASE WHEN q.blockage IS NULL THEN q.start_us ELSE 'Infinity' END;
 BEGIN
     IF q.blockage IS NOT NULL OR q.source = q.target THEN
-        RETURN ROW(ROW('{}', arrive_us, arrive_us, prao_internal.no_counts(), true), NULL, NULL, NULL)::prao_internal.progress;
+        RETURN ROW(ROW('{}', arrive_us, arrive_us, prao_internal.no_counts(), true), NULL, NULL, NULL, NULL
+                  )::prao_internal.progress;
     END IF;
     RETURN CASE WHEN q.wait THEN prao_internal.plan_with_stops(q) ELSE prao_internal.plan_without_stops(q) END;
 END $$;
@@ -135,7 +74,7 @@ BEGIN
         forward := forward || leg.forward;
         waits_us := waits_us || leg.enter_us - clock_us;
         clock_us := leg.enter_us + leg.cost_us;
-        IF leg.riskless OR cardinality(q.limits) = 0 THEN
+        IF leg.riskless OR NOT prao_internal.is_timed(q) THEN
             risks := risks || 0::float8;
         ELSE
             met := prao_internal.expose(
@@ -183,22 +122,16 @@ END $$;
 CREATE FUNCTION prao_internal.diagnose(a prao_internal.answer, q prao_internal.query, p prao_internal.progress)
 RETURNS prao_internal.answer LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    eased prao_internal.query := q;
+    eased prao_internal.query := prao_internal.untimed(q);
     witness prao_internal.outcome;
     lifted text;
 BEGIN
-    eased.limits := '{}';
-    eased.wait := false;
-    -- Weather that always clears in the end cannot keep out a vehicle that may stop anywhere.
-    IF cardinality(q.limits) > 0 AND ((p.relaxed).arrive_us < 'Infinity' OR (p.found).counts.closes_for_good) THEN
+    -- What always opens in the end cannot keep out a vehicle that may stop anywhere.
+    IF prao_internal.is_timed(q) AND ((p.relaxed).arrive_us < 'Infinity' OR (p.found).counts.closes_for_good) THEN
         witness := (prao_internal.plan(eased)).found;
         IF witness.arrive_us < 'Infinity' THEN
-            a.cause := 'weather';
-            IF (p.relaxed).arrive_us < 'Infinity' AND NOT q.wait THEN
-                a.stopping_arrival_us := nullif((prao_internal.with_allowed_stops(
-                    q, p.aim, p.relaxed, 'Infinity', briefly => true)).arrive_us, 'Infinity');
-            END IF;
-            RETURN prao_internal.with_legs(a, q, witness.legs);
+            a.cause := 'timing';
+            RETURN prao_internal.with_legs(prao_internal.with_advice(a, q, p), q, witness.legs);
         END IF;
     END IF;
     FOREACH lifted IN ARRAY '{ends_only, keywords, vehicle, turns}'::text[] LOOP

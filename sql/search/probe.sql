@@ -128,7 +128,7 @@ BEGIN
     IF cardinality(inside) < sealed_within AND NOT EXISTS (
         SELECT FROM prao_internal.place WHERE vertex = ANY (inside) AND key = ANY (prao_internal.start_keys(q))) THEN
         RETURN ROW('Infinity', 0, false, cardinality(inside))::prao_internal.probe;
-    ELSIF cardinality(q.limits) = 0 THEN
+    ELSIF NOT prao_internal.is_timed(q) THEN
         RETURN ROW(-1, 0, false, cardinality(inside))::prao_internal.probe;
     END IF;
     RETURN prao_internal.search_pocket(q, inside[:256], q.start_us + prao_internal.least_travel_us(q, aim));

@@ -14,7 +14,7 @@ BEGIN ATOMIC
     SELECT 0, 0, 0, 0, 0, 0, 0, NULL, 0, 0
     FROM prao_internal.leaf, prao_internal.potential, prao_internal.node, prao_internal.weather_window,
          prao_internal.weather, prao_internal.node_weather, prao_internal.hierarchy, prao_internal.hierarchy_block,
-         prao_internal.gain, prao.turn_restriction
+         prao_internal.gain, prao.turn_restriction, prao.closure
     WHERE false;
 END;
 
@@ -45,12 +45,52 @@ END $$;
 
 CREATE FUNCTION prao_internal.fetch_leaves(first integer, last integer)
 RETURNS TABLE (id integer, words integer, first_arc integer[], heads integer[], costs_us float8[], edges bigint[],
-               forward boolean[], bitmaps bigint[], limited integer[], limits float8[], restrictions text)
+               forward boolean[], bitmaps bigint[], limited integer[], limits float8[], restrictions text,
+               closable bigint)
 LANGUAGE sql STABLE
 BEGIN ATOMIC
     SELECT l.id, l.words, l.first_arc, l.heads, l.costs_us, l.edges, l.forward, l.bitmaps, l.limited, l.limits,
-           CASE WHEN l.restricted IS NOT NULL THEN prao_internal.restrictions_json(l.restricted) END
+           CASE WHEN l.restricted IS NOT NULL THEN prao_internal.restrictions_json(l.restricted) END,
+           coalesce(l.closable, 0)
     FROM prao_internal.leaf l WHERE l.id BETWEEN first AND last;
+END;
+
+-- Each closure on a leaf's arcs: their edges and tails, and when its spells start and end on a query's clock.
+CREATE FUNCTION prao_internal.fetch_closures(leaf_id integer, first_hour integer)
+RETURNS TABLE (edges bigint[], tails integer[], keyword text, starts_us float8[], ends_us float8[])
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN QUERY
+    SELECT held.edges, held.tails, c.keyword, spells.*
+    FROM (SELECT met.id, array_agg(l.edges[arc] ORDER BY arc) AS edges, array_agg(64 * l.id + slot ORDER BY arc) AS tails
+          FROM prao_internal.leaf l, generate_series(0, 63) slot, generate_series(first_arc[slot + 1] + 1, first_arc[slot + 2]) arc,
+               LATERAL (SELECT * FROM prao_internal.closures_from(l.edges[arc], 64 * l.id + slot)
+                        WHERE (closable >> slot) & 1 = 1 OFFSET 0) met
+          WHERE l.id = leaf_id GROUP BY met.id) held,
+         LATERAL (SELECT * FROM prao.closure WHERE id = held.id OFFSET 0) c,
+         LATERAL (SELECT array_agg(lower(spell)::float8 ORDER BY spell),
+                         array_agg(prao_internal.end_of(multirange(spell)) ORDER BY spell)
+                  FROM unnest(prao_internal.closed_spells(c, first_hour, 0, 'Infinity')) spell
+                  WHERE upper(spell) > 0 HAVING count(*) > 0) spells;
+END $$;
+
+-- When the last closure starts or ends, on a query's clock.
+CREATE FUNCTION prao_internal.fetch_last_change(first_hour integer) RETURNS TABLE (last_us float8)
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+BEGIN
+    RETURN QUERY
+    SELECT greatest(0, max(change_us) + 1)
+    FROM prao.closure, LATERAL (VALUES (prao_internal.clock_us(first_hour, lower(during))),
+                                       (prao_internal.clock_us(first_hour, upper(during))),
+                                       (CASE WHEN weekly IS NOT NULL THEN prao_internal.schedules_end_us() END)) v (change_us)
+    WHERE change_us < 3e15;
+END $$;
+
+-- Each keyword of an edge that touches a leaf, with a bit for each slot that such edges touch.
+CREATE FUNCTION prao_internal.fetch_slots(leaf_id integer) RETURNS TABLE (keyword text, slots bigint) LANGUAGE sql STABLE
+BEGIN ATOMIC
+    SELECT word, bit_or(1::bigint << (key & 63)) FROM prao_internal.place, prao_internal.keywords_at(vertex) word
+    WHERE key >> 6 = leaf_id GROUP BY word;
 END;
 
 CREATE FUNCTION prao_internal.fetch_potentials(first integer, last integer) RETURNS TABLE (leaf integer, by_slot integer[])

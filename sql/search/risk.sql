@@ -1,8 +1,9 @@
 -- The risk test. prao_db/engine/risk.py is its twin, and docs/model.md derives both.
 
--- What one passage meets. Where it is not allowed, no entry from blocked_from_us up to blocked_until_us is.
+-- What one passage meets. Where it is not allowed, `risk` is what forbids it, `blocker` numbers that limit or is 0 for
+-- a closure, and the planned entries in `blocked` are forbidden. They end at blocked_until_us.
 CREATE TYPE prao_internal.exposure AS (
-    risk float8, blocked_from_us float8, blocked_until_us float8, blocker integer, unknown_us float8, doubtful integer
+    risk float8, blocked int8multirange, blocked_until_us float8, blocker integer, unknown_us float8, doubtful integer
 );
 
 -- Risks are sums of products of decimals, so they are compared to 12 places.
@@ -63,14 +64,27 @@ LANGUAGE sql STABLE AS $$
           OFFSET 0) ends
 $$;
 
+-- For each closure that binds a query, the entries to an edge that it forbids, of those that reach from first_us to last_us.
+CREATE FUNCTION prao_internal.closed_entries(
+    q prao_internal.query, edge_id bigint, tail_key integer, cost_us float8, first_us float8, last_us float8)
+RETURNS TABLE (cause text, blocked int8multirange) LANGUAGE sql STABLE AS $$
+    SELECT prao_internal.closure_name(c), prao_internal.spell(lower(closed) - cost_us - q.margin_us, upper(closed) + q.margin_us)
+    FROM prao_internal.closures_from(edge_id, tail_key) c,
+         unnest(prao_internal.closed_spells(c, q.first_hour, first_us, last_us + cost_us)) closed
+    WHERE prao_internal.binds(c.keyword, q.avoid) AND lower(closed) - cost_us <= last_us AND first_us < upper(closed)
+$$;
+
+-- It tests the entries from enter_us to latest_us, and those within the margin. The rest is of entering at enter_us.
 CREATE FUNCTION prao_internal.expose(
     q prao_internal.query, edge bigint, tail_key integer, head_key integer, from_x float8, to_x float8, cost_us float8,
-    enter_us float8)
+    enter_us float8, latest_us float8 DEFAULT NULL)
 RETURNS prao_internal.exposure LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    met prao_internal.exposure := ROW(0, NULL, NULL, NULL, 0, NULL);
+    first_us CONSTANT float8 := prao_internal.earliest_us(q, enter_us);
+    last_us CONSTANT float8 := coalesce(latest_us, enter_us) + q.margin_us;
+    met prao_internal.exposure := ROW(0, '{}', NULL, NULL, 0, NULL);
     no_forecast boolean := false;
-    unknown boolean;
+    unknown boolean; planned boolean;
     lim prao_internal.weather_limit;
     held boolean;
     ej float8; pj float8; ek float8; pk float8;
@@ -78,17 +92,21 @@ DECLARE
     at_start float8; at_end float8; bad_from float8; bad_until float8;
     risk float8;
 BEGIN
-    FOR hour IN least(floor(enter_us / 3.6e9), q.horizon) .. least(floor((enter_us + cost_us) / 3.6e9), q.horizon) LOOP
+    FOR hour IN least(floor(first_us / 3.6e9), q.horizon) .. least(floor((last_us + cost_us) / 3.6e9), q.horizon) LOOP
         hour_from := hour * 3.6e9::float8;
-        hour_until := CASE WHEN hour = q.horizon THEN 'Infinity' ELSE hour_from + 3.6e9 END;
+        hour_until := prao_internal.hour_end_us(hour, q.horizon);
+        planned := enter_us + cost_us >= hour_from AND enter_us < hour_until;
         unknown := false;
         FOR n IN 1 .. cardinality(q.limits) LOOP
             lim := q.limits[n];
+            IF lim.keyword IS NOT NULL THEN
+                CONTINUE WHEN NOT EXISTS (SELECT FROM prao.edge e WHERE e.id = edge AND lim.keyword = ANY (e.keywords));
+            END IF;
             SELECT * INTO held, ej, pj, ek, pk
             FROM prao_internal.samples(lim, q.first_hour + hour, edge, tail_key, head_key);
             IF NOT held OR pj = 0 OR pk = 0 THEN
-                unknown := true;
-                no_forecast := no_forecast OR pj + pk = 0;
+                unknown := planned;
+                no_forecast := no_forecast OR planned AND pj + pk = 0;
                 IF q.cautious THEN
                     pj := 0;
                     pk := 0;
@@ -97,57 +115,46 @@ BEGIN
             CONTINUE WHEN ej <= 0 AND ek <= 0 AND NOT q.cautious;
 
             risk := prao_internal.risk_of_ends(ej > 0, pj, ek > 0, pk, q.cautious);
+            IF prao_internal.too_risky(risk, q.alpha) THEN
+                met.blocked := met.blocked + prao_internal.spell(hour_from - cost_us - q.margin_us, hour_until + q.margin_us);
+                met.risk := greatest(met.risk, risk);
+                met.blocker := n;
+            END IF;
             -- World A is bad for the entries that put the vehicle on the bad side of the crossing in this hour.
             at_start := (1 - from_x) * ej + from_x * ek;
             at_end := (1 - to_x) * ej + to_x * ek;
-            bad_from := hour_from - CASE WHEN at_start > 0 AND at_end <= 0
-                THEN greatest(ceil(cost_us * at_start / (at_start - at_end) - 0.01) - 1, 0) ELSE cost_us END;
-            bad_until := hour_until - CASE WHEN at_start <= 0 AND at_end > 0
-                THEN floor(cost_us * at_start / (at_start - at_end) + 0.01) ELSE 0 END;
-            IF prao_internal.too_risky(risk, q.alpha) THEN
-                met.blocked_from_us := least(met.blocked_from_us, hour_from - cost_us);
-                met.blocked_until_us := greatest(met.blocked_until_us, hour_until);
-                met.blocker := n;
-            END IF;
-            IF (at_start > 0 OR at_end > 0) AND enter_us >= bad_from AND enter_us < bad_until THEN
-                risk := risk + pj * pk;
-                met.doubtful := n;
-                IF prao_internal.too_risky(risk, q.alpha) THEN
-                    met.blocked_from_us := least(met.blocked_from_us, bad_from);
-                    met.blocked_until_us := greatest(met.blocked_until_us, bad_until);
+            IF at_start > 0 OR at_end > 0 THEN
+                bad_from := hour_from - CASE WHEN at_end > 0 THEN cost_us
+                    WHEN lim.inclusive THEN floor(cost_us * at_start / (at_start - at_end) + 0.01)
+                    ELSE greatest(ceil(cost_us * at_start / (at_start - at_end) - 0.01) - 1, 0) END;
+                bad_until := hour_until - CASE WHEN at_start <= 0
+                    THEN floor(cost_us * at_start / (at_start - at_end) + 0.01) ELSE 0 END;
+                IF bad_from <= last_us AND first_us < bad_until AND prao_internal.too_risky(risk + pj * pk, q.alpha) THEN
+                    met.blocked := met.blocked + prao_internal.spell(bad_from - q.margin_us, bad_until + q.margin_us);
+                    met.risk := greatest(met.risk, risk + pj * pk);
                     met.blocker := n;
                 END IF;
+                IF enter_us >= bad_from AND enter_us < bad_until THEN
+                    risk := risk + pj * pk;
+                    met.doubtful := n;
+                END IF;
             END IF;
-            met.risk := greatest(met.risk, round(risk * 1e12) / 1e12);
+            met.risk := greatest(met.risk, CASE WHEN planned THEN risk END);
         END LOOP;
         IF unknown THEN
             met.unknown_us := met.unknown_us + least(enter_us + cost_us, hour_until) - greatest(enter_us, hour_from);
         END IF;
     END LOOP;
-    IF no_forecast THEN
-        met.risk := nullif(met.risk, 0);
+    IF q.closing THEN
+        SELECT met.blocked + coalesce(range_agg(blocked), '{}'), greatest(met.risk, max(1)), coalesce(met.blocker, max(0))
+        INTO met.blocked, met.risk, met.blocker FROM prao_internal.closed_entries(q, edge, tail_key, cost_us, first_us, last_us);
     END IF;
+    met.blocked_until_us := prao_internal.end_of(met.blocked);
+    met.risk := CASE WHEN met.risk > 0 OR NOT no_forecast THEN round(met.risk * 1e12) / 1e12 END;
     RETURN met;
 END $$;
 
--- The first limit that forbids standing at a vertex in an hour of the clock, or NULL.
-CREATE FUNCTION prao_internal.forbids_standing(q prao_internal.query, key integer, hour integer) RETURNS integer
-LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    lim prao_internal.weather_limit;
-BEGIN
-    FOR n IN 1 .. cardinality(q.limits) LOOP
-        lim := q.limits[n];
-        IF (SELECT tail_excess > 0 AND prao_internal.too_risky(tail_confidence, q.alpha)
-                   OR q.cautious AND (NOT held OR tail_confidence = 0)
-            FROM prao_internal.samples(lim, q.first_hour + hour, NULL, key, key)) THEN
-            RETURN n;
-        END IF;
-    END LOOP;
-    RETURN NULL;
-END $$;
-
--- The earliest allowed entry from enter_us on. Infinity if the forecast ends with the road closed.
+-- The earliest allowed entry from enter_us on. Infinity if the road stays closed.
 CREATE FUNCTION prao_internal.next_entry(
     q prao_internal.query, edge bigint, tail_key integer, head_key integer, from_x float8, to_x float8, cost_us float8,
     enter_us float8)
@@ -211,6 +218,27 @@ BEGIN
     RETURN calm;
 END $$;
 
+-- The slots that no closure touches, and that are calm in the other hours within the margin of this one.
+CREATE FUNCTION prao_internal.calm_besides(q prao_internal.query, leaf_id integer, clock_hour integer) RETURNS bigint
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    reach CONSTANT integer := ceil(q.margin_us / 3.6e9);
+    calm bigint := -1;
+BEGIN
+    IF q.closing THEN
+        SELECT ~coalesce(closable, 0) INTO calm FROM prao_internal.leaf WHERE id = leaf_id;
+    END IF;
+    IF reach > 0 THEN
+        q.margin_us := 0;
+        q.closing := false;
+        FOR hour IN greatest(clock_hour - reach, 0) .. least(clock_hour + reach, q.horizon) LOOP
+            CONTINUE WHEN hour = clock_hour;
+            calm := calm & (prao_internal.leaf_outlook(q, leaf_id, hour)).calm;
+        END LOOP;
+    END IF;
+    RETURN calm;
+END $$;
+
 CREATE FUNCTION prao_internal.leaf_outlook(q prao_internal.query, leaf_id integer, clock_hour integer)
 RETURNS prao_internal.outlook LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -240,7 +268,7 @@ BEGIN
         END IF;
         riskless := riskless AND coalesce(held_hour = at_hour AND whole AND worst <= 0 AND least_confidence > 0, false);
         CONTINUE WHEN riskless;
-        IF by_node AND whole AND mildest > 0 AND prao_internal.too_risky(least_confidence, q.alpha) THEN
+        IF by_node AND whole AND mildest > 0 AND lim.keyword IS NULL AND prao_internal.too_risky(least_confidence, q.alpha) THEN
             RETURN ROW(clock_hour, 0, true, false)::prao_internal.outlook;
         ELSIF 'edge_weather' = ANY (q.disabled) OR q.cautious AND held_hour IS DISTINCT FROM at_hour THEN
             calm := 0;
@@ -249,5 +277,8 @@ BEGIN
             WHERE variable = lim.variable AND hour = held_hour AND leaf = leaf_id;
         END IF;
     END LOOP;
+    IF q.closing OR q.margin_us > 0 THEN
+        calm := calm & prao_internal.calm_besides(q, leaf_id, clock_hour);
+    END IF;
     RETURN ROW(clock_hour, calm, false, riskless)::prao_internal.outlook;
 END $$;

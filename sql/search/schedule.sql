@@ -1,58 +1,100 @@
--- Moving a path's stops as near to its start as they will go. prao_db/engine/schedule.py is its twin.
+-- Timing one path. prao_db/engine/schedule.py is its twin.
 
--- The latest allowed entries along a path that still arrive at arrive_us, or NULL if there are none.
--- Going backward, each choice is the latest way to leave one vertex in one spell of clear weather.
+CREATE FUNCTION prao_internal.driving_us(legs prao_internal.leg[]) RETURNS float8 LANGUAGE sql IMMUTABLE
+RETURN (SELECT sum(cost_us) FROM unnest(legs));
+
+CREATE FUNCTION prao_internal.blocked_entries(
+    q prao_internal.query, leg prao_internal.leg, enter_us float8, latest_us float8)
+RETURNS int8multirange LANGUAGE sql STABLE
+RETURN (prao_internal.expose(
+    q, leg.edge, leg.tail_key, leg.head_key, leg.from_x, leg.to_x, leg.cost_us, enter_us, latest_us)).blocked;
+
+-- The latest allowed entries along a path that still arrive at arrive_us, or NULL if there are none. They stay a second
+-- ahead of what is closing in.
+--
+-- Going backward, each choice says that a vertex can be reached from since_us to leave_us. Where the vehicle may stand
+-- it is then left at leave_us, and elsewhere at once.
 CREATE FUNCTION prao_internal.latest_schedule(q prao_internal.query, legs prao_internal.leg[], arrive_us float8)
 RETURNS prao_internal.leg[] LANGUAGE plpgsql STABLE AS $$
 DECLARE
     leave_us float8[] := ARRAY[arrive_us];
-    clear_us float8[] := ARRAY[arrive_us];
+    since_us float8[] := ARRAY[arrive_us];
     follows integer[] := '{0}'::integer[];
+    stands boolean[];
     first_choice integer := 1;
     last_choice integer;
     choice integer;
     leg prao_internal.leg;
-    soonest_us float8 := q.start_us + (SELECT sum(cost_us) FROM unnest(legs));
+    soonest_us float8 := q.start_us + prao_internal.driving_us(legs);
     enter_us float8;
+    least_us float8;
     blocked_us float8;
-    hour integer;
 BEGIN
     FOR n IN REVERSE cardinality(legs) .. 1 LOOP
         leg := legs[n];
+        stands[n] := n = 1 OR prao_internal.is_stop_place(q, leg.tail_key);
         soonest_us := soonest_us - leg.cost_us;
         last_choice := cardinality(leave_us);
         enter_us := 'Infinity';
         FOR later IN first_choice .. last_choice LOOP
             enter_us := least(enter_us, leave_us[later] - leg.cost_us);
-            WHILE enter_us >= greatest(soonest_us, clear_us[later] - leg.cost_us) LOOP
-                blocked_us := (prao_internal.expose(q, leg.edge, leg.tail_key, leg.head_key, leg.from_x, leg.to_x,
-                                                    leg.cost_us, enter_us)).blocked_from_us;
+            least_us := greatest(soonest_us, since_us[later] - leg.cost_us);
+            WHILE enter_us >= least_us LOOP
+                blocked_us := lower(prao_internal.blocked_entries(q, leg, enter_us, enter_us));
                 IF blocked_us IS NOT NULL THEN
                     enter_us := (floor(blocked_us / 1e6) - 1) * 1e6;
                     CONTINUE;
                 END IF;
-                hour := CASE WHEN n = 1 THEN 0 ELSE least(floor(enter_us / 3.6e9), q.horizon) END;
-                WHILE hour * 3.6e9 > soonest_us AND prao_internal.forbids_standing(q, leg.tail_key, hour - 1) IS NULL LOOP
-                    hour := hour - 1;
-                END LOOP;
                 leave_us := leave_us || enter_us;
-                clear_us := clear_us || hour * 3.6e9::float8;
+                since_us := since_us || CASE
+                    WHEN n = 1 THEN 0
+                    WHEN stands[n] THEN prao_internal.stands_since(q, leg.tail_key, enter_us, soonest_us)
+                    WHEN least_us = enter_us THEN least_us
+                    ELSE greatest(least_us, upper(prao_internal.blocked_entries(q, leg, least_us, enter_us))) END;
                 follows := follows || later;
-                enter_us := hour * 3.6e9 - 1e6;
+                enter_us := since_us[cardinality(since_us)] - 1e6;
             END LOOP;
         END LOOP;
         first_choice := last_choice + 1;
+        IF first_choice > cardinality(leave_us) THEN
+            RETURN NULL;
+        END IF;
     END LOOP;
-    IF first_choice > cardinality(leave_us) THEN
-        RETURN NULL;
-    END IF;
     choice := first_choice;
     FOR n IN 1 .. cardinality(legs) LOOP
+        enter_us := CASE WHEN stands[n] THEN leave_us[choice] ELSE leg.enter_us + leg.cost_us END;
         leg := legs[n];
-        leg.riskless := leg.riskless AND leg.enter_us = leave_us[choice];
-        leg.enter_us := leave_us[choice];
+        leg.riskless := leg.riskless AND leg.enter_us = enter_us;
+        leg.enter_us := enter_us;
         legs[n] := leg;
         choice := follows[choice];
     END LOOP;
     RETURN legs;
+END $$;
+
+-- The same path with no stop on the way, leaving as soon as it can.
+CREATE FUNCTION prao_internal.drive_through(q prao_internal.query, path prao_internal.outcome)
+RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    legs prao_internal.leg[] := path.legs;
+    leave_us float8 := q.start_us;
+    driven_us float8 := 0;
+    until_us float8;
+    leg prao_internal.leg;
+    n integer := 1;
+BEGIN
+    WHILE n <= cardinality(legs) AND leave_us < 'Infinity' LOOP
+        leg := legs[n];
+        leg.enter_us := leave_us + driven_us;
+        leg.riskless := false;
+        legs[n] := leg;
+        until_us := prao_internal.next_entry(
+            q, leg.edge, leg.tail_key, leg.head_key, leg.from_x, leg.to_x, leg.cost_us, leg.enter_us);
+        leave_us := leave_us + until_us - leg.enter_us;
+        driven_us := CASE WHEN until_us = leg.enter_us THEN driven_us + leg.cost_us ELSE 0 END;
+        n := CASE WHEN until_us = leg.enter_us THEN n + 1 ELSE 1 END;
+    END LOOP;
+    path.legs := CASE WHEN leave_us < 'Infinity' THEN legs ELSE '{}' END;
+    path.arrive_us := leave_us + driven_us;
+    RETURN path;
 END $$;

@@ -24,7 +24,7 @@ BEGIN
             WHERE NOT prao_internal.overlap(n.shared_bitmap, q.avoid_bitmap)
               AND (n.ordinal = (q.source >> 6) / leaves_per_node OR NOT EXISTS (
                   SELECT FROM unnest(q.limits) lim JOIN prao_internal.weather_window win ON win.id = lim.variable
-                  WHERE NOT EXISTS (
+                  WHERE lim.keyword IS NULL AND NOT EXISTS (
                       SELECT FROM unnest(win.hours[width_bucket(q.first_hour, win.hours):]) held (hour)
                       WHERE NOT EXISTS (
                           SELECT FROM prao_internal.level_weather(lim.variable, held.hour, at_level) w

@@ -6,7 +6,8 @@ DECLARE
     public_functions CONSTANT name[] := '{prao_route, prao_trip, prao_explain, prao_departures, prao_check_route,
         prao_put_forecast, prao_tag_area, prao_untag_area, prao_verify_index, prao_doctor, prao_grant,
         prao_closures, prao_worst_places, prao_blocked_roads, prao_blocked_tile, prao_itinerary, prao_pruning,
-        prao_forecast_runs, prao_check_route_with, prao_blocked_roads_with, prao_forbidden_turns}';
+        prao_forecast_runs, prao_check_route_with, prao_blocked_roads_with, prao_forbidden_turns, prao_slack,
+        prao_weekly}';
     doomed text;
 BEGIN
     DROP VIEW IF EXISTS prao.forecast, prao.network_summary, prao.keyword_summary, prao.forecast_summary,
@@ -24,7 +25,7 @@ BEGIN
         EXECUTE 'DROP ' || doomed;
     END LOOP;
     DROP TABLE IF EXISTS prao.edge, prao.vertex, prao.keyword, prao.variable, prao.ceiling, prao.edge_limit,
-        prao.turn_restriction;
+        prao.turn_restriction, prao.closure;
     DROP TYPE IF EXISTS prao.step, prao.trip, prao.departure, prao.obstacle, prao.blocked_road, prao.closed_hour,
         prao.closed_place, prao.itinerary_leg, prao.pruning;
     DROP SCHEMA IF EXISTS prao_internal;

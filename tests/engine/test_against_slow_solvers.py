@@ -1,7 +1,9 @@
 """Seeded property tests: every face gives the answers of solvers that try everything."""
 
 import random
+import re
 from collections import Counter
+from datetime import datetime
 from itertools import product
 
 import pytest
@@ -85,16 +87,20 @@ def test_a_small_budget_gives_honest_statuses_and_bounds(db, sql, load):
     assert seen.keys() == {"optimal", "feasible", "no_route", "undecided"}
 
 
-def test_a_reason_gives_the_arrival_that_stops_would_allow(db, sql, load):
+def test_a_reason_leads_with_when_to_leave_and_gives_the_arrival_that_stops_would_allow(db, sql, load):
     offered = 0
     for trip, solver in cases(load, range(500, 508), 12):
         if solver.without_stops() is None:
             stopping = db.route(**trip, wait=True).arrive_at
-            offered += stopping is not None
             for face in FACES:
                 reason = ask(face, db, sql, **trip).reason
-                assert reason.endswith(f"would arrive at {stopping:%F %R}Z") if stopping else "stops" not in reason
-    assert offered > 5
+                assert f"arrive at {stopping:%F %R}Z" in reason if stopping else "arrive" not in reason
+                if advice := re.match("leave at (.*?Z) and arrive at (.*?Z)", reason):
+                    offered += 1
+                    leave_at, arrive_at = map(datetime.fromisoformat, advice.groups())
+                    later = SlowSolver(solver.world, **trip | {"depart_at": leave_at})
+                    assert later.without_stops() <= (arrive_at - leave_at).total_seconds()
+    assert offered > 15
 
 
 @pytest.mark.parametrize("face", ["api", "plpgsql"])

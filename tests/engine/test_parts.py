@@ -7,8 +7,10 @@ import pytest
 
 from prao_db.client.request import QUERY, trip_request
 from prao_db.engine import Engine
-from prao_db.engine.keeping import Greedy, Paths, Relaxed, Stops
+from prao_db.engine.keeping import Greedy, Paths, Relaxed
 from prao_db.engine.search import Search
+from prao_db.engine.spans import Spans
+from prao_db.engine.standing import Standing
 from tests.support.worlds import World, at, wind
 
 SECOND = 1e6
@@ -58,13 +60,14 @@ def test_a_bound_is_never_more_than_the_time_left(trip_for):
     [
         (Greedy, inf, 3900, []),
         (Relaxed, 3900, 3900, [1, 4]),
-        (Stops, 3900, 3900, [1, 4]),
+        (Spans, 3900, 3900, [1, 4]),
         (Paths, 4600, 4600, [2, 3, 4]),
     ],
 )
 def test_each_rule_for_keeping_labels_proves_its_own_answer(trip_for, rule, arrive_s, floor_s, edges):
     trip = trip_for(avoid_weather=["wind > 40"])
-    keeping = rule(trip.labels, trip.gate.weather, trip.roads.source) if rule is Stops else rule(trip.labels)
+    standing = Standing(trip.cache, trip.gate, None)
+    keeping = rule(trip.labels, trip.roads, trip.gate, standing) if rule is Spans else rule(trip.labels)
     found = Search(trip, keeping, 0).run(100)
     assert (found.arrive_us / SECOND, found.floor_us / SECOND) == (arrive_s, floor_s)
     assert [leg.edge for leg in found.legs] == edges

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from tests.support.faces import FACES, ask
-from tests.support.slow_turns import SlowTurns
+from tests.support.slow_turns import SlowTurns, assert_best_everywhere, lone_edges
 from tests.support.worlds import grid, random_limit, random_restriction, random_trip, ruled_world
 
 pytestmark = pytest.mark.filterwarnings("ignore::prao_db.PraoWarning")
@@ -28,20 +28,6 @@ def cases(load, seeds, trips):
             yield rng, world, ruled_trip(rng, world)
 
 
-def assert_best_everywhere(db, sql, solver, trip, wait, faces=FACES):
-    best = solver.with_stops() if wait else solver.without_stops()
-    for face in faces:
-        found = ask(face, db, sql, **trip, wait=wait)
-        if best is None:
-            assert (found.status, bool(found.reason)) == ("no_route", True), face
-            continue
-        assert (found.status, found.travel_s) == ("optimal", pytest.approx(best, abs=1e-4)), face
-        solver.assert_lawful(found)
-        if not isinstance(trip["source"], tuple):
-            solver.assert_allowed(found)
-    return found
-
-
 @pytest.mark.parametrize("wait", [False, True])
 def test_routes_are_the_best_that_break_no_rule(db, sql, load, wait):
     seen = Counter()
@@ -59,20 +45,6 @@ def test_routes_are_the_best_that_break_no_rule(db, sql, load, wait):
 def test_looking_back_from_the_target_changes_no_answer(db, sql, load, looking_ahead_at_once):
     for rng, world, trip in cases(load, range(100, 112), 10):
         assert_best_everywhere(db, sql, SlowTurns(world, **trip), trip, rng.random() < 0.4, ["api", "plpgsql"])
-
-
-def lone_edges(world, avoid):
-    """Those that a point is sure to belong to."""
-    pairs = Counter(frozenset(edge[1:3]) for edge in world.edges)
-    joined = set(world.edges[0][1:3])
-    for _ in world.edges:
-        joined |= {end for pair in pairs if pair & joined for end in pair}
-    return [
-        edge
-        for edge in world.edges
-        if pairs[frozenset(edge[1:3])] == 1 and edge.source != edge.target and edge.source in joined
-        if not set(edge.keywords) & set(avoid)
-    ]
 
 
 def test_a_trip_from_mid_edge_to_mid_edge_counts_as_driving_those_edges(db, sql, load):

@@ -71,7 +71,9 @@ def test_a_target_in_a_storm_that_ends_hours_later(trip, plain):
     # Dawdling is tried too, but a flood would still pass this.
     direct = trip(SIDE**2, **WINDY, options={"max_labels": 100})
     assert (direct.status, direct.lower_bound_s) == ("undecided", travel_s)
-    assert direct.reason.endswith("it would arrive at 2019-01-05 12:00:26Z")
+    assert direct.reason.startswith(
+        "leave at 2019-01-05 11:15:27Z and arrive at 2019-01-05 12:00:27Z; as asked, no way"
+    )
 
 
 def test_a_large_storm_that_ends_soon_is_outlasted_on_the_road(trip, plain):

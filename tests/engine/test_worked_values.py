@@ -56,7 +56,7 @@ def test_slower_approach_wins_when_the_storm_clears(route, load):
     )
     one_label = route(1, 4, **trip, options={"max_labels": 0})
     assert (one_label.status, one_label.lower_bound_s) == ("undecided", 3900)
-    assert "would arrive at 2019-01-05 09:05Z" in one_label.reason
+    assert "leave at 2019-01-05 08:45Z and arrive at 2019-01-05 09:05Z" in one_label.reason
     stopping = route(1, 4, **trip, wait=True)
     assert (stopping.travel_s, stopping.waits_s, stopping.steps[1].enter_at) == (
         3900,

@@ -17,6 +17,7 @@ WRITES = [
     "SELECT prao_tag_area('POLYGON((9 47, 9 48, 10 48, 9 47))', 'city')",
     "INSERT INTO prao.turn_restriction VALUES ('{3,4}'); TRUNCATE prao.turn_restriction",
     "INSERT INTO prao.edge_limit VALUES (0, 'height', 3)",
+    "INSERT INTO prao.closure (edge) VALUES (0); TRUNCATE prao.closure",
     "CREATE TEMP TABLE edges AS TABLE prao.edge; TRUNCATE prao.edge; INSERT INTO prao.edge TABLE edges",
 ]
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 from .worlds import EIGHT
 
 HOUR = 3600
+INSTANT = Fraction(1, 10**7)
 
 
 class SlowSolver:
@@ -51,7 +52,7 @@ class SlowSolver:
     def risk(self, edge, tail, head, cost, enter, from_x=0, to_x=1):
         points = []
         for hour in range(enter // HOUR, (enter + cost) // HOUR + 1):
-            times = max(enter, hour * HOUR), min(enter + cost, (hour + 1) * HOUR)
+            times = max(enter, hour * HOUR), min(enter + cost, (hour + 1) * HOUR - INSTANT)
             points += [(Fraction(time - enter) / cost if cost else end, hour) for end, time in enumerate(times)]
         return max(
             (

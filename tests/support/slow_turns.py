@@ -1,10 +1,14 @@
 """The slow solver under turn restrictions and limits. It keeps each route's whole history, and tries every step."""
 
 import heapq
+from collections import Counter
 from functools import cache
 from itertools import count
 from typing import NamedTuple
 
+import pytest
+
+from .faces import FACES, ask
 from .slow_solvers import HOUR, SlowSolver
 
 
@@ -113,3 +117,31 @@ class SlowTurns(SlowSolver):
             way = next(way for way in self.stretches if (way.edge, way.forward) == (edge, forward))
             history += ((edge, forward, way.head),)
             assert self.memory(history), history
+
+
+def assert_best_everywhere(db, sql, solver, trip, wait, faces=FACES):
+    best = solver.with_stops() if wait else solver.without_stops()
+    for face in faces:
+        found = ask(face, db, sql, **trip, wait=wait)
+        if best is None:
+            assert (found.status, bool(found.reason)) == ("no_route", True), face
+            continue
+        assert (found.status, found.travel_s) == ("optimal", pytest.approx(best, abs=1e-4)), face
+        solver.assert_lawful(found)
+        if not isinstance(trip["source"], tuple):
+            solver.assert_allowed(found)
+    return found
+
+
+def lone_edges(world, avoid):
+    """Those that a point is sure to belong to."""
+    pairs = Counter(frozenset(edge[1:3]) for edge in world.edges)
+    joined = set(world.edges[0][1:3])
+    for _ in world.edges:
+        joined |= {end for pair in pairs if pair & joined for end in pair}
+    return [
+        edge
+        for edge in world.edges
+        if pairs[frozenset(edge[1:3])] == 1 and edge.source != edge.target and edge.source in joined
+        if not set(edge.keywords) & set(avoid)
+    ]

@@ -35,7 +35,8 @@ class World:
     """`weather[variable][hour][vertex]` is (value, confidence), with hours counted from 08:00.
 
     A field also has `ranges`: by variable, hour and vertex a low and a high, and by ("edge", id) those and a gap.
-    `restrictions` and `limits` are rows of their tables.
+    `restrictions` and `limits` are rows of their tables. A closure is an edge, seconds from 08:00 or None for its
+    start and its end, a keyword and a direction.
     """
 
     edges: list
@@ -45,6 +46,7 @@ class World:
     ranges: dict = field(default_factory=dict)
     restrictions: list = field(default_factory=list)
     limits: list = field(default_factory=list)
+    closures: list = field(default_factory=list)
 
     def __post_init__(self):
         self.edges = [Edge(*edge) for edge in self.edges]
@@ -63,6 +65,7 @@ class World:
             for table, rows in (
                 ("turn_restriction (path, via, keyword)", self.restrictions),
                 ("edge_limit (edge, quantity, most, forward)", self.limits),
+                ("closure (edge, during, keyword, forward)", map(closure_row, self.closures)),
             ):
                 with cursor.copy(f"COPY prao.{table} FROM STDIN") as copy:
                     for row in rows:
@@ -101,6 +104,12 @@ class World:
         return Forecast(
             [Series(name, None, name, [each.hour for each in some], some, "") for name, some in hourly.items()]
         )
+
+
+def closure_row(closure):
+    edge, *bounds, keyword, forward = closure
+    starts, ends = ("" if seconds is None else at(minutes=seconds / 60).isoformat() for seconds in bounds)
+    return edge, f"[{starts},{ends})", keyword, forward
 
 
 def put(sql, variable, hour, samples):
@@ -162,6 +171,13 @@ def random_restriction(rng, world):
 def random_limit(rng, world):
     quantity, most = rng.choice([("height", 3), ("height", 4), ("weight", 7.5), ("weight", 40), ("axle_load", 8)])
     return rng.choice(world.edges).id, quantity, most, rng.choice([None, True, False])
+
+
+def random_closure(rng, world):
+    edge, starts = rng.choice(world.edges), 120 * rng.randrange(-10, 150)
+    ends = rng.choice([starts + 120 * rng.randint(1, 60)] * 8 + [None])
+    forward = None if edge.source == edge.target else rng.choice([None, None, True, False])
+    return edge.id, rng.choice([starts] * 8 + [None]), ends, rng.choice([None] * 4 + KEYWORDS[:1]), forward
 
 
 def ruled_world(seed):

@@ -1,4 +1,4 @@
-"""The paper's two examples, run in a database of their own."""
+"""The paper's two examples and a plan for a driver, run in a database of their own."""
 
 import textwrap
 from collections.abc import Callable
@@ -23,7 +23,7 @@ _OBSTACLES = {"avoid": ["city"], "avoid_weather": ["wind > 40 mph", "temperature
 
 
 def demo(dsn: str | None, map_path: Path, show: Callable[[str], object]) -> None:
-    """Run both examples in a new database on the server that `dsn` names, showing the SQL and its results."""
+    """Run the examples in a new database on the server that `dsn` names, showing the SQL and its results."""
     with connect(_new_database(resolve_dsn(dsn))) as db:
         db.init()
         _run_script(db, "chemical_network.sql", show)
@@ -33,6 +33,7 @@ def demo(dsn: str | None, map_path: Path, show: Callable[[str], object]) -> None
         db.generate_network("roads", _REGION_VERTICES, replace=True)
         _run_script(db, "supply_chain.sql", show)
         db.write_map(map_path, _DEPOT, _STORE, **_OBSTACLES, depart_at=datetime(2026, 7, 6, 11, 40, tzinfo=UTC))
+        _run_script(db, "dispatch.sql", show)
 
 
 def _new_database(dsn: str) -> str:

@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, datetime, tzinfo
 from pathlib import Path
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
 from ...base.errors import InputError
 from ...base.progress import progress_bar
 from ...text.table import Row, Table, heading_key
+from ...text.times import in_zone, named_zone
 from ..hours import hour_of, hour_start, hour_text
 from ..options import Options
 from ..samples import Floats, Forecast, Integers, Samples, Series, Target
@@ -61,12 +61,7 @@ def read_csv(paths: list[Path], source: str, target: Target, options: Options, p
 
 
 def _zone(name: str | None, table: Table) -> tzinfo | None:
-    if times_are_utc(table) or (name or "").upper() == "UTC":
-        return UTC
-    try:
-        return ZoneInfo(name) if name else None
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(f"{name!r} is not a time zone", "Name one such as UTC or Europe/Vienna.") from None
+    return UTC if times_are_utc(table) else named_zone(name) if name else None
 
 
 class _Reader:
@@ -158,20 +153,7 @@ class _Reader:
         return self._hours[key]
 
     def _zoned(self, when: datetime, row: Row) -> datetime:
-        if when.tzinfo:
-            return when
-        if not self._zone:
-            raise row.error(
-                f"{when.isoformat()} has no time zone",
-                "Pass --timezone UTC, or a zone such as Europe/Vienna, or add the offset to each time.",
-            )
-        when = when.replace(tzinfo=self._zone)
-        if when.utcoffset() != when.replace(fold=1).utcoffset():
-            raise row.error(
-                f"{when:%Y-%m-%d %H:%M} is skipped or repeated by a clock change in {self._zone}",
-                "Add the offset to that time, as in 02:00+01:00.",
-            )
-        return when
+        return in_zone(when, self._zone, row.origin())
 
     def _error(self, record: Floats, message: str, hint: str) -> InputError:
         return InputError(f"{self._paths[int(record[_FILE])]}, line {int(record[_LINE])}: {message}", hint)

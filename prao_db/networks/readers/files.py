@@ -7,6 +7,7 @@ from typing import Any
 
 from ...base.errors import InputError
 from ...base.extras import require
+from ...text.times import named_zone
 from ..network import Network
 from .osm.map_file import refuse_overpass_json
 from .osm.profile import Profile
@@ -41,7 +42,7 @@ _SIZES = {
     "axle_load_t": (11.5, 0.1, 200),
 }
 _OPTIONS = {
-    _OSM: {"profile", *_SIZES},
+    _OSM: {"profile", "timezone", *_SIZES},
     _CNODE: {"speed_kmh", "crs"},
     _CSV: _ROW_OPTIONS | {"encoding"},
     _LINES: _ROW_OPTIONS | {"encoding", "layer"},
@@ -79,11 +80,12 @@ def read_files(names: Sequence[str | os.PathLike[str]], progress: bool = False, 
     row_options = Options(**{name: given[name] for name in given.keys() & _ROW_OPTIONS})
 
     if kind == _OSM:
+        zone = str(named_zone(given.pop("timezone"))) if "timezone" in given else None
         profile = _profile(**given)
         require("osm", "osmium")
         from .osm.extract import read_osm
 
-        return read_osm(paths, profile, progress)
+        return read_osm(paths, profile, progress, zone)
     if kind == _CNODE:
         from .cnode_cedge import read_cnode_cedge
 

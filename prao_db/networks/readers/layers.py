@@ -97,13 +97,32 @@ def read_polygons(path: Path, layer: str | None, where: str | None, crs: str | N
             f"{path} has no polygons" + (f" where {where}" if where else ""),
             "Give a layer of areas. Buffer lines or points first.",
         )
-    crs = crs or found.crs
+    return _ewkb_in_degrees(polygons, crs or found.crs, path)
+
+
+def read_areas(
+    path: Path, layer: str | None, crs: str | None, encoding: str | None
+) -> tuple[list[str | None], dict[str, list[str]]]:
+    """Each feature's polygons as hexadecimal EWKB, or None if it has none, and each field's cells as text."""
+    found = _read(path, "Polygon", layer, encoding=encoding, datetime_as_string=True)
+    polygons, rows = _parts(found.shapes, shapely.GeometryType.POLYGON)
+    areas: list[str | None] = [None] * len(found.shapes)
+    if len(polygons):
+        having, groups = np.unique(rows, return_inverse=True)
+        shapes = _ewkb_in_degrees(shapely.geometrycollections(polygons, indices=groups), crs or found.crs, path)
+        for row, ewkb in zip(having.tolist(), shapes, strict=True):
+            areas[row] = ewkb.hex()
+    cells = {name: map(_plain, column.tolist()) for name, column in found.fields.items()}
+    return areas, {name: ["" if cell is None else str(cell).strip() for cell in each] for name, each in cells.items()}
+
+
+def _ewkb_in_degrees(shapes: Shapes, crs: str | None, path: Path) -> list[bytes]:
     # A straight side in a projection is a curve in degrees, so it needs points along it.
     if crs not in (None, "EPSG:4326"):
-        lengths = shapely.length(polygons)
-        polygons = shapely.segmentize(polygons, np.where(lengths > 0, lengths / 256, 1))
-    polygons = shapely.transform(polygons, lambda points: to_degrees(points, crs, lambda _: str(path)))
-    return list(shapely.to_wkb(shapely.set_srid(polygons, 4326), include_srid=True))
+        lengths = shapely.length(shapes)
+        shapes = shapely.segmentize(shapes, np.where(lengths > 0, lengths / 256, 1))
+    shapes = shapely.transform(shapes, lambda points: to_degrees(points, crs, lambda _: str(path)))
+    return list(shapely.to_wkb(shapely.set_srid(shapes, 4326), include_srid=True))
 
 
 def _parts(shapes: Shapes, wanted: int) -> tuple[Shapes, Integers]:
@@ -123,7 +142,7 @@ def _plain(cell: object) -> object:
     return None if isinstance(cell, float) and math.isnan(cell) else cell
 
 
-def _read(path: Path, kind: str, layer: str | None, where: str | None = None, encoding: str | None = None) -> _Layer:
+def _read(path: Path, kind: str, layer: str | None, where: str | None = None, **reading: Any) -> _Layer:
     # An absolute path, because GDAL would fetch one that looks like a URL.
     source = str(path.absolute())
     try:
@@ -131,7 +150,7 @@ def _read(path: Path, kind: str, layer: str | None, where: str | None = None, en
             warnings.simplefilter("ignore")
             layer = _choose_layer(path, pyogrio.list_layers(source).tolist(), kind, layer)
             about, feature_ids, wkb, fields = pyogrio.raw.read(
-                source, layer=layer, where=where, encoding=encoding, force_2d=kind != "LineString", return_fids=True
+                source, layer=layer, where=where, force_2d=kind != "LineString", return_fids=True, **reading
             )
     except InputError:
         raise

@@ -68,6 +68,7 @@ function drawChart(limit, goTo) {
     const [value, place] = scene.route.length
       ? [forecastAt(limit.route, Math.min(time, scene.route.at(-1)[2])), "at the vehicle"]
       : [forecastAt(limit.direct, time), "at worst on the obstacle-free route"];
-    reading.textContent = ` · ${value === null ? "no forecast" : `${figure(value)} ${limit.unit}`} ${place}`;
+    const absent = limit.everywhere ? "no forecast" : "not such a road, or no forecast,";
+    reading.textContent = ` · ${value === null ? absent : `${figure(value)} ${limit.unit}`} ${place}`;
   };
 }

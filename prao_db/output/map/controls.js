@@ -20,7 +20,7 @@ function writeSummary() {
   }
 }
 
-// Returns the element that counts the roads closed by weather.
+// Returns the elements that count the roads closed by weather and by closures.
 function writeLegend() {
   const entry = (shown, kind, text, note = "") => {
     if (!shown) return null;
@@ -35,7 +35,9 @@ function writeLegend() {
   entry(scene.direct.length, "direct", "Obstacle-free route");
   entry(scene.route.length, "vehicle", "Vehicle");
   entry(scene.stops.length, "stop", "Stop");
+  entry(roads.some((road) => road.parking), "parking", "Place to stop");
   const byWeather = entry(scene.limits.length, "weather", "Closed by weather");
+  const byClosure = entry(scene.closures.length, "closure", "Closed at this time");
   entry(byKeyword, "keyword", "Closed by keyword", count(byKeyword, "road"));
   entry(byArea || scene.area.length, "area", "Closed by the area", count(byArea, "road"));
   const byLimit = roads.filter((road) => road.limits).length, forLocals = roads.filter((road) => road.local).length;
@@ -46,7 +48,7 @@ function writeLegend() {
   entry(gaps, "unknown", "No forecast");
   if (roads.length === scene.roads.total) entry(true, "road", "Other roads");
   else entry(true, "road", `Other roads: only ${roads.length.toLocaleString("en")} of ${count(scene.roads.total, "road")} are drawn`);
-  return byWeather;
+  return [byWeather, byClosure];
 }
 
 function doingAt(time) {
@@ -59,7 +61,7 @@ function doingAt(time) {
 }
 
 writeSummary();
-const weatherCount = writeLegend();
+const [weatherCount, closureCount] = writeLegend();
 let chartCursors = [];
 let playing = null;
 
@@ -70,6 +72,7 @@ function goTo(time) {
   slider.setAttribute("aria-valuetext", byId("clock").textContent);
   byId("doing").textContent = doingAt(view.time);
   if (weatherCount) weatherCount.textContent = count(weatherIn(hourAt(view.time)).count, "road");
+  if (closureCount) closureCount.textContent = count(closedAt(view.time).length, "road");
   for (const moveCursor of chartCursors) moveCursor(view.time);
   redrawMap();
 }

@@ -12,7 +12,7 @@ function points(steps) {
   return line;
 }
 
-const inArea = bytes(scene.roads.inArea), local = bytes(scene.roads.local);
+const inArea = bytes(scene.roads.inArea), local = bytes(scene.roads.local), parking = bytes(scene.roads.parking);
 const roadIds = scene.roads.ids.split(" ");
 const roads = scene.roads.lines.map((steps, place) => ({
   place,
@@ -23,6 +23,7 @@ const roads = scene.roads.lines.map((steps, place) => ({
   inArea: hasBit(inArea, place),
   limits: scene.roads.limits[place],
   local: hasBit(local, place),
+  parking: hasBit(parking, place),
 }));
 for (const hour of scene.limits.flatMap((limit) => limit.hours)) {
   hour.closed = bytes(hour.closed);
@@ -35,6 +36,9 @@ function hourAt(time) {
 }
 
 const limitsClosing = (road, hour) => scene.limits.filter((limit) => hasBit(limit.hours[hour].closed, road.place));
+
+const closuresAt = (time) => scene.closures.filter(({ spells }) => spells.some(([from, until]) => from <= time && time < until));
+const closedAt = (time) => [...new Set(closuresAt(time).flatMap((closure) => closure.roads))].map((place) => roads[place]);
 
 // The part of a timed line that has been driven. Its last point is where the vehicle is.
 function drivenBy(line, time) {

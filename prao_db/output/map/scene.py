@@ -11,14 +11,14 @@ from ...server.session import Connection
 from ..results import Route
 from ..terminal import summary
 from ..track import stops, track
-from ..wording import distance, duration, printable, vehicle_words
+from ..wording import distance, duration, printable, rezoned, vehicle_words
 from .frame import Frame
 
 # These bound the page's size, whatever the network's. A long trip or many limits get fewer roads and cells.
 _MOST_ROADS, _MOST_ROAD_HOURS = 24_000, 1_200_000
 _MOST_CELLS_ACROSS, _MOST_CELL_HOURS = 48, 120_000
 _TRACK_DETAIL_UNITS, _TRACK_DETAIL_S = 4, 30
-# With no route, the slider runs on this long, to show whether the weather clears.
+# With no route, the slider runs on this long, to show whether the way clears.
 _HOURS_WITHOUT_A_ROUTE = 12
 
 
@@ -29,6 +29,7 @@ class _Road(NamedTuple):
     in_area: bool
     limits: str | None
     is_local: bool
+    to_stop_at: bool
     source_key: int
     target_key: int
     line: list[list[float]]
@@ -40,8 +41,10 @@ class _Server:
 
     def __init__(self, connection: Connection, query: str) -> None:
         self._connection, self._query = connection, query
-        statement = "SELECT (q).horizon, cardinality((q).limits) FROM (SELECT %s::prao_internal.query) given (q)"
-        self.horizon, self.limit_count = self._rows(statement, [query])[0]
+        statement = (
+            "SELECT (q).horizon, cardinality((q).limits), (q).closing FROM (SELECT %s::prao_internal.query) given (q)"
+        )
+        self.horizon, self.limit_count, self.closing = self._rows(statement, [query])[0]
 
     def _rows(self, statement: str, parameters: list[Any]) -> list[Any]:
         return self._connection.execute(statement, parameters).fetchall()
@@ -68,7 +71,8 @@ def _clock(server: _Server, route: Route, direct: Route) -> _Clock:
     start_s = route.depart_at.timestamp() % 3600
     span_s = max(route.travel_s or 0, direct.travel_s or 0, 1)
     if not route.found:
-        span_s = max(span_s, min(server.horizon, _HOURS_WITHOUT_A_ROUTE) * 3600 - start_s - 1)
+        hours = _HOURS_WITHOUT_A_ROUTE if server.closing else min(server.horizon, _HOURS_WITHOUT_A_ROUTE)
+        span_s = max(span_s, hours * 3600 - start_s - 1)
     # From the horizon on the weather no longer changes, so the page repeats that hour.
     hours = min(int((start_s + span_s) // 3600), server.horizon) + 1
     return _Clock(start_s, span_s, hours, hours * max(server.limit_count, 1))
@@ -108,6 +112,7 @@ def _packed_roads(roads: list[_Road], frame: Frame) -> dict[str, Any]:
         "inArea": _bits((n for n, road in enumerate(roads) if road.in_area), len(roads)),
         "limits": {n: road.limits for n, road in enumerate(roads) if road.limits},
         "local": _bits((n for n, road in enumerate(roads) if road.is_local), len(roads)),
+        "parking": _bits((n for n, road in enumerate(roads) if road.to_stop_at), len(roads)),
         "total": roads[0].total if roads else 0,
     }
 
@@ -189,7 +194,7 @@ def _weather(
         "direct": _profiles(server, direct) if route.found else _hourly_worst(server, direct, roads, clock),
     }
     limits = []
-    for blocker, (label, sign, threshold, unit, per_unit) in enumerate(server.ask("map_limits"), 1):
+    for blocker, (label, sign, everywhere, threshold, unit, per_unit) in enumerate(server.ask("map_limits"), 1):
         own = [(held, excesses or []) for number, _, held, excesses in fields if number == blocker]
         by_hour = [
             {
@@ -201,7 +206,7 @@ def _weather(
         ]
         limit = {"label": printable(label), "sign": sign, "threshold": threshold, "unit": printable(unit)}
         charts = {name: _pieces(rows, blocker, threshold, sign * per_unit) for name, rows in profiles.items()}
-        limits.append(limit | charts | {"hours": by_hour})
+        limits.append(limit | charts | {"everywhere": everywhere, "hours": by_hour})
     return {"limits": limits, "cell": cell, "cells": list(cells)}
 
 
@@ -222,17 +227,36 @@ def _words(route: Route, direct: Route, depart_at: datetime, asked: dict[str, An
         facts.append(("vehicle", vehicle))
     if asked["avoid_weather"]:
         facts.append(("closes at", f"a risk of {asked['alpha']:g}" + ", or unknown weather" * bool(asked["cautious"])))
+    options, remarks = asked["options"] or {}, (route.reason, *route.warnings, *route.notices)
+    if "margin" in options:
+        facts.append(("margin", str(options["margin"])))
+    if "stop_at" in options:
+        facts.append(("may stop at", ", ".join(["the start", *options["stop_at"]])))
     return {
         "headline": headline,
         "status": route.status,
         "facts": [(label, printable(fact)) for label, fact in facts],
-        "remarks": [printable(text) for text in (route.reason, *route.warnings, *route.notices) if text],
+        "remarks": [printable(rezoned(text, depart_at.tzinfo)) for text in remarks if text],
     }
 
 
 def _restricted_junctions(server: _Server, *ways: Route) -> list[Any]:
     rows = (server.ask("map_turns", ("bigint[]", way.edges), ("boolean[]", way.forward)) for way in ways if way.edges)
     return list(dict.fromkeys(junction for junctions in rows for junction in junctions))
+
+
+def _closures(server: _Server, roads: list[_Road], clock: _Clock) -> list[dict[str, Any]]:
+    places = {road.id: n for n, road in enumerate(roads)}
+    return [
+        {
+            "name": printable(name),
+            "spells": [[from_us / 1e6, until_us / 1e6] for from_us, until_us in spells_us],
+            "roads": sorted({places[edge] for edge in edges}),
+        }
+        for name, spells_us, edges in server.ask(
+            "map_closed_roads", ("float8", clock.span_s), ("bigint[]", list(places))
+        )
+    ]
 
 
 def _end(server: _Server, end: int | str) -> Any:
@@ -265,6 +289,7 @@ def read_scene(connection: Connection, query: str, route: Route, direct: Route, 
         "ends": [frame.point(end) for end in ends],
         "stops": [[*frame.point(fix), fix.elapsed_s, step.wait_s, duration(step.wait_s)] for step, fix in stops(route)],
         "turns": [frame.point(junction) for junction in _restricted_junctions(server, route, direct)],
+        "closures": _closures(server, roads, clock),
         "roads": _packed_roads(roads, frame),
         "area": [[frame.line(ring) for ring in rings] for (rings,) in area],
     }

@@ -17,6 +17,7 @@ const paths = {
   area: roadPath((road) => road.inArea),
   limit: roadPath((road) => road.limits),
   local: roadPath((road) => road.local),
+  parking: roadPath((road) => road.parking),
   polygons: scene.area.map((rings) => pathOf(rings.map(points))),
   route: pathOf([scene.route]),
   direct: pathOf([scene.direct]),
@@ -43,9 +44,11 @@ function shadeColour(shade) {
 function fieldImage(hour) {
   const image = Object.assign(document.createElement("canvas"), { width: columns * FIELD_DETAIL, height: rows * FIELD_DETAIL });
   const pixels = new ImageData(image.width, image.height);
+  // A limit on some roads is shaded only if there is no other.
+  const shaded = scene.limits.filter((limit, _, all) => limit.everywhere || !all.some((other) => other.everywhere));
   // The worst of the limits. A missing forecast shows unless another limit is already past.
   const shades = scene.cells.map((_, sample) => {
-    const each = scene.limits.map((limit) => limit.hours[hour].shades[sample]);
+    const each = shaded.map((limit) => limit.hours[hour].shades[sample]);
     return each.includes(0) && Math.max(...each) <= 128 ? 0 : Math.max(...each);
   });
   influences.forEach((near, pixel) => {
@@ -100,6 +103,8 @@ function drawLines(driven) {
   stroke(paths.area, colour("area"), 1.8 * weight);
   stroke(paths.keyword, colour("keyword"), 1.8 * weight);
   stroke(paths.limit, colour("limit"), 2.4 * weight);
+  stroke(pathOf(closedAt(view.time).map((road) => road.line)), colour("closure"), 2.4 * weight);
+  stroke(paths.parking, colour("parking"), 12);
   stroke(paths.route, "#fff", 8);
   stroke(paths.route, colour("ahead"), 5);
   stroke(pathOf([driven]), colour("route"), 5);
@@ -216,9 +221,10 @@ function nameRoadAt(x, y) {
   tip.hidden = !road;
   if (!road) return;
   const limits = limitsClosing(road, hourAt(view.time)).map((limit) => `${limit.label} in this hour`);
-  const causes = [road.keywords, road.inArea && "the area", road.limits, ...limits].filter(Boolean);
+  const closures = closuresAt(view.time).filter((closure) => closure.roads.includes(road.place)).map(({ name }) => name);
+  const causes = [road.keywords, road.inArea && "the area", road.limits, ...closures, ...limits].filter(Boolean);
   const lines = [`${road.name ?? "Unnamed road"} · edge ${road.id}`, ...causes.map((cause) => `Closed by ${cause}`)];
-  tip.textContent = [...lines, ...(road.local ? ["Local access only"] : [])].join("\n");
+  tip.textContent = [...lines, road.local && "Local access only", road.parking && "A place to stop"].filter(Boolean).join("\n");
   tip.style.left = `${Math.max(4, Math.min(x + 12, canvas.clientWidth - tip.offsetWidth - 4))}px`;
   tip.style.top = `${y > 80 ? y - tip.offsetHeight - 10 : y + 16}px`;
 }

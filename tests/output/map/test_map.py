@@ -164,3 +164,15 @@ def test_the_rules_of_the_road_are_drawn_and_named(valley, sql, show):
     (west, y), (east, _) = page.run("return roads.find((road) => road.id === '23').line")
     page.run("nameRoadAt(...onScreen(arguments[0]))", [(west + east) / 2, y])
     assert page.text("tip").endswith("Closed by height: 4.2 m is over the 3.8 m limit")
+
+
+def test_closures_follow_the_slider_and_times_are_in_the_zone_of_the_departure(valley, sql, show, hostile_name):
+    sql("INSERT INTO prao.closure (edge, during, reason) VALUES (34, tstzrange(NULL, %s), %s)", [at(2), hostile_name])
+    page = show(1, 4, **STORM)
+    assert "eave at 2019-01-05 10:40+01:00 and arrive at 2019-01-05 11:10+01:00" in page.text("remarks")
+    assert ("Closed at this time\n1 road" in page.text("legend"), page.browser.title) == (True, "No route")
+    page.slide_to(7200)
+    assert "Closed at this time\n0 roads" in page.text("legend")
+    page = show(1, 4, **STORM, wait=True, margin="5 min", stop_at=["tunnel"])
+    assert "safe from 5 min early" in page.text("facts")
+    assert "Place to stop" in page.text("legend")

@@ -77,10 +77,14 @@ def _first_verdict(tags: Tags, vehicle: str, modes: list[str], direction: str) -
 
 def clauses(text: str) -> list[tuple[str, str]]:
     """The values of a tag, each with its condition, as in `no @ (22:00-06:00); destination @ weight>7.5`."""
-    parts = (part.partition("@") for part in re.split(r";(?![^(]*\))", text))
-    found = [(value.strip(), condition.strip()) for value, _, condition in parts]
-    # Without brackets, the later parts of a condition look like values.
-    return [(value, condition) for value, condition in found if condition or "@" not in text]
+    found: list[tuple[str, str]] = []
+    for value, at, condition in (part.partition("@") for part in re.split(r";(?![^(]*\))", text)):
+        if found and found[-1][1] and not at:
+            # Without brackets, the later parts of a condition look like values.
+            found[-1] = found[-1][0], f"{found[-1][1]};{value}"
+        else:
+            found.append((value.strip(), condition.strip()))
+    return found
 
 
 def conditional_bans(tags: Tags, vehicle: str, direction: str) -> Iterator[tuple[str, Access, str]]:

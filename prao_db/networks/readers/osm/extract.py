@@ -16,9 +16,11 @@ from ....base.progress import progress_bar
 from ...geometry import Flags, Floats, Integers, on_earth
 from ...network import CLOSED, LeftOutRoad, Network, seconds_to_drive
 from ..junctions import cut_at_junctions, without_repeats
+from .bans import add_closures
 from .left_out import Row, links_between
 from .map_file import OVERPASS_HINT, inspect
 from .marks import Marks, hindered_segments
+from .parking import PARKING, PARKING_KEYS, Segments, is_parking, parking_segments
 from .profile import NODE_KEYS, Node, Profile, Refusal, Road, decides
 from .restrictions import LEFT_OUT, RELATION_TYPES, Relation, add_restrictions, read_relation
 
@@ -26,8 +28,11 @@ _UNITS_PER_DEGREE = 1e7
 Verdict = TypeVar("Verdict", Road, Refusal)
 
 
-def read_osm(paths: Sequence[Path], profile: Profile, progress: bool = False) -> Network:
-    """Read one or more extracts as one network. A way that several of them hold is taken once."""
+def read_osm(paths: Sequence[Path], profile: Profile, progress: bool = False, zone: str | None = None) -> Network:
+    """Read one or more extracts as one network. A way that several of them hold is taken once.
+
+    `zone` is that of bans by the hour.
+    """
     extract = _Extract(profile)
     with progress_bar(progress, "reading the map", "ways") as bar:
         for path in paths:
@@ -39,14 +44,14 @@ def read_osm(paths: Sequence[Path], profile: Profile, progress: bool = False) ->
                     extract.add_node(item)
                 else:
                     extract.add_relation(item)
-    return extract.network(", ".join(map(str, paths)))
+    return extract.network(", ".join(map(str, paths)), zone)
 
 
 def _filters() -> Iterator[osmium.BaseFilter]:
     """What is of no interest never reaches Python."""
     for entity, wanted in (
-        (osmium.osm.NODE, KeyFilter(*NODE_KEYS)),
-        (osmium.osm.WAY, KeyFilter("highway", "route")),
+        (osmium.osm.NODE, KeyFilter(*NODE_KEYS, *PARKING_KEYS)),
+        (osmium.osm.WAY, KeyFilter("route", *PARKING_KEYS)),
         (osmium.osm.RELATION, TagFilter(*[("type", name) for name in RELATION_TYPES])),
     ):
         wanted.enable_for(entity)
@@ -94,6 +99,8 @@ class _Extract:
         self._refused: _Ways[Refusal] = _Ways()
         self._roads = self._driven.verdicts
         self._skipped: Counter[str] = Counter()
+        # The nodes of each place to park.
+        self._parking: list[list[int]] = []
 
     def stream(self, path: Path) -> Iterator[Any]:
         found = inspect(path)
@@ -123,7 +130,10 @@ class _Extract:
             ) from None
 
     def add_node(self, node: Any) -> None:
-        deciding = tuple(tag for tag in _tags_of(node).items() if decides(tag[0]))
+        tags = _tags_of(node)
+        if is_parking(tags):
+            self._parking.append([node.id])
+        deciding = tuple(tag for tag in tags.items() if decides(tag[0]))
         if deciding not in self._node_verdicts:
             self._node_verdicts[deciding] = self.profile.node(dict(deciding))
         verdict = self._node_verdicts[deciding]
@@ -137,6 +147,10 @@ class _Extract:
         if way.id in self._seen_ways:
             return
         tags = _tags_of(way)
+        if is_parking(tags):
+            self._parking.append([node.ref for node in way.nodes])
+        if "highway" not in tags and "route" not in tags:
+            return
         deciding = tuple(tag for tag in tags.items() if decides(tag[0]))
         if deciding not in self._verdicts:
             self._verdicts[deciding] = self.profile.road(dict(deciding))
@@ -166,7 +180,7 @@ class _Extract:
         self._locations.clear()
         return np.frombuffer(coordinates).reshape(-1, 2)[which] / _UNITS_PER_DEGREE
 
-    def network(self, origin: str) -> Network:
+    def network(self, origin: str, zone: str | None) -> Network:
         nodes, ways = self._driven.row()
         if not len(nodes):
             raise self._no_roads(origin)
@@ -176,7 +190,10 @@ class _Extract:
                 "Vertex ids cannot be negative. Run `osmium renumber` on the file first.",
             )
         refused_nodes, refused_ways = self._refused.row()
-        points, refused_points = np.split(self._locate(np.append(nodes, refused_nodes)), [len(nodes)])
+        rows = [nodes, refused_nodes, *(np.array(place, np.int64) for place in self._parking)]
+        points, refused_points, *places = np.split(
+            self._locate(np.concatenate(rows)), np.cumsum([*map(len, rows)])[:-1]
+        )
 
         present, joined = on_earth(points), _joined(ways, points)
         if not present.any() or (self._has_inline_nodes and not present.all()):
@@ -187,15 +204,19 @@ class _Extract:
         if not joined.any():
             raise self._no_roads(origin)
         hindered, owners = hindered_segments(nodes, points, joined, self._marked)
-        pieces = cut_at_junctions(nodes, points, joined, np.bincount(hindered, minlength=len(joined)) > 0)
+        places = [known for place in places if len(known := place[on_earth(place)])]
+        parked, counts = parking_segments(places, Segments(nodes, points, joined, ways, [r.kind for r in self._roads]))
+        alone = np.bincount(np.append(hindered, parked), minlength=len(joined)) > 0
+        pieces = cut_at_junctions(nodes, points, joined, alone)
         edge_ways = ways[pieces.firsts]
         marks = Marks.of_ways(self._roads, edge_ways)
         marks.add_hindrances(np.searchsorted(pieces.firsts, hindered), owners, self._marked)
         marks.add_lent_keywords(nodes, pieces, self._marked)
+        marks.add_keyword(np.searchsorted(pieces.firsts, parked), PARKING)
         costs, reverse_costs = self._costs(edge_ways, pieces.lines.lengths_m(), clipped)
         costs[marks.closed] = reverse_costs[marks.closed] = CLOSED
 
-        counts = Counter(f"ways with {doubt}" for road in self._roads for doubt in road.doubts)
+        counts.update(f"ways with {doubt}" for road in self._roads for doubt in road.doubts)
         counts["ways cut at a node that the file lacks"] = int((clipped & drawn).sum())
         counts["edges closed at a barrier"] = int(marks.closed.sum())
         left_out_roads, left_out_links = self._left_out(Row(nodes, pieces), refused_nodes, refused_ways, refused_points)
@@ -219,6 +240,7 @@ class _Extract:
             imported_for={"profile": self.profile.vehicle, **self.profile.sizes},
         )
         network.notes += marks.notes()
+        add_closures(network, marks.bans, zone)
         add_restrictions(network, list(self._relations.values()), self._seen_ways, edge_ways)
         return network
 

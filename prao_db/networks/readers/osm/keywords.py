@@ -4,7 +4,7 @@ import re
 
 from ...limits import HAZMAT_BAN, tunnel_keywords
 from .access import DIRECTIONS, MODES, Access, Tags, clauses, conditional_bans, meaning
-from .sizes import names_a_size
+from .bans import timed_rules
 
 UNPAVED_TOP_KMH = {
     **dict.fromkeys(("compacted", "fine_gravel", "crushed_limestone", "decomposed_granite"), 50),
@@ -51,9 +51,9 @@ def ban_keywords(tags: Tags, vehicle: str, directions: list[str]) -> set[str]:
     for direction in directions:
         if any("hazmat" in condition.lower() for _, _, condition in conditional_bans(tags, "truck", direction)):
             keywords.update(HAZMAT_BAN)
-        for _, _, condition in conditional_bans(tags, vehicle, direction):
-            if "hazmat" not in condition.lower() and not names_a_size(condition):
-                keywords.add(CONDITIONAL)
+        for _, access, _ in timed_rules(tags, vehicle, direction):
+            # A closure would shut out local traffic too, so such a road is no short cut at any hour.
+            keywords.update([CONDITIONAL] if access == Access.SHUT else [CONDITIONAL, "destination"])
     if "oneway:conditional" in tags or "locked:conditional" in tags:
         keywords.add(CONDITIONAL)
     return keywords

@@ -10,6 +10,7 @@ from ...geometry import Flags, Floats, Integers, distances_m
 from ...limits import UNKNOWN_LIMIT, unread_notes
 from ...network import EdgeLimit, Keywords
 from ..junctions import Pieces
+from .bans import Ban
 from .profile import UNKNOWN_ACCESS, Node, Road, Rules
 
 
@@ -36,6 +37,7 @@ class Marks:
     keywords: list[Keywords]
     closed: Flags
     limits: list[EdgeLimit] = field(default_factory=list)
+    bans: list[tuple[int, Ban]] = field(default_factory=list)
     unread: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     @classmethod
@@ -43,6 +45,7 @@ class Marks:
         rules = [roads[way].rules for way in edge_ways.tolist()]
         marks = cls([each.keywords for each in rules], np.zeros(len(rules), bool))
         marks.limits = [EdgeLimit(edge, *limit) for edge, each in enumerate(rules) for limit in each.limits]
+        marks.bans = [(edge, ban) for edge, each in enumerate(rules) for ban in each.bans]
         marks.unread.update(tag for road in roads for tag in road.rules.unread)
         return marks
 
@@ -63,9 +66,14 @@ class Marks:
             for edge in range(first, past):
                 self._add(edge, Rules(marked[node].lends, (), ()))
 
+    def add_keyword(self, edges: Integers, keyword: str) -> None:
+        for edge in edges.tolist():
+            self._add(edge, Rules((keyword,), (), ()))
+
     def _add(self, edge: int, rules: Rules) -> None:
         self.keywords[edge] = tuple(sorted({*self.keywords[edge], *rules.keywords}))
         self.limits += [EdgeLimit(edge, *limit) for limit in rules.limits]
+        self.bans += [(edge, ban) for ban in rules.bans]
 
     def notes(self) -> list[str]:
         notes = []

@@ -7,7 +7,8 @@ from ....text import quantities
 from ...limits import UNKNOWN_LIMIT, WEIGHTS
 from ...network import Keywords
 from .access import ACCESS_KEYS, DIRECTIONS, MODES, Access, Tags, Verdict, access_of
-from .keywords import CONDITIONAL, KEYWORD_KEYS, UNPAVED_TOP_KMH, ban_keywords, node_keywords, road_keywords, surfaces
+from .bans import Ban, bans_of
+from .keywords import KEYWORD_KEYS, UNPAVED_TOP_KMH, ban_keywords, node_keywords, road_keywords, surfaces
 from .sizes import LIMIT_KEYS, Limits, limits_of
 
 _CLASS_SPEEDS_KMH = {
@@ -74,12 +75,14 @@ class Rules:
     keywords: Keywords
     limits: tuple[tuple[str, float, bool | None], ...]
     unread: tuple[tuple[str, str], ...]
+    bans: tuple[Ban, ...] = ()
 
 
 @dataclass(frozen=True)
 class Road:
     """A speed of 0 closes that direction. `doubts` names the tags that were not followed."""
 
+    kind: str
     forward_kmh: float
     backward_kmh: float
     rules: Rules
@@ -96,7 +99,7 @@ class Node:
     lends: Keywords
 
     def hinders(self) -> bool:
-        return bool(self.blocks or self.rules.keywords or self.rules.limits)
+        return bool(self.blocks or self.rules.keywords or self.rules.limits or self.rules.bans)
 
 
 @dataclass(frozen=True)
@@ -142,11 +145,9 @@ class Profile:
         )
         verdicts = [access_of(tags, self.vehicle, direction) for direction in driven]
         limits = [self._stored_limits(tags, direction) for direction in DIRECTIONS]
-        rules = _rules(road_keywords(kind, tags, self.vehicle, driven), verdicts, *limits)
-        if CONDITIONAL in rules.keywords:
-            doubts.add(f"a ban by the hour or the season, which is not applied but has the keyword {CONDITIONAL}")
+        rules = _rules(road_keywords(kind, tags, self.vehicle, driven), verdicts, bans_of(tags, self.vehicle), *limits)
         duration_s = quantities.duration_s(tags.get("duration", "")) if kind in _CARRIERS else None
-        return Road(forward_kmh, backward_kmh, rules, duration_s, tuple(sorted(doubts)))
+        return Road(kind, forward_kmh, backward_kmh, rules, duration_s, tuple(sorted(doubts)))
 
     def node(self, tags: Tags) -> Node:
         # The access of a crossing is that of the path over the road.
@@ -163,7 +164,9 @@ class Profile:
             or (verdict.access not in (Access.OPEN, Access.LOCAL) and not barriers <= _PASSABLE)
             or any(limits_of(tags, self.vehicle, self.sizes, direction).stop(self.sizes) for direction in DIRECTIONS)
         )
-        rules = _rules(ban_keywords(tags, self.vehicle, [""]), [verdict], limits, limits)
+        # The segments that take a node's rules may be drawn either way.
+        bans = tuple(ban._replace(forward=None) for ban in (() if is_crossing else bans_of(tags, self.vehicle)))
+        rules = _rules(ban_keywords(tags, self.vehicle, [""]), [verdict], bans, limits, limits)
         return Node(blocks, rules, tuple(node_keywords(tags)))
 
     def _keys(self, key: str, direction: str) -> list[str]:
@@ -214,7 +217,9 @@ class Profile:
         return min(speed, _TRUCK_TOP_KMH) if self.vehicle == "truck" else speed
 
 
-def _rules(keywords: set[str], verdicts: list[Verdict], forward: Limits, backward: Limits) -> Rules:
+def _rules(
+    keywords: set[str], verdicts: list[Verdict], bans: tuple[Ban, ...], forward: Limits, backward: Limits
+) -> Rules:
     unread = {(UNKNOWN_LIMIT, tag) for tag in forward.unread | backward.unread}
     unread |= {(UNKNOWN_ACCESS, tag) for verdict in verdicts for tag in verdict.unread}
     # Where access is not known, a road is at least no short cut.
@@ -224,7 +229,9 @@ def _rules(keywords: set[str], verdicts: list[Verdict], forward: Limits, backwar
     limits: list[tuple[str, float, bool | None]] = [(*limit, None) for limit in sorted(both)]
     for is_forward, own in ((True, forward), (False, backward)):
         limits += [(*limit, is_forward) for limit in sorted(own.mosts.items() - both)]
-    return Rules(tuple(sorted(keywords | {keyword for keyword, _ in unread})), tuple(limits), tuple(sorted(unread)))
+    return Rules(
+        tuple(sorted(keywords | {keyword for keyword, _ in unread})), tuple(limits), tuple(sorted(unread)), bans
+    )
 
 
 def _directions(oneway: str, kind: str, tags: Tags) -> tuple[str, ...]:

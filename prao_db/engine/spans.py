@@ -1,0 +1,101 @@
+"""The rule for a search with stops: safe intervals, projected along each arc. sql/search/spans.sql is its twin.
+
+A label holds every time at which the vehicle can be in its state by that way: from the label's own time up to its
+`until`. It arrives before its `arrived`, and stands for the rest. No time in a state is given to two labels.
+"""
+
+from math import inf
+
+from .buffers import grown, zeros
+from .gate import Gate
+from .keeping import Rule
+from .labels import Labels
+from .roads import Leg, Roads
+from .standing import Standing
+
+NEVER = inf
+# Every slightly longer way adds such a span, and there are very many.
+_SLIVER_US = 6e7
+
+
+class Spans(Rule):
+    """It keeps to the `leaves`, if any are given. If `thrifty`, least driving goes first, and slivers are left out."""
+
+    def __init__(
+        self,
+        labels: Labels,
+        roads: Roads,
+        gate: Gate,
+        standing: Standing,
+        leaves: set[int] | None = None,
+        thrifty: bool = False,
+    ) -> None:
+        Rule.__init__(self, labels)
+        self.leaves, self.thrifty = leaves, thrifty
+        self.source, self.target, self.gate, self.standing = roads.source, roads.target, gate, standing
+        # From then on nothing opens or closes, so being later never gains.
+        self.settled_us = gate.settled_us()
+        self.untils, self.arrived, self.driven = zeros("d", 1024), zeros("d", 1024), zeros("d", 1024)
+        # Each spot's labels in order of time, as a list linked by their numbers plus one.
+        self.firsts, self.laters = zeros("i", 1024), zeros("i", 1024)
+        # Those of the label about to be made. The first may stand at the start for as long as it likes.
+        self.next_until_us = self.next_arrived_us = NEVER
+        self.next_follows, self.next_driven_us = -1, 0.0
+
+    def admits(self, parent: int, state: int, spot: int, time_us: float) -> bool:
+        # Coming back to the start gains nothing on staying there.
+        return bool(state != self.source and (self.leaves is None or state >> 6 in self.leaves))
+
+    def note(self, label: int) -> int:
+        if label >= len(self.untils):
+            self.untils, self.arrived = grown("d", self.untils, 2 * label), grown("d", self.arrived, 2 * label)
+            self.laters, self.driven = grown("i", self.laters, 2 * label), grown("d", self.driven, 2 * label)
+        spot = self.labels.spots[label]
+        if spot >= len(self.firsts):
+            self.firsts = grown("i", self.firsts, 2 * spot)
+        self.untils[label] = min(self.next_until_us, max(self.labels.times[label], self.settled_us) + 1)
+        self.arrived[label], self.driven[label] = self.next_arrived_us, self.next_driven_us
+        if self.next_follows < 0:
+            self.laters[label], self.firsts[spot] = self.firsts[spot], label + 1
+        else:
+            self.laters[label], self.laters[self.next_follows] = self.laters[self.next_follows], label + 1
+        return 0
+
+    def ends_before(self, label: int, aim_us: float) -> bool:
+        """Within a few leaves none is taken to, since passing time there is cheap."""
+        return bool(self.leaves is None and self.untils[label] <= aim_us)
+
+    def next_arrival(self, parent: int, leg: Leg, spot: int, time_us: float, late_us: float) -> float:
+        """The time of the next label that this leg leads to, from time_us on and before late_us, or NEVER."""
+        late_us = late_us if late_us == NEVER else -(-late_us // 1)
+        past_us = min(self.untils[parent] + leg.cost_us, late_us)
+        self.next_follows, rival = -1, (self.firsts[spot] if spot < len(self.firsts) else 0) - 1
+        while time_us < past_us:
+            taken_us = self.labels.times[rival] if rival >= 0 else NEVER
+            if taken_us <= time_us:
+                time_us = max(time_us, self.untils[rival]) if self.untils[rival] <= self.settled_us else NEVER
+                self.next_follows, rival = rival, self.laters[rival] - 1
+                continue
+            opens_us = self.gate.opens_at(leg, time_us - leg.cost_us) + leg.cost_us
+            if opens_us == time_us:
+                self.next_driven_us = self.driven[parent] + leg.cost_us
+                self._lengthen(leg, time_us, past_us, min(late_us, taken_us))
+                if not self.thrifty or self.next_until_us >= min(time_us + _SLIVER_US, late_us):
+                    return time_us
+                opens_us = self.next_until_us
+            time_us = opens_us
+        return NEVER
+
+    def _lengthen(self, leg: Leg, time_us: float, past_us: float, most_us: float) -> int:
+        """By standing if it may, and otherwise by arriving later, though before past_us."""
+        self.next_arrived_us, self.next_until_us = time_us + 1, NEVER
+        if leg.to == self.target:
+            return 0
+        if self.standing.is_place(leg.to):
+            self.next_until_us = self.standing.until(leg.to, time_us, most_us)
+            if self.next_until_us > time_us:
+                return 0
+            most_us = min(most_us, self.standing.next_chance(time_us))
+        closes_us = self.gate.closes_at(leg, time_us - leg.cost_us, min(past_us, most_us) - leg.cost_us)
+        self.next_arrived_us = self.next_until_us = closes_us + leg.cost_us
+        return 0

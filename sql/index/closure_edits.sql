@@ -1,0 +1,61 @@
+-- Triggers that check prao.closure, and keep the index in step with it. rule_edits.sql attaches the second.
+
+-- As it is stored: one valid shape in longitude and latitude.
+CREATE FUNCTION prao_internal.closure_area(area geometry) RETURNS geometry LANGUAGE plpgsql STABLE
+SET search_path FROM CURRENT AS $$
+BEGIN
+    area := prao_internal.valid_area(area);
+    IF GeometryType(area) = 'GEOMETRYCOLLECTION' THEN
+        area := ST_CollectionExtract(ST_UnaryUnion(area), 3);
+    END IF;
+    IF (ST_Dimension(area) = 2 AND NOT ST_IsEmpty(area)) IS NOT TRUE THEN
+        PERFORM prao_internal.refuse('the area of a closure is empty', 'Give polygons that have an inside.', '23514');
+    END IF;
+    RETURN area;
+END $$;
+
+CREATE FUNCTION prao_internal.tidy_closure() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    NEW.keyword := nullif(prao_internal.fold(NEW.keyword), '');
+    IF NEW.area IS NOT NULL AND NEW.area IS DISTINCT FROM OLD.area THEN
+        NEW.area := prao_internal.closure_area(NEW.area);
+        IF NOT EXISTS (SELECT FROM prao.edge WHERE ST_Intersects(NEW.area, geom)) THEN
+            RAISE WARNING '%', prao_internal.missed_roads(NEW.area, 'the area of closure ' || NEW.id);
+        END IF;
+    END IF;
+    -- PostgreSQL would read CET as having no summer time, and UTC+1 as an hour to the west.
+    IF NEW.time_zone !~ '^(UTC|[A-Za-z]+/[-+/A-Za-z0-9_]+)$' THEN
+        PERFORM prao_internal.refuse(format('a closure has the time zone %L', left(NEW.time_zone, 60)),
+                                     'Name a place''s zone, such as Europe/Vienna, or UTC.', '23514');
+    END IF;
+    PERFORM now() AT TIME ZONE NEW.time_zone;
+    RETURN NEW;
+END $$;
+
+CREATE FUNCTION prao_internal.index_closures() RETURNS trigger LANGUAGE plpgsql
+SET search_path FROM CURRENT SET jit = off SET enable_seqscan = off AS $$
+DECLARE
+    edges bigint[];
+    areas geometry[];
+BEGIN
+    PERFORM prao_internal.lock_network();
+    UPDATE prao_internal.state SET has_closures = NOT has_closures WHERE has_closures <> EXISTS (SELECT FROM prao.closure);
+    IF TG_OP IN ('INSERT', 'UPDATE') THEN
+        PERFORM prao_internal.refuse_unknown_edge(edge, 'a closure') FROM new_rows
+        WHERE edge IS NOT NULL AND NOT EXISTS (SELECT FROM prao.edge WHERE id = new_rows.edge OFFSET 0);
+        PERFORM prao_internal.learn_keywords(ARRAY(SELECT DISTINCT keyword FROM new_rows WHERE keyword IS NOT NULL));
+        SELECT array_agg(edge), array_agg(area) INTO edges, areas FROM new_rows;
+    END IF;
+    IF TG_OP IN ('UPDATE', 'DELETE') THEN
+        SELECT edges || array_agg(edge), areas || array_agg(area) INTO edges, areas FROM old_rows;
+    ELSIF TG_OP = 'TRUNCATE' THEN
+        PERFORM prao_internal.refresh_tree(ARRAY(SELECT id FROM prao_internal.leaf WHERE closable IS NOT NULL));
+    END IF;
+    PERFORM prao_internal.repack_ends(edges || ARRAY(
+        SELECT unnest(prao_internal.edges_touching(area)) FROM (SELECT DISTINCT unnest(areas)) listed (area)
+        WHERE area IS NOT NULL));
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER zz_tidy BEFORE INSERT OR UPDATE ON prao.closure
+    FOR EACH ROW EXECUTE FUNCTION prao_internal.tidy_closure();

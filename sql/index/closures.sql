@@ -1,0 +1,81 @@
+-- Reading prao.closure.
+
+CREATE OR REPLACE FUNCTION public.prao_weekly(days integer[], starts time, ends time) RETURNS int4multirange
+LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT AS $$
+DECLARE
+    first CONSTANT integer := floor(extract(epoch FROM starts) / 60);
+    last CONSTANT integer := ceil(extract(epoch FROM ends) / 60) + 1440 * (ends <= starts)::integer;
+BEGIN
+    IF (days <> '{}' AND days <@ '{1,2,3,4,5,6,7}' AND first + last >= 0) IS NOT TRUE THEN
+        PERFORM prao_internal.refuse(format('there is no weekly schedule for the days %L from %L to %L', days, starts, ends),
+                                     'Give days from 1 for Monday to 7 for Sunday, and two times.');
+    END IF;
+    RETURN (SELECT range_agg(int4range(1440 * day + first, 1440 * day + last) * int4range(0, 10080))
+            FROM unnest(days) named, LATERAL (VALUES (named - 1), (named - 8)) weeks (day));
+END $$;
+COMMENT ON FUNCTION public.prao_weekly IS
+    'A value for prao.closure.weekly. Monday is day 1, and an end that is not after the start is on the next day.';
+
+CREATE FUNCTION prao_internal.closures_on(edge_id bigint) RETURNS SETOF prao.closure LANGUAGE sql STABLE AS $$
+    SELECT * FROM prao.closure WHERE edge = edge_id
+    UNION ALL
+    SELECT c.* FROM prao.edge e, LATERAL (SELECT * FROM prao.closure WHERE ST_Intersects(area, e.geom) OFFSET 0) c
+    WHERE e.id = edge_id
+$$;
+
+-- Those that hold for the edge as it is entered from this vertex.
+CREATE FUNCTION prao_internal.closures_from(edge_id bigint, tail_key integer) RETURNS SETOF prao.closure
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM prao_internal.closures_on(edge_id)
+    WHERE forward IS NULL OR tail_key = (SELECT key FROM prao_internal.place WHERE vertex = (
+        SELECT CASE WHEN forward THEN source ELSE target END FROM prao.edge WHERE id = edge_id))
+$$;
+
+CREATE FUNCTION prao_internal.closure_name(c prao.closure) RETURNS text LANGUAGE sql IMMUTABLE
+RETURN coalesce(c.reason, c.keyword, 'closure ' || c.id::text);
+
+-- A weekly schedule is worked out for four weeks from the departure. After that it is taken to hold at all hours.
+CREATE FUNCTION prao_internal.schedules_end_us() RETURNS float8 LANGUAGE sql IMMUTABLE RETURN 28 * 24 * 3.6e9;
+
+-- Where a clock change makes a local time ambiguous, this is its earliest reading for side -1, and its latest for 1.
+CREATE FUNCTION prao_internal.local_us(first_hour integer, wall timestamp, zone text, side integer) RETURNS float8
+LANGUAGE sql STABLE AS $$
+    SELECT side * max(side * prao_internal.clock_us(first_hour, ((wall + shift) AT TIME ZONE zone) - shift))
+    FROM (VALUES (interval '0'), (side * interval '59 minutes')) shifts (shift)
+$$;
+
+-- When a closure holds. That is exact from from_us to until_us, and may lack times outside.
+CREATE FUNCTION prao_internal.closed_spells(c prao.closure, first_hour integer, from_us float8, until_us float8)
+RETURNS int8multirange LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    whole CONSTANT int8multirange := prao_internal.spell(
+        coalesce(prao_internal.clock_us(first_hour, lower(c.during)) + (NOT lower_inc(c.during))::integer, '-Infinity'),
+        coalesce(prao_internal.clock_us(first_hour, upper(c.during)) + upper_inc(c.during)::integer, 'Infinity'));
+    end_us CONSTANT float8 := prao_internal.schedules_end_us();
+BEGIN
+    IF c.weekly IS NULL THEN
+        RETURN whole;
+    END IF;
+    RETURN whole * (prao_internal.spell(end_us, 'Infinity') + coalesce((
+        SELECT range_agg(prao_internal.spell(
+            prao_internal.local_us(first_hour, monday + lower(minutes) * interval '1 minute', c.time_zone, -1),
+            prao_internal.local_us(first_hour, monday + upper(minutes) * interval '1 minute', c.time_zone, 1)))
+        FROM generate_series(
+                 date_trunc('week', prao_internal.moment(first_hour, least(from_us, end_us)) AT TIME ZONE c.time_zone),
+                 prao_internal.moment(first_hour, least(until_us + 8.64e10, end_us)) AT TIME ZONE c.time_zone,
+                 interval '1 week') monday, unnest(c.weekly) minutes), '{}'));
+END $$;
+
+-- For a leaf whose arcs are packed, and lie within `box`.
+CREATE FUNCTION prao_internal.closable_slots(leaf prao_internal.leaf, box geometry) RETURNS bigint
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    closed bigint[] := ARRAY(SELECT edge FROM prao.closure WHERE edge = ANY (leaf.edges));
+BEGIN
+    IF EXISTS (SELECT FROM prao.closure WHERE area && box) THEN
+        closed := ARRAY(SELECT id FROM (SELECT DISTINCT unnest(leaf.edges)) listed (id)
+                        WHERE EXISTS (SELECT FROM prao_internal.closures_on(listed.id) OFFSET 0));
+    END IF;
+    RETURN (SELECT bit_or(1::bigint << (width_bucket(arc - 1, leaf.first_arc) - 1))
+            FROM generate_subscripts(leaf.edges, 1) arc WHERE leaf.edges[arc] = ANY (closed));
+END $$;

@@ -1,0 +1,196 @@
+-- How early and how late a plan may be driven, and the worst weather that it meets.
+
+-- Each `cause` is the limit or closure that ends the slack, or NULL if nothing does within three hours.
+CREATE TYPE prao_internal.slack AS (early_s float8, late_s float8, early_cause text, late_cause text);
+
+-- The times at which a leaf may close a road or forbid a stop. Most leaves have none, and need no exact test.
+CREATE FUNCTION prao_internal.rough_times(q prao_internal.query, leaf_id integer, from_us float8, until_us float8)
+RETURNS int8multirange LANGUAGE sql STABLE AS $$
+    SELECT CASE WHEN q.closing AND (SELECT closable IS NOT NULL FROM prao_internal.leaf WHERE id = leaf_id)
+                THEN prao_internal.spell(from_us, until_us)
+                ELSE (SELECT range_agg(prao_internal.spell(h * 3.6e9, prao_internal.hour_end_us(h, q.horizon)))
+                      FROM unnest(q.limits) lim, LATERAL (SELECT hours FROM prao_internal.weather_window
+                                                          WHERE id = lim.variable OFFSET 0) win,
+                           generate_series(prao_internal.clock_hour(greatest(from_us, 0), q.horizon),
+                                           prao_internal.clock_hour(until_us, q.horizon)) h
+                      WHERE q.cautious OR (
+                          SELECT prao_internal.excess(lim, lowest, highest) > 0 FROM prao_internal.weather
+                          WHERE variable = lim.variable AND hour = hours[width_bucket(q.first_hour + h, hours)]
+                            AND leaf = leaf_id)) END
+$$;
+
+-- The times from from_us to until_us at which a stretch may not begin, with what forbids each.
+CREATE FUNCTION prao_internal.forbidden_starts(q prao_internal.query, s prao_internal.stretch, from_us float8, until_us float8)
+RETURNS TABLE (cause text, blocked int8multirange) LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    alone prao_internal.query := q;
+    lim prao_internal.weather_limit;
+BEGIN
+    IF s.is_stop THEN
+        RETURN QUERY
+        SELECT (q.limits[n]).label, prao_internal.spell(hour * 3.6e9 - s.lasts_us, prao_internal.hour_end_us(hour, q.horizon))
+        FROM prao_internal.hours_spanned(q, from_us, until_us + s.lasts_us), prao_internal.forbids_standing(q, s.tail_key, hour) n
+        WHERE n IS NOT NULL;
+        RETURN;
+    ELSIF q.closing THEN
+        RETURN QUERY SELECT * FROM prao_internal.closed_entries(q, s.edge, s.tail_key, s.lasts_us, from_us, until_us);
+    END IF;
+    alone.closing := false;
+    FOREACH lim IN ARRAY q.limits LOOP
+        alone.limits := ARRAY[lim];
+        cause := lim.label;
+        blocked := (prao_internal.expose(
+            alone, s.edge, s.tail_key, s.head_key, s.from_x, s.to_x, s.lasts_us, from_us, until_us)).blocked;
+        RETURN NEXT;
+    END LOOP;
+END $$;
+
+-- In whole seconds, or NULL for a plan that is not allowed. As with a margin, no time is before the departure.
+CREATE FUNCTION prao_internal.slack_of(q prao_internal.query, plan prao_internal.stretch[]) RETURNS prao_internal.slack
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    most_us CONSTANT float8 := greatest(3 * 3.6e9, q.margin_us);
+    early_us float8 := most_us;
+    late_us float8 := most_us;
+    slack prao_internal.slack;
+    s prao_internal.stretch;
+    rough int8multirange[];
+    near int8multirange;
+    met record;
+BEGIN
+    q.margin_us := 0;
+    FOR met IN SELECT leaf, prao_internal.rough_times(q, leaf, min(begin_us) - most_us, max(begin_us + lasts_us) + most_us + 1) AS times
+               FROM unnest(plan), LATERAL (VALUES (tail_key >> 6), (head_key >> 6)) ends (leaf) GROUP BY leaf
+    LOOP
+        rough[met.leaf] := coalesce(met.times, '{}');
+    END LOOP;
+    FOREACH s IN ARRAY plan LOOP
+        near := (rough[s.tail_key >> 6] + rough[s.head_key >> 6]) * prao_internal.spell(
+            greatest(q.start_us, s.begin_us - early_us), s.begin_us + s.lasts_us + late_us + 1);
+        CONTINUE WHEN isempty(near);
+        FOR met IN SELECT * FROM prao_internal.forbidden_starts(q, s, greatest(q.start_us, lower(near) - s.lasts_us), upper(near))
+                   ORDER BY cause
+        LOOP
+            IF met.blocked @> s.begin_us::bigint THEN
+                RETURN NULL;
+            END IF;
+            IF s.begin_us - upper(met.blocked * prao_internal.spell(q.start_us, s.begin_us)) < early_us THEN
+                early_us := s.begin_us - upper(met.blocked * prao_internal.spell(q.start_us, s.begin_us));
+                slack.early_cause := met.cause;
+            END IF;
+            IF lower(met.blocked * prao_internal.spell(s.begin_us, 'Infinity')) - 1 - s.begin_us < late_us THEN
+                late_us := lower(met.blocked * prao_internal.spell(s.begin_us, 'Infinity')) - 1 - s.begin_us;
+                slack.late_cause := met.cause;
+            END IF;
+        END LOOP;
+    END LOOP;
+    -- What lies past the forecast is not known to be safe.
+    FOR met IN SELECT greatest(0, (min(hours[cardinality(hours)]) + 1 - q.first_hour) * 3.6e9 - 1
+                                  - (SELECT max(begin_us + lasts_us) FROM unnest(plan))) AS left_us
+               FROM unnest(q.limits) lim JOIN prao_internal.weather_window win ON win.id = lim.variable HAVING count(*) > 0
+    LOOP
+        slack.late_cause := CASE WHEN met.left_us < late_us THEN 'the end of the forecast' ELSE slack.late_cause END;
+        late_us := least(late_us, met.left_us);
+    END LOOP;
+    slack.early_s := floor(early_us / 1e6);
+    slack.late_s := floor(late_us / 1e6);
+    RETURN slack;
+END $$;
+
+-- The most that a plan is past a limit, which is negative if it stays within it. NULL if it meets no forecast. Leaves
+-- are read from the worst on, until none is left that could be worse.
+CREATE FUNCTION prao_internal.worst_met(
+    q prao_internal.query, lim prao_internal.weather_limit, plan prao_internal.stretch[],
+    OUT excess float8, OUT met_us float8, OUT seq integer)
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    held CONSTANT integer[] := (SELECT hours FROM prao_internal.weather_window WHERE id = lim.variable);
+    run record;
+    n integer;
+    met record;
+BEGIN
+    FOR run IN
+        SELECT h, members, (SELECT max(prao_internal.excess(lim, lowest, highest)) FROM prao_internal.weather
+                            WHERE variable = lim.variable AND hour = held[width_bucket(q.first_hour + h, held)]
+                              AND leaf = ANY (leaves)) AS most
+        FROM (SELECT h, ARRAY[tail_key >> 6, head_key >> 6] AS leaves, array_agg(ordinality::integer ORDER BY ordinality) AS members
+              FROM unnest(plan) WITH ORDINALITY,
+                   generate_series(prao_internal.clock_hour(begin_us, q.horizon),
+                                   prao_internal.clock_hour(begin_us + lasts_us, q.horizon)) h
+              WHERE prao_internal.applies(lim, keywords) GROUP BY 1, 2) runs
+        ORDER BY most DESC NULLS LAST, members[1], h
+    LOOP
+        EXIT WHEN run.most IS NULL OR run.most <= excess;
+        FOREACH n IN ARRAY run.members LOOP
+            SELECT * INTO met
+            FROM (SELECT greatest((plan[n]).begin_us, run.h * 3.6e9), least((plan[n]).begin_us + (plan[n]).lasts_us,
+                         prao_internal.hour_end_us(run.h, q.horizon))) piece (from_us, until_us),
+                 prao_internal.excess_along(lim, q.first_hour + run.h, plan[n], from_us, until_us);
+            CONTINUE WHEN (greatest(met.from_excess, met.until_excess) > coalesce(excess, '-Infinity')) IS NOT TRUE;
+            excess := greatest(met.from_excess, met.until_excess);
+            met_us := CASE excess WHEN met.from_excess THEN met.from_us ELSE met.until_us END;
+            seq := (plan[n]).seq;
+            EXIT WHEN run.most <= excess;
+        END LOOP;
+    END LOOP;
+END $$;
+
+CREATE TYPE prao_internal.slack_row AS (
+    weather_limit text, variable text, worst float8, unit text, edge bigint, name text, met_at timestamptz,
+    early_s float8, late_s float8, early_cause text, late_cause text
+);
+
+-- The stretches that count. The vehicle may stand at its start in any weather.
+CREATE FUNCTION prao_internal.on_the_way(q prao_internal.query, a prao_internal.answer) RETURNS prao_internal.stretch[]
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF a.telling IS NOT NULL THEN
+        RETURN ARRAY(
+            SELECT (seq, is_stop, edge, coalesce((SELECT e.keywords FROM prao.edge e WHERE id = edge), '{}'), tail_key,
+                    head_key, from_x, to_x, begin_us, lasts_us)::prao_internal.stretch
+            FROM unnest(a.telling) ORDER BY seq, is_stop DESC);
+    END IF;
+    RETURN ARRAY(SELECT s FROM prao_internal.stretches(q, a.edges, a.forward, a.waits_us, a.from_x, a.to_x) s
+                 WHERE seq > 1 OR NOT is_stop ORDER BY seq, is_stop DESC);
+END $$;
+
+-- A row for each limit, or one with no limit if there are none.
+CREATE FUNCTION prao_internal.slack_rows(q prao_internal.query, a prao_internal.answer)
+RETURNS SETOF prao_internal.slack_row LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    plan CONSTANT prao_internal.stretch[] := prao_internal.on_the_way(q, a);
+    slack CONSTANT prao_internal.slack := prao_internal.slack_of(q, plan);
+BEGIN
+    RETURN QUERY
+    SELECT (q.limits[n]).label, typed.variable,
+           round((typed.threshold + (q.limits[n]).sign * typed.per_unit * met.excess)::numeric, 9)::float8, nullif(typed.unit, ''),
+           a.edges[met.seq], (SELECT e.name FROM prao.edge e WHERE id = a.edges[met.seq]),
+           prao_internal.moment(q.first_hour, met.met_us), slack.*
+    FROM generate_series(1, greatest(cardinality(q.limits), 1)) n
+    LEFT JOIN prao_internal.as_typed(q.limits[n]) typed ON true, prao_internal.worst_met(q, q.limits[n], plan) met
+    ORDER BY n;
+END $$;
+
+CREATE OR REPLACE FUNCTION public.prao_slack(
+    trip prao.trip, avoid text[] DEFAULT '{}', avoid_weather text[] DEFAULT '{}', alpha float8 DEFAULT 0.5,
+    cautious boolean DEFAULT false)
+RETURNS TABLE (weather_limit text, variable text, worst float8, unit text, edge bigint, name text, met_at timestamptz,
+               early_s float8, late_s float8, early_cause text, late_cause text)
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+    q prao_internal.query;
+    a prao_internal.answer;
+BEGIN
+    IF coalesce(trip.edges, '{}') = '{}' THEN
+        RETURN;
+    END IF;
+    PERFORM prao_internal.require_index();
+    q := prao_internal.with_road_rules(
+        prao_internal.conditions(avoid, avoid_weather, alpha, trip.depart_at, false, cautious, NULL, NULL));
+    PERFORM prao_internal.warn(q.warnings);
+    SELECT trip.edges, trip.forward, prao_internal.in_us(trip.waits_s), trip.source_fraction, trip.target_fraction
+    INTO a.edges, a.forward, a.waits_us, a.from_x, a.to_x;
+    RETURN QUERY SELECT * FROM prao_internal.slack_rows(q, a);
+END $$;
+COMMENT ON FUNCTION public.prao_slack IS
+    'For a row of prao_trip: the worst value that it meets for each limit, and how early and late it may be driven.';

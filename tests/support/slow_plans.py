@@ -1,0 +1,114 @@
+"""The slow solvers under a margin, places to stop, closures and limits on some roads. They try every tick of time."""
+
+import heapq
+import re
+from fractions import Fraction
+from functools import cache
+from itertools import count, pairwise
+
+from .slow_solvers import HOUR, SlowSolver
+from .slow_turns import SlowTurns
+
+TICK = 120
+
+
+class SlowPlans(SlowTurns):
+    def __init__(self, world, avoid_weather, options, **trip):
+        super().__init__(world, avoid_weather=[], options=options, **trip)
+        self.u_turns = self.u_turns or not world.restrictions
+        self.margin = 60 * int(options.get("margin", "0").split()[0])
+        self.edges = {edge.id: edge for edge in world.edges}
+        stop_at = options.get("stop_at")
+        places = [edge for edge in world.edges if stop_at is None or set(edge.keywords) & set(stop_at)]
+        self.places = {end for edge in places for end in (edge.source, edge.target)}
+        self.closures = [closure for closure in world.closures if closure[3] in (None, *trip["avoid"])]
+        self.on_roads = []
+        for text in avoid_weather:
+            name, sign, equal, number, keyword = re.fullmatch(r"(\w+) ([<>])(=?) (\d+)(?: on (\w+))?", text).groups()
+            hair = Fraction(bool(equal), 10**15) * (1 if sign == "<" else -1)
+            self.on_roads.append(((name, sign, int(number) + hair), keyword))
+        self.limits = [limit for limit, keyword in self.on_roads if not keyword]
+        self.exact_risk = cache(self.exact_risk)
+        last_changes = [time for closure in self.closures for time in closure[1:3] if time is not None]
+        self.settled = max([7 * HOUR, *last_changes]) + self.margin + TICK
+
+    def exact_risk(self, edge, tail, head, cost, enter, from_x=0, to_x=1):
+        for closed, starts, ends, _, forward in self.closures:
+            holds = closed == edge and forward in (None, tail == self.edges[edge].source)
+            if holds and (starts is None or starts <= enter + cost) and (ends is None or enter < ends):
+                return 1
+        everywhere = self.limits
+        self.limits = [limit for limit, keyword in self.on_roads if keyword in (None, *self.edges[edge].keywords)]
+        risk = SlowSolver.risk(self, edge, tail, head, cost, enter, from_x, to_x)
+        self.limits = everywhere
+        return risk
+
+    def risk(self, edge, tail, head, cost, enter, from_x=0, to_x=1):
+        first, last = max(self.start, enter - self.margin), enter + self.margin
+        times = [*range(first, last, TICK), last]
+        return max(self.exact_risk(edge, tail, head, cost, time, from_x, to_x) for time in times)
+
+    def may_stop(self, vertex, begin, end, margin):
+        hours = range(max(self.start, begin - margin) // HOUR, (end + margin) // HOUR + 1)
+        return vertex in self.places and all(self.can_stand(vertex, hour) for hour in hours)
+
+    def without_stops(self):
+        return super().without_stops() if self.world.restrictions else SlowSolver.without_stops(self)
+
+    def with_stops(self, anywhere=False):
+        order, seen = count(), set()
+        queue = [(self.start, next(order), self.first, ())]
+        while queue:
+            time, _, place, memory = heapq.heappop(queue)
+            if place == self.last:
+                return time - self.start
+            if (state := (min(time, self.settled), place, memory)) not in seen:
+                seen.add(state)
+                for reached, after, later in self.steps(place, memory, time):
+                    heapq.heappush(queue, (later, next(order), reached, after))
+                if anywhere or not memory or self.may_stop(place, time, time + TICK, self.margin):
+                    heapq.heappush(queue, (time + TICK, next(order), place, memory))
+        return None
+
+    def stretches_driven(self, found):
+        """Each step's passage, with when the vehicle reaches it and enters it."""
+        time = Fraction(self.start)
+        for step, following in pairwise(found.steps):
+            enter = time + Fraction(round(step.wait_s * 10**6), 10**6)
+            yield (step.edge, step.node, following.node, int(step.cost)), time, enter
+            time = enter + int(step.cost)
+
+    def allows(self, found, shift):
+        """Whether the plan may be driven this much later, though never before the departure."""
+        for number, (passage, reach, enter) in enumerate(self.stretches_driven(found)):
+            begin, later = (max(self.start, time + shift) for time in (reach, enter))
+            if number and enter > reach and not self.may_stop(passage[1], begin, later, 0):
+                return False
+            if self.exact_risk(*passage, later) >= self.alpha:
+                return False
+        return True
+
+    def worst_values(self, found):
+        """For each limit, over the passages and the stops on the way. An end with no forecast takes the other's."""
+        worsts = []
+        for limit, keyword in self.on_roads:
+            values = []
+            for number, ((edge, tail, head, cost), reach, enter) in enumerate(self.stretches_driven(found)):
+                stretches = [(tail, head, enter, cost)] * (keyword in (None, *self.edges[edge].keywords))
+                stretches += [(tail, tail, reach, enter - reach)] * bool(number and enter > reach and not keyword)
+                for *ends, begin, lasts in stretches:
+                    for hour in range(begin // HOUR, (begin + lasts) // HOUR + 1):
+                        known = [
+                            value for value, sure in (self.sample(limit, end, hour, False) for end in ends) if sure
+                        ]
+                        times = max(begin, hour * HOUR), min(begin + lasts, (hour + 1) * HOUR)
+                        shares = [(time - begin) / lasts for time in times] if lasts else [0, 1]
+                        values += [known[0] + x * (known[-1] - known[0]) for x in shares if known]
+            worsts.append((max if limit[1] == ">" else min)(map(float, values), default=None))
+        return worsts
+
+    def assert_allowed(self, found):
+        for shift in range(-self.margin, self.margin + 1, TICK):
+            assert self.allows(found, shift), shift
+        for step, (passage, _, enter) in zip(found.steps, self.stretches_driven(found), strict=False):
+            assert (step.risk or 0) == float(self.exact_risk(*passage, enter))
