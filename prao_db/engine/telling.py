@@ -19,6 +19,7 @@ def telling_stretches(gate: Gate, legs: list[Leg], start_us: float) -> list[dict
     chosen = {len(legs) - 1, *_tightest(gate, legs, start_us)}
     for limit in gate.weather.limits:
         chosen.update(_worst(gate.weather, limit, legs))
+    gate.cache.make_room()
     stretches, reach_us = [], start_us
     for number in range(len(legs)):
         leg = legs[number]
@@ -42,6 +43,7 @@ def _tightest(gate: Gate, legs: list[Leg], start_us: float) -> list[int]:
     earliest = latest = 0
     for number in range(len(legs)):
         leg = legs[number]
+        gate.cache.make_room()
         least_us = max(start_us, leg.enter_us - early_us)
         since_us = gate.open_since(leg, least_us, leg.enter_us)
         if since_us > least_us:

@@ -65,7 +65,8 @@ BEGIN
         prao_internal.conditions_at(avoid, avoid_weather, alpha, valid_at, cautious, avoid_area), within);
 END $$;
 COMMENT ON FUNCTION public.prao_blocked_roads IS
-    'The edges that these obstacles and prao.closure close in the hour of valid_at, one row each. `within` keeps those in its bounding box.';
+    'The edges that these obstacles and prao.closure close in the hour of valid_at, one row each. '
+    '`within` keeps those in its bounding box.';
 
 CREATE OR REPLACE FUNCTION public.prao_blocked_roads_with(
     options jsonb,

@@ -59,7 +59,8 @@ DECLARE
     met record;
 BEGIN
     q.margin_us := 0;
-    FOR met IN SELECT leaf, prao_internal.rough_times(q, leaf, min(begin_us) - most_us, max(begin_us + lasts_us) + most_us + 1) AS times
+    FOR met IN SELECT leaf, prao_internal.rough_times(
+                          q, leaf, min(begin_us) - most_us, max(begin_us + lasts_us) + most_us + 1) AS times
                FROM unnest(plan), LATERAL (VALUES (tail_key >> 6), (head_key >> 6)) ends (leaf) GROUP BY leaf
     LOOP
         rough[met.leaf] := coalesce(met.times, '{}');

@@ -115,7 +115,8 @@ BEGIN
         FOR arc IN here.first_arc[(state & 63) + 1] + 1 .. here.first_arc[(state & 63) + 2] LOOP
             head := here.heads[arc];
             -- Coming back to the start gains nothing on staying there.
-            CONTINUE WHEN head = q.source OR head >= 0 AND head >> 6 <> ALL (leaves) OR prao_internal.is_shut_off(q, here, arc, state);
+            CONTINUE WHEN head = q.source OR head >= 0 AND head >> 6 <> ALL (leaves)
+                OR prao_internal.is_shut_off(q, here, arc, state);
             IF q.turning THEN
                 trail := prao_internal.trail_after(
                     q, trails[label]::bigint[], prao_internal.arc_id(here.edges[arc], here.forward[arc]), here.restricted);

@@ -16,7 +16,7 @@ BAD = [
     ({"wait": None}, "cannot be NULL"),
     ({"avoid": [" "]}, "empty or NULL keyword"),
     ({"avoid_weather": ["wind"]}, "cannot read the limit 'wind'"),
-    ({"avoid_weather": ["wind >= 40 mph"]}, "cannot read the limit"),
+    ({"avoid_weather": ["wind = 40 mph"]}, "cannot read the limit"),
     ({"avoid_weather": ["wind > NaN mph"]}, "cannot read the limit"),
     ({"avoid_weather": ["wind > 40"]}, "needs a unit, as in 'wind > 40 km/h'"),
     ({"avoid_weather": ["wind > 40 °C"]}, "cannot convert '°C' to wind, which is in km/h"),

@@ -30,8 +30,8 @@ def storm_on_the_short_road_until_nine(load):
         ),
         (
             {"avoid_area": ROUND_4, **WINDY},
-            "cut off by weather: wind > 40 closes edge 1 at (9.0000, 47.0000) until 2019-01-05 08:55Z;"
-            " with stops (wait => true) it would arrive at 2019-01-05 09:15Z",
+            "leave at 2019-01-05 08:55Z and arrive at 2019-01-05 09:15Z; as asked, "
+            "cut off by weather: wind > 40 closes edge 1 at (9.0000, 47.0000) until 2019-01-05 08:55Z",
         ),
     ],
 )

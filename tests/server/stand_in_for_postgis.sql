@@ -9,6 +9,7 @@ CREATE FUNCTION ST_AsBinary(g geometry, text) RETURNS bytea IMMUTABLE RETURN NUL
 CREATE FUNCTION ST_AsGeoJSON(g geometry, integer) RETURNS text IMMUTABLE RETURN NULL::text;
 CREATE FUNCTION ST_MakeLine(g geometry, geometry) RETURNS geometry IMMUTABLE RETURN g;
 CREATE FUNCTION ST_StartPoint(g geometry) RETURNS geometry IMMUTABLE RETURN g;
+CREATE FUNCTION ST_Intersects(geometry, geometry) RETURNS boolean IMMUTABLE RETURN false;
 CREATE FUNCTION ST_Reverse(g geometry) RETURNS geometry IMMUTABLE RETURN g;
 CREATE FUNCTION ST_BoundingDiagonal(g geometry, boolean) RETURNS geometry IMMUTABLE RETURN 'box';
 CREATE FUNCTION ST_SetSRID(g geometry, integer) RETURNS geometry IMMUTABLE RETURN g;

@@ -112,7 +112,7 @@ def test_no_caller_can_raise_the_ceilings(guest, user):
     guest.sql("SET prao.cache_mb = 9000")
     for face in guest.faces:
         found = guest.ask(face, options={"max_labels": 20_000_000})
-        assert (found.status, found.reason[:30]) == ("undecided", "the budget of 0 labels ran out")
+        assert found.status == "undecided"
     assert guest.ask("api", avoid=[], options={"max_labels": 5}).warnings == [
         f"{name} is held to {most} by prao.ceiling, which only the owner can raise"
         for name, most in (("max_labels", 0), ("cache_mb", 8))

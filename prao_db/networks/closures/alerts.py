@@ -130,7 +130,7 @@ def _circle(lon: float, lat: float, radius_km: float) -> list[tuple[float, float
 
 def _feed(alerts: list[_Alert], origin: str, events: list[str]) -> Feed:
     feed, wanted = Feed(), {event.casefold() for event in events}
-    actual = [alert for alert in alerts if alert.fields.get("status", "Actual").casefold() == "actual"]
+    actual = [alert for alert in alerts if str(alert.fields.get("status") or "Actual").casefold() == "actual"]
     feed.skipped["tests, exercises and drafts"] = len(alerts) - len(actual)
     for alert in actual:
         if str(alert.fields.get("messageType")).casefold() in ("update", "cancel"):
