@@ -11,12 +11,14 @@ from prao_db.engine import COMPILED
 from prao_db.server.cluster import Cluster
 
 from . import imports, report
+from .gridded import run_forecasts
 from .paper import run_paper
+from .plans import run_plans
 from .sites import empty_site
 from .storms import run_storms
 from .turns import run_turns
 
-_PARTS = ("storms", "turns", "paper", "imports")
+_PARTS = ("storms", "turns", "plans", "forecasts", "paper", "imports")
 
 
 def main() -> None:
@@ -37,7 +39,7 @@ def main() -> None:
     try:
         for part in arguments.only or _PARTS:
             command = f"scripts/benchmark{' --quick' * arguments.quick} --only {part} --data FOLDER"
-            command += f" --runs {arguments.runs}" * (part in ("storms", "turns"))
+            command += f" --runs {arguments.runs}" * (part in ("storms", "turns", "plans"))
             heading = f"# Results: {part}\n\nWritten by `{command}`; see [the method](../benchmarks.md).\n"
             sections = _run(part, cluster, arguments.data, arguments.quick, arguments.runs, out)
             (out / f"{part}.md").write_text("\n".join([heading + report.machine(_versions(cluster)), *sections]))
@@ -52,6 +54,10 @@ def _run(part: str, cluster: Cluster, data: Path, quick: bool, runs: int, out: P
         return report.storm_tables(run_storms(cluster, data, quick, runs))
     if part == "turns":
         return run_turns(cluster, quick, runs)
+    if part == "plans":
+        return report.plan_tables(run_plans(cluster, quick, runs))
+    if part == "forecasts":
+        return report.forecast_tables(run_forecasts(cluster, quick))
     if part == "paper":
         return report.paper_tables(run_paper(cluster, data, quick), out / "sweeps.png")
     return [imports.run(cluster.start(), data)]

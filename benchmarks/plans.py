@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import psycopg
 
-from .sites import DEPARTURE, Site, check, timed, times_ms
+from prao_db.server.cluster import Cluster
+
+from .sites import DEPARTURE, Site, check, empty_site, size_name, timed, times_ms
 from .trips import STORMS, WINDY, Way, one_pass
 from .workloads import Pair, Roads
 
@@ -28,13 +30,22 @@ _CLOSE = f"""
 class PlanResults:
     """`far_ms` is by way, run and trip. `with_closures` has a ratio for each kind of short trip and each turn."""
 
+    name: str
     far_ms: dict[str, "np.ndarray[Any, Any]"] = field(default_factory=dict)
     statuses: dict[str, Counter[str]] = field(default_factory=dict)
     with_closures: dict[str, list[float]] = field(default_factory=dict)
 
 
-def measure_plans(site: Site, count: int, runs: int) -> PlanResults:
-    roads, results = Roads(site), PlanResults()
+def run_plans(cluster: Cluster, quick: bool, runs: int) -> PlanResults:
+    vertices = 100_000 if quick else 1_200_000
+    with empty_site(cluster, f"Roads {size_name(vertices)}") as site:
+        site.db.generate_network("roads", vertices)
+        site.blow("storms", 18)
+        return _measure(site, 45 if quick else 100, runs)
+
+
+def _measure(site: Site, count: int, runs: int) -> PlanResults:
+    roads, results = Roads(site), PlanResults(site.name)
     pairs = roads.far_pairs(count)
     ways = {way: Way(partial(_route, site, f"{WINDY}, wait => true", options)) for way, options in _OPTIONS.items()}
     for way, options in _OPTIONS.items():

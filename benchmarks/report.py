@@ -11,9 +11,11 @@ import numpy as np
 
 from .algorithms import Effort
 from .forecasts import HOURS, RELOADS
+from .gridded import ForecastResults
 from .paper import PaperResults
+from .plans import PlanResults
 from .storms import StormResults
-from .targets import targets
+from .targets import Target, forecast_targets, plan_targets, targets
 from .trips import TripResults, Workload
 
 _STATUSES = ("optimal", "feasible", "no_route", "undecided")
@@ -46,7 +48,7 @@ def machine(versions: str) -> str:
     return f"Measured on {hardware}: {versions}, Python {platform.python_version()}.\n"
 
 
-def storm_tables(results: StormResults) -> list[str]:
+def _target_table(measured: Iterable[Target]) -> str:
     goals = [
         (
             t.work,
@@ -55,8 +57,12 @@ def storm_tables(results: StormResults) -> list[str]:
             spread(t.runs),
             "yes" if t.met else "**no**",
         )
-        for t in targets(results)
+        for t in measured
     ]
+    return table("Targets", ["Work", "Target", "Measured", "Runs", "Met"], goals)
+
+
+def storm_tables(results: StormResults) -> list[str]:
     rules = [(f"`{rule}`", *_effort(effort)) for rule, effort in results.rules.items()]
     writes: list[Sequence[object]] = []
     if results.hour:
@@ -67,31 +73,32 @@ def storm_tables(results: StormResults) -> list[str]:
         writes += [(f"{name}: one edge's keywords", small.edge_keywords_ms)]
     writes += [(f"{name}: generate, load and index", load.seconds * 1000) for name, load in results.loads.items()]
     return [
-        table("Targets", ["Work", "Target", "Measured", "Runs", "Met"], goals),
+        _target_table(targets(results)),
         *(_trip_table(trips) for trips in results.trips.values()),
         _status_table(results),
         _peer_table(results),
-        _plan_table(results),
         table(
             f"Each pruning rule switched off ({results.small}, far pairs, storms, avoiding `city`; means)",
             ["Rule off", "ms", "Nodes read", "Leaves read", "Labels", "Risk tests"],
             rules,
         ),
         table("Writes", ["Work", "ms"], writes),
-        _forecast_table(results),
     ]
 
 
-def _plan_table(results: StormResults) -> str:
+def plan_tables(results: PlanResults) -> list[str]:
     rows = []
-    for way, times_ms in results.plans.far_ms.items():
+    for way, times_ms in results.far_ms.items():
         figures = (float(np.median(np.percentile(times_ms, percentile, axis=1))) for percentile in (50, 95, 100))
-        rows.append((way, *figures, *(results.plans.statuses[way][status] for status in _STATUSES)))
+        rows.append((way, *figures, *(results.statuses[way][status] for status in _STATUSES)))
     header = ["Options", "Median, ms", "95%", "Worst", *(f"`{status}`" for status in _STATUSES)]
-    return table(f"{results.large}, far pairs with stops, Python engine", header, rows)
+    return [
+        _target_table(plan_targets(results)),
+        table(f"{results.name}, far pairs with stops, Python engine", header, rows),
+    ]
 
 
-def _forecast_table(results: StormResults) -> str:
+def forecast_tables(results: ForecastResults) -> list[str]:
     rows: list[Sequence[object]] = []
     for name, grid in results.grids.items():
         work = f"{name}, {HOURS} hours of 4 variables"
@@ -100,7 +107,7 @@ def _forecast_table(results: StormResults) -> str:
     rows += [(f"{results.small}: size after {RELOADS} reloads, over that after one load", results.growth_by_reloads)]
     for version, seconds in zip(("", ", version 0.1.0"), results.closure_reports_s or (), strict=False):
         rows += [(f"{results.tenth}, 24-hour closure report{version}: seconds", seconds)]
-    return table("Gridded forecasts", ["Work", "Measured"], rows)
+    return [_target_table(forecast_targets(results)), table("Gridded forecasts", ["Work", "Measured"], rows)]
 
 
 def _effort(effort: Effort) -> list[float]:

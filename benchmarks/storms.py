@@ -7,9 +7,7 @@ from typing import Any
 from prao_db.server.cluster import Cluster
 
 from .algorithms import RULES, Bench, Effort
-from .forecasts import GridLoad, closure_reports_s, load_grid, packed_over_plain, size_after_reloads
-from .plans import PlanResults, measure_plans
-from .sites import FIRST_HOUR, Site, empty_site, size_name
+from .sites import Site, empty_site, size_name
 from .trips import NAMED, STORMS, TripResults, measure_trips, two_clients_gain
 from .workloads import Roads
 from .writes import (
@@ -17,7 +15,6 @@ from .writes import (
     Load,
     SmallWrites,
     hour_of_weather,
-    in_own_process,
     load_roads,
     released_package,
     small_writes,
@@ -38,11 +35,6 @@ class StormResults:
     loads: dict[str, Load] = field(default_factory=dict)
     small_writes: dict[str, SmallWrites] = field(default_factory=dict)
     hour: HourOfWeather | None = None
-    grids: dict[str, GridLoad] = field(default_factory=dict)
-    packed_over_plain: dict[str, float] = field(default_factory=dict)
-    growth_by_reloads: float = 0
-    closure_reports_s: tuple[float, float] | None = None
-    plans: PlanResults = field(default_factory=PlanResults)
     two_clients_gains: Any = None
     rules: dict[str, Effort] = field(default_factory=dict)
 
@@ -55,6 +47,7 @@ def run_storms(cluster: Cluster, data: Path, quick: bool, runs: int) -> StormRes
         if (data / files[0]).exists():
             with empty_site(cluster, name) as site:
                 site.db.import_network(*(data / file for file in files))
+                _drop_rules(site)
                 site.blow("storms", 24)
                 results.trips[name] = measure_trips(site, count, runs)
     with empty_site(cluster, results.small) as site:
@@ -65,13 +58,8 @@ def run_storms(cluster: Cluster, data: Path, quick: bool, runs: int) -> StormRes
         results.two_clients_gains = two_clients_gain(site, count // 2)
         results.rules = _rules(site, count // 4)
         results.small_writes[site.name] = small_writes(site)
-        site.blow("storms", 24)
-        results.packed_over_plain = packed_over_plain(site, count // 2)
-        results.growth_by_reloads = size_after_reloads(site)
     with empty_site(cluster, results.tenth) as site:
         results.loads[site.name] = load_roads(site, large // 10)
-        results.closure_reports_s = _closure_reports_s(cluster, site, large // 10)
-        results.grids[site.name] = load_grid(site)
     with released_package() as package, empty_site(cluster, results.released) as site:
         if package:
             results.loads[site.name] = load_roads(site, large, package)
@@ -81,21 +69,17 @@ def run_storms(cluster: Cluster, data: Path, quick: bool, runs: int) -> StormRes
         site.db.index(for_keywords=[NAMED])
         site.blow("storms", 18)
         results.trips[site.name] = measure_trips(site, 45 if quick else 100, runs, large=True)
-        results.plans = measure_plans(site, 45 if quick else 100, runs)
         results.small_writes[site.name] = small_writes(site)
-        results.grids[site.name] = load_grid(site)
     return results
 
 
-def _closure_reports_s(cluster: Cluster, site: Site, vertices: int) -> tuple[float, float] | None:
-    with released_package() as package, empty_site(cluster, "Closure reports", "released") as released:
-        if not package:
-            return None
-        load_roads(released, vertices, package)
-        in_own_process(released, f"generate_weather('storms', start='{FIRST_HOUR}')", package)
-        released.rows("VACUUM ANALYZE")
-        site.blow("storms", 24)
-        return closure_reports_s(site, released.dsn, package)
+def _drop_rules(site: Site) -> None:
+    """The peers know no turns, closures or local access."""
+    site.rows(
+        "TRUNCATE prao.turn_restriction, prao.closure;"
+        " UPDATE prao.edge SET keywords = array_remove(keywords, 'destination') WHERE 'destination' = ANY (keywords);"
+        " DELETE FROM prao.keyword WHERE name = 'destination'"
+    )
 
 
 def _roads(vertices: int) -> str:

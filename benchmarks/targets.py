@@ -7,6 +7,7 @@ import numpy as np
 
 from . import trips as ways
 from .forecasts import FEW_HOURS, HOURS
+from .gridded import ForecastResults
 from .plans import AT_THE_START, CLOSURES, WAITING, PlanResults
 from .storms import StormResults
 from .trips import API, PLPGSQL, PYTHON, TripResults
@@ -37,7 +38,6 @@ def targets(results: StormResults) -> Iterator[Target]:
         yield Target("CA, far pairs: time with stops over time without obstacles", stopping, most=3)
     yield from _trip_targets(large, 6000, 500, 2500, 50, tail=25)
     yield from _large_targets(large)
-    yield from _plan_targets(large.name, results.plans)
     growth = large.short.ms(API) / small.short.ms(API)
     yield Target(f"Python API, 10 edges: {large.name} over {small.name}", growth, most=1.5)
     yield Target(f"{small.name}: throughput of two pgbench clients over one", results.two_clients_gains, least=1.7)
@@ -46,7 +46,6 @@ def targets(results: StormResults) -> Iterator[Target]:
             "An hour of weather for 30K vertices: time over a plain INSERT", hour.put_ms / hour.insert_ms, most=1
         )
         yield Target("Typed weather: bytes a value", hour.bytes_per_sample, most=25)
-    yield from _forecast_targets(results)
     few, many = results.small_writes[small.name], results.small_writes[large.name]
     sizes = f"{large.name} over {small.name}"
     yield Target(f"One vertex's weather: {sizes}", many.vertex_weather_ms / few.vertex_weather_ms, most=3)
@@ -60,7 +59,8 @@ def targets(results: StormResults) -> Iterator[Target]:
     yield Target(f"Load and index {large.name}: peak GB, client and server", whole.peak_gb, most=4)
 
 
-def _plan_targets(name: str, plans: PlanResults) -> Iterator[Target]:
+def plan_targets(plans: PlanResults) -> Iterator[Target]:
+    name = plans.name
     statuses, work = plans.statuses[AT_THE_START], f"{name}, far pairs, `stop_at` empty"
     yield Target(
         f"{work}: % `optimal` or `no_route`", 100 * (statuses["optimal"] + statuses["no_route"]) / statuses.total(), 99
@@ -74,7 +74,7 @@ def _plan_targets(name: str, plans: PlanResults) -> Iterator[Target]:
         )
 
 
-def _forecast_targets(results: StormResults) -> Iterator[Target]:
+def forecast_targets(results: ForecastResults) -> Iterator[Target]:
     for name, grid in results.grids.items():
         yield Target(f"{name}, gridded load: time over a plain INSERT", grid.load.seconds / grid.insert_s, most=0.25)
         yield Target(f"{name}, gridded load: bytes a value", grid.size_bytes / grid.values, most=8)

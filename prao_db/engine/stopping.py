@@ -53,11 +53,8 @@ class Stopping:
 
     def only_at(self, stop_at: list[str], free: Outcome, budget: int, briefly: bool = False) -> Outcome:
         """`free` is the best with stops at any vertex, so none arrives sooner."""
-        standing, start_us, floor_us = (
-            Standing(self._trip.cache, self._trip.gate, stop_at),
-            self._start_us,
-            free.arrive_us,
-        )
+        standing = Standing(self._trip.cache, self._trip.gate, stop_at)
+        start_us, floor_us = self._start_us, free.arrive_us
         if not free.legs or free.leave_by_us() == free.legs[0].enter_us or self._reschedule(standing, free, start_us):
             return free
         best = drive_through(self._trip.gate, free.legs, start_us)
