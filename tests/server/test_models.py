@@ -1,8 +1,9 @@
 import pytest
 from sqlalchemy import create_engine, func, select
+from sqlalchemy.dialects.postgresql import Range
 from sqlalchemy.orm import Session
 
-from prao_db.models import Base, Edge, EdgeLimit, Forecast, Keyword, TurnRestriction, Variable, Vertex
+from prao_db.models import Base, Closure, Edge, EdgeLimit, Forecast, Keyword, TurnRestriction, Variable, Vertex
 from tests.support.servers import execute
 from tests.support.town import DETOUR_S, DIRECT_S
 from tests.support.worlds import at
@@ -89,3 +90,11 @@ def test_forecasts_written_through_the_orm_are_avoided(engine, user):
         session.commit()
         assert user.travel_s(avoid_weather=["snow > 5 cm"]) == DIRECT_S
         assert session.scalars(select(Forecast.value).filter_by(variable="snow")).all() == [1]
+
+
+def test_a_closure_written_through_the_orm_applies(engine, user):
+    with Session(engine) as session:
+        session.add(Closure(area="SRID=4326;POLYGON((8 46, 10 46, 10 48, 8 48, 8 46))", during=Range(at(), None)))
+        session.commit()
+        assert user.travel_s() is None
+        assert session.scalars(select(Closure.during)).one() == Range(at(), None)
