@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from itertools import count
 from typing import TypeAlias
 
 from ..base.errors import InputError, PraoWarning
@@ -14,6 +15,9 @@ from .target import read_target
 from .writer import Writer
 
 Reader: TypeAlias = Callable[[Target], Forecast]
+
+# Where the server is the slower, what it has yet to read would pile up here.
+_MOST_HOURS_QUEUED = 4
 
 
 def load(connection: Connection, read: Reader, progress: bool, force: bool = False) -> ForecastSummary:
@@ -28,9 +32,17 @@ def load(connection: Connection, read: Reader, progress: bool, force: bool = Fal
     total = sum(len(series.hours) for series in forecast.series)
     # In a pipeline, the next hour is worked out while the server writes this one.
     with progress_bar(progress, "Writing forecasts", "hours", total) as bar, connection.pipeline():
+        hours_done = count(1)
+
+        def advance() -> None:
+            bar.update()
+            if next(hours_done) % _MOST_HOURS_QUEUED == 0:
+                # Not the pipeline's sync(), which can wait for an answer to what it has not yet sent.
+                connection.execute("SELECT").fetchall()
+
         for series in forecast.series:
             writer = Writer(connection, target, series, force)
-            if written := writer.write(bar.update):
+            if written := writer.write(advance):
                 loaded.append(written)
             remarks += series.warnings
             if writer.outdated:
