@@ -88,7 +88,7 @@ BEGIN
     LOOP
         enter_us := q.start_us + p.reach_us + p.wait_us;
         CONTINUE WHEN p.cost >= 0 AND p.joined AND p.wait_us = 0 AND NOT p.keywords && q.avoid
-            AND p.seq <> ALL (broken_at) AND q.area_edges[width_bucket(p.edge, q.area_edges)] IS DISTINCT FROM p.edge
+            AND p.seq <> ALL (broken_at) AND prao_internal.among(p.edge, q.area_edges) IS NOT TRUE
             AND (prao_internal.expose(q, p.edge, p.tail_key, p.head_key, p.from_x, p.to_x,
                 round(p.cost * 1e6), enter_us)).blocker IS NULL;
         o := ROW(p.seq, CASE WHEN p.from_x > 0 THEN -1 ELSE p.tail END, p.edge, p.name,
@@ -104,7 +104,7 @@ BEGIN
         FOR o.cause, o.detail, o.risk, o.until IN
             SELECT 'keyword', word, NULL::float8, NULL::timestamptz FROM unnest(p.keywords) word WHERE word = ANY (q.avoid)
             UNION ALL
-            SELECT 'area', 'avoid_area', NULL, NULL WHERE q.area_edges[width_bucket(p.edge, q.area_edges)] = p.edge
+            SELECT 'area', 'avoid_area', NULL, NULL WHERE prao_internal.among(p.edge, q.area_edges)
             UNION ALL
             SELECT cause, detail, NULL, NULL FROM unnest(broken) WHERE seq = p.seq
             UNION ALL

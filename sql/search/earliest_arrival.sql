@@ -69,7 +69,7 @@ BEGIN
             END IF;
         END IF;
         IF timed THEN
-            hour := least(floor(now_us / 3.6e9), q.horizon);
+            hour := prao_internal.clock_hour(now_us, q.horizon);
             at_tail := outlooks[4 * here_visit + hour % 4];
             IF at_tail.hour IS DISTINCT FROM hour THEN
                 at_tail := prao_internal.leaf_outlook(q, state >> 6, hour);

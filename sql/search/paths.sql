@@ -70,7 +70,7 @@ BEGIN
         queued := queued - 1;
         CONTINUE WHEN estimates[label] >= cutoff_us;
         state := states[label];
-        hour := least(floor(times[label] / 3.6e9), q.horizon);
+        hour := prao_internal.clock_hour(times[label], q.horizon);
         spot := 2 * (64 * visit_of[state >> 6] + (state & 63)) + hour % 2;
         exits := known_exits[spot];
         IF exits.hour IS DISTINCT FROM hour THEN

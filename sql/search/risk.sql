@@ -92,7 +92,7 @@ DECLARE
     at_start float8; at_end float8; bad_from float8; bad_until float8;
     risk float8;
 BEGIN
-    FOR hour IN least(floor(first_us / 3.6e9), q.horizon) .. least(floor((last_us + cost_us) / 3.6e9), q.horizon) LOOP
+    FOR hour IN prao_internal.clock_hour(first_us, q.horizon) .. prao_internal.clock_hour(last_us + cost_us, q.horizon) LOOP
         hour_from := hour * 3.6e9::float8;
         hour_until := prao_internal.hour_end_us(hour, q.horizon);
         planned := enter_us + cost_us >= hour_from AND enter_us < hour_until;
