@@ -1,9 +1,8 @@
 """`prao route`."""
 
 import argparse
-from collections import Counter
 
-from ..base.errors import PraoError
+from . import batch
 from . import route_flags as flags
 from .common import Commands, add_command, database
 
@@ -23,21 +22,7 @@ def register(commands: Commands) -> None:
     flags.add_depart_at(parser)
     flags.add_format(parser, gpx=True)
     parser.add_argument("--map", metavar="FILE", help="also write the trip as one HTML file that works offline")
-    parser.add_argument(
-        "--batch",
-        metavar="FILE",
-        help="route each row of a CSV file, with the columns source and target (or source_lon, source_lat "
-        "and so on), and any of id, depart_at, avoid, avoid_weather, alpha, wait, cautious, avoid_area, "
-        "margin, stop_at, height, width, length, weight, axle_load and tunnel_code",
-    )
-    parser.add_argument("--encoding", help="of a batch file that is not Unicode, such as cp1252")
-    parser.add_argument(
-        "--ignore-column",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="a column of the batch file that is neither an obstacle nor the departure; can be repeated",
-    )
+    batch.add_flags(parser)
     flags.add_obstacles(parser)
     flags.add_search(parser)
 
@@ -46,7 +31,7 @@ def _route(arguments: argparse.Namespace) -> int:
     if arguments.batch is not None:
         if arguments.source is not None or arguments.map is not None:
             arguments.usage_error("--batch takes the place of SOURCE and TARGET, and draws no --map")
-        return _route_batch(arguments)
+        return batch.route(arguments)
     if arguments.target is None:
         arguments.usage_error("give SOURCE and TARGET, or --batch FILE")
     ends, depart_at, given = flags.ends(arguments), flags.departure(arguments), flags.given(arguments)
@@ -59,26 +44,3 @@ def _route(arguments: argparse.Namespace) -> int:
         flags.show(db.export(route, arguments.format, zone=depart_at.tzinfo))
     flags.tell_outcome(route, depart_at.tzinfo, status_shown=arguments.format == "table")
     return flags.exit_status([route.status])
-
-
-def _route_batch(arguments: argparse.Namespace) -> int:
-    from ..output.records import error_text
-
-    depart_at, given = flags.departure(arguments), flags.given(arguments)
-    if arguments.depart_at is not None:
-        given["depart_at"] = depart_at
-    with database(arguments) as db:
-        trips = db.route_batch(
-            arguments.batch, encoding=arguments.encoding, progress=True, ignore_columns=arguments.ignore_column, **given
-        )
-        flags.show(db.export(trips, arguments.format, zone=depart_at.tzinfo))
-    statuses: Counter[str] = Counter()
-    for trip in trips:
-        if isinstance(trip.result, PraoError):
-            where = f"{arguments.batch}, line {trip.line}: " if trip.line else ""
-            flags.tell(f"error: {where}{error_text(trip.result)}")
-            statuses["error"] += 1
-        else:
-            statuses[trip.result.status] += 1
-    flags.tell("trips: " + ", ".join(f"{count:,} {status}" for status, count in statuses.most_common()))
-    return flags.exit_status(statuses)

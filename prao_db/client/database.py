@@ -236,27 +236,9 @@ class Database:
 
         A trip with no route gets a map too, of what is in the way. Times are in the zone of `depart_at`.
         """
-        from ..output.map.page import write_page
-        from ..output.map.scene import read_scene
+        from .mapping import write_map
 
-        depart_at = instant(arguments.pop("depart_at", None) or datetime.now().astimezone(), "depart_at")
-        request = trip_request(source, target, depart_at=depart_at, **arguments)
-        session = self._session
-        owns_transaction = not session.lent and not session.in_transaction
-        with session.transaction() as connection:
-            if owns_transaction:
-                # The weather drawn must be the weather that the route was found in.
-                connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-            route = self.route(**request.arguments(depart_at))
-            unhindered = {**(request.options or {}), "vehicle": {}, "ends_only": []}
-            unhindered.pop("stop_at", None)
-            direct = self._route(
-                trip_request(source, target, depart_at=depart_at, options=unhindered)._replace(untimed=True)
-            )
-            ((query,),) = connection.execute(f"SELECT {QUERY}::text", [request.json()])
-            scene = read_scene(connection, query, route, direct, depart_at)
-        write_page(path, scene)
-        return route
+        return write_map(self, self._session, path, source, target, arguments)
 
     def report(self, name: str, **parameters: Any) -> str:
         """The text of a report: network, forecasts, closures, itinerary, tree or pruning.

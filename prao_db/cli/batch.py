@@ -1,0 +1,49 @@
+"""`prao route --batch`."""
+
+import argparse
+from collections import Counter
+
+from ..base.errors import PraoError
+from . import route_flags as flags
+from .common import database
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--batch",
+        metavar="FILE",
+        help="route each row of a CSV file, with the columns source and target (or source_lon, source_lat "
+        "and so on), and any of id, depart_at, avoid, avoid_weather, alpha, wait, cautious, avoid_area, "
+        "margin, stop_at, height, width, length, weight, axle_load and tunnel_code",
+    )
+    parser.add_argument("--encoding", help="of a batch file that is not Unicode, such as cp1252")
+    parser.add_argument(
+        "--ignore-column",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a column of the batch file that is neither an obstacle nor the departure; can be repeated",
+    )
+
+
+def route(arguments: argparse.Namespace) -> int:
+    from ..output.records import error_text
+
+    depart_at, given = flags.departure(arguments), flags.given(arguments)
+    if arguments.depart_at is not None:
+        given["depart_at"] = depart_at
+    with database(arguments) as db:
+        trips = db.route_batch(
+            arguments.batch, encoding=arguments.encoding, progress=True, ignore_columns=arguments.ignore_column, **given
+        )
+        flags.show(db.export(trips, arguments.format, zone=depart_at.tzinfo))
+    statuses: Counter[str] = Counter()
+    for trip in trips:
+        if isinstance(trip.result, PraoError):
+            where = f"{arguments.batch}, line {trip.line}: " if trip.line else ""
+            flags.tell(f"error: {where}{error_text(trip.result)}")
+            statuses["error"] += 1
+        else:
+            statuses[trip.result.status] += 1
+    flags.tell("trips: " + ", ".join(f"{count:,} {status}" for status, count in statuses.most_common()))
+    return flags.exit_status(statuses)
