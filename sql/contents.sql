@@ -6,6 +6,7 @@
 \ir common/clock.sql
 \ir common/units.sql
 \ir common/locks.sql
+\ir common/progress.sql
 
 -- The tree, and the triggers that keep it exact under road edits
 \ir index/rules.sql
@@ -40,6 +41,7 @@
 \ir query/options.sql
 \ir query/obstacles.sql
 \ir query/arguments.sql
+\ir query/matrix_ends.sql
 
 -- The risk test and the two engines
 \ir search/risk.sql
@@ -58,6 +60,7 @@
 \ir search/stopping.sql
 \ir search/planner.sql
 \ir search/python_engine.sql
+\ir search/flood.sql
 
 -- From an answer to rows, and the routing functions
 \ir results/broken_rules.sql
@@ -70,8 +73,11 @@
 \ir results/route.sql
 \ir results/explain.sql
 \ir results/departures.sql
+\ir results/matrix.sql
+\ir results/reach.sql
 \ir results/check_route.sql
 \ir results/client.sql
+\ir results/client_fleet.sql
 
 -- Reports, layers and the map
 \ir reporting/summaries.sql
@@ -80,6 +86,7 @@
 \ir reporting/typed_arguments.sql
 \ir reporting/layers.sql
 \ir reporting/itinerary.sql
+\ir reporting/outline.sql
 \ir reporting/map.sql
 
 -- Tagging, checks and grants

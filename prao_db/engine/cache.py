@@ -19,6 +19,11 @@ _MOST_KINDS = 100_000
 _ENTRY_BYTES = 160
 
 
+def type_of(argument: object) -> str:
+    """That of an argument of a fetch, in SQL."""
+    return "bigint[]" if isinstance(argument, list) else "integer"
+
+
 class Hour:
     """What has been read of one variable in one hour. None marks a row known not to exist."""
 

@@ -1,12 +1,16 @@
 """The engine's front: a query in, an answer out, and a cache between queries."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 from ..base.errors import DatabaseError
 from .cache import Cache, Fetch
+from .flood import Tell, flood_tree
 from .labels import Labels
+from .matrix import Cell, Matrix
 from .planner import Planner
+
+Found = TypeVar("Found")
 
 
 class Engine:
@@ -19,19 +23,39 @@ class Engine:
         self._cache = Cache()
         self._labels = self._spare = Labels(0)
 
-    def planner(self, query: Mapping[str, Any], state: Mapping[str, Any], fetch: Fetch) -> Planner:
+    def _begin(self, query: Mapping[str, Any], state: Mapping[str, Any], fetch: Fetch) -> None:
         # The ceilings come with the state, so they also hold for a query that was not made by `prepare`.
         self._cache.begin(state, fetch, min(query["cache_mb"], state["most_cache_mb"]))
         if self._labels.leaf_count != self._cache.leaf_count:
             self._labels, self._spare = Labels(self._cache.leaf_count), Labels(self._cache.leaf_count)
+
+    def planner(self, query: Mapping[str, Any], state: Mapping[str, Any], fetch: Fetch) -> Planner:
+        self._begin(query, state, fetch)
         return Planner(self._cache, self._labels, self._spare, query, state["most_labels"])
 
     def answer(
         self, query: Mapping[str, Any], state: Mapping[str, Any], fetch: Fetch, telling: bool = False
     ) -> dict[str, Any]:
         """Takes a prao_internal.query and gives a prao_internal.answer, each as a mapping."""
+        return self._within_memory(lambda: self.planner(query, state, fetch).answer(telling))
+
+    def matrix(self, plan: Mapping[str, Any], state: Mapping[str, Any], fetch: Fetch, tell: Tell) -> dict[str, Any]:
+        """Takes a prao_internal.matrix_plan and gives a prao_internal.cells."""
+        self._begin(plan["q"], state, fetch)
+        cells = self._within_memory(
+            lambda: Matrix(self._cache, self._labels, self._spare, plan, state["most_labels"]).cells(tell)
+        )
+        columns = zip(*(cell or (None,) * len(Cell._fields) for cell in cells), strict=True)
+        return dict(zip(Cell._fields, columns, strict=False))
+
+    def flood(self, task: Mapping[str, Any], state: Mapping[str, Any], fetch: Fetch, tell: Tell) -> dict[str, Any]:
+        """Takes the arguments of prao_internal.flood and gives a prao_internal.tree."""
+        self._begin(task["q"], state, fetch)
+        return self._within_memory(lambda: flood_tree(self._cache, self._labels, task, state["most_labels"], tell))
+
+    def _within_memory(self, search: Callable[[], Found]) -> Found:
         try:
-            return self.planner(query, state, fetch).answer(telling)
+            return search()
         except MemoryError:
             # Raised below, once the traceback has let go of the search.
             self._forget()

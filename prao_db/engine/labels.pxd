@@ -8,11 +8,13 @@ cdef double NEVER
 @cython.final
 cdef class Labels:
     cdef readonly int leaf_count, visits, count
+    cdef public int mid_edge_states
     cdef Heap queue
     cdef int[::1] visit_of, states, spots, parents, arcs, leaves
     cdef signed char[::1] pruned
     cdef double[::1] times, earliest, bounds
 
+    @cython.locals(_=int)
     cdef void reset(self)
     cpdef bint oversized(self)
     @cython.locals(visit=int)

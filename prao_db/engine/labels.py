@@ -15,7 +15,7 @@ NEVER = inf
 
 class Labels:
     def __init__(self, leaf_count: int) -> None:
-        self.leaf_count = leaf_count
+        self.leaf_count, self.mid_edge_states = leaf_count, 2
         self.queue = Heap()
         self.visit_of = zeros("i", leaf_count)
         # By label. Its arc is numbered among those that leave its parent's state, or is -1 for standing still.
@@ -29,8 +29,9 @@ class Labels:
 
     def reset(self) -> None:
         self.count = self.visits = self.queue.size = 0
-        # Visit 0 stands for the mid-edge ends.
-        self.add_visit(-1)
+        # The first visits stand for the negative leaves, which hold the ends in mid-edge.
+        for _ in range((self.mid_edge_states + 63) >> 6):
+            self.add_visit(-1)
 
     def oversized(self) -> bool:
         return len(self.states) + len(self.earliest) > 1 << 20
@@ -38,7 +39,7 @@ class Labels:
     def find_visit(self, leaf: int) -> int:
         """The leaf's visit, or -1. An entry left by an earlier search fails the check back."""
         if leaf < 0:
-            return 0
+            return ~leaf
         visit: int = self.visit_of[leaf]
         return visit if visit < self.visits and self.leaves[visit] == leaf else -1
 

@@ -13,7 +13,7 @@ from .search import Outcome, Search
 from .stopping import NO_ROUTE, Stopping
 from .telling import telling_stretches
 from .traversal import cut_off
-from .trip import Trip
+from .trip import SharedBounds, Trip
 
 # A route that takes no more than this share over the floor is not worth a flood to improve on.
 _NEAR_ENOUGH = 0.01
@@ -27,32 +27,43 @@ _OBSTACLES = {
 
 
 class Planner:
-    def __init__(self, cache: Cache, labels: Labels, spare: Labels, query: Mapping[str, Any], most_labels: int) -> None:
+    def __init__(
+        self,
+        cache: Cache,
+        labels: Labels,
+        spare: Labels,
+        query: Mapping[str, Any],
+        most_labels: int,
+        shared: SharedBounds | None = None,
+    ) -> None:
         self._cache = cache
         self._labels, self._spare = labels, spare
         self._query = query
         self._most_labels, self._budget = most_labels, min(query["max_labels"], most_labels)
         self._start_us: float = query["start_us"]
-        self.trip = Trip(cache, labels, query)
+        self.trip = Trip(cache, labels, query, shared)
         self._lookahead = Lookahead(self.trip, spare)
         # With stops even in a storm, and with stops at any vertex out of one, once a search has come to need them.
         self._relaxed = self._free = NO_ROUTE
 
+    def best(self) -> Outcome:
+        if self._cut_off(self.trip):
+            return NO_ROUTE
+        return self._with_stops() if self._query["wait"] else self._without_stops()
+
     def answer(self, telling: bool = False) -> dict[str, Any]:
-        trip, waiting = self.trip, self._query["wait"]
-        best = NO_ROUTE if self._cut_off(trip) else self._with_stops() if waiting else self._without_stops()
+        trip, waiting, best = self.trip, self._query["wait"], self.best()
         answer: dict[str, Any] = {
+            "status": best.status(),
             "engine": "python",
             "stats": trip.counts.stats() | {"fetches": self._cache.fetches},
             "lower_bound_us": best.floor_us if best.floor_us < inf else None,
         }
         if best.arrive_us == inf:
-            answer["status"] = "no_route" if best.floor_us == inf else "undecided"
-            answer["cause"], legs = self._diagnose()
+            answer["cause"], legs = self.diagnose()
             answer |= self._advice()
         else:
             legs = best.legs
-            answer["status"] = "optimal" if best.floor_us >= best.arrive_us else "feasible"
             if waiting and best.leave_by_us() > self._start_us:
                 arrivals = [self._start_us, *(leg.enter_us + leg.cost_us for leg in legs)]
                 answer["waits_us"] = [leg.enter_us - at_us for leg, at_us in zip(legs, arrivals, strict=False)]
@@ -120,7 +131,7 @@ class Planner:
             advice |= {"through_leave_us": through.legs[0].enter_us, "through_arrival_us": through.arrive_us}
         return advice
 
-    def _diagnose(self) -> tuple[str, list[Leg]]:
+    def diagnose(self) -> tuple[str, list[Leg]]:
         """Lift the obstacles one kind after another, to find which is in the way."""
         query = self._query
         # What always opens in the end cannot keep out a vehicle that may stop anywhere.

@@ -1,12 +1,17 @@
 """The engine inside the server, fetching through PL/Python."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from time import monotonic
 from typing import Any
 
 from ..base.errors import PraoError
 from . import BUILD
+from .cache import type_of
 from .engine import Engine
+
+# As in prao_internal.tell_progress.
+_SECONDS_BETWEEN_NOTICES = 3
 
 
 class Host:
@@ -16,23 +21,51 @@ class Host:
         self._plans: dict[str, Any] = {}
         self._blank = plpy.execute("SELECT (NULL::prao_internal.answer).*")[0]
 
-    def _rows(self, name: str, arguments: Sequence[int]) -> Any:
+    def _rows(self, name: str, arguments: Sequence[Any]) -> Any:
         plan = self._plans.get(name)
         if plan is None:
             places = ", ".join(f"${number + 1}" for number in range(len(arguments)))
             statement = "SELECT" if name == "nothing" else f"SELECT * FROM prao_internal.fetch_{name}({places})"
-            plan = self._plans[name] = self._plpy.prepare(statement, ["integer"] * len(arguments))
+            plan = self._plans[name] = self._plpy.prepare(statement, list(map(type_of, arguments)))
         return plan.execute(arguments)
 
-    def _fetch(self, name: str, *arguments: int) -> list[tuple[Any, ...]]:
+    def _fetch(self, name: str, *arguments: Any) -> list[tuple[Any, ...]]:
         return [tuple(row.values()) for row in self._rows(name, arguments)]
+
+    def _run(self, search: Callable[..., dict[str, Any]], given: Mapping[str, Any], *more: Any) -> Any:
+        try:
+            # The state is read here, with the caller's rights, and never taken from the caller.
+            return search(given, self._rows("state", ())[0], self._fetch, *more)
+        except PraoError as error:
+            self._plpy.error(error.message, hint=error.hint, sqlstate=error.sqlstate)
 
     def answer(self, query: Mapping[str, Any] | None) -> dict[str, Any]:
         if query is None:
             return {**self._blank, "status": "available", "reason": BUILD}
-        try:
-            # The state is read here, with the caller's rights, and never taken from the caller.
-            answer = self._engine.answer(query, self._rows("state", ())[0], self._fetch)
-        except PraoError as error:
-            self._plpy.error(error.message, hint=error.hint, sqlstate=error.sqlstate)
+        answer = self._run(self._engine.answer, query)
         return {**self._blank, **answer, "stats": json.dumps(answer["stats"])}
+
+    def work(self, task: str, given: str, unit: str) -> str:
+        """A matrix or a flood, from JSON to JSON. Its progress is told in this unit."""
+        told_at = monotonic()
+
+        def tell(done: int, total: int) -> None:
+            nonlocal told_at
+            # Even a run of searches too short to look for a cancellation must notice one.
+            self._rows("nothing", ())
+            if monotonic() > told_at + _SECONDS_BETWEEN_NOTICES:
+                self._plpy.notice(f"{unit}: {done} of {total}")
+                told_at = monotonic()
+
+        search = self._engine.matrix if task == "matrix" else self._engine.flood
+        return json.dumps(self._run(search, json.loads(given), tell))
+
+
+_hosts: list[Host] = []
+
+
+def host(plpy: Any) -> Host:
+    """The session's one host, so that all its functions share a cache."""
+    if not _hosts:
+        _hosts.append(Host(plpy))
+    return _hosts[0]

@@ -55,6 +55,8 @@ cdef class Weather:
     cdef bint is_clear(self, int leaf, int hour) except -1
     @cython.locals(limit=Limit, excess=double, confidence=double, _gap=bint)
     cdef bint can_stand(self, int key, int hour) except -1
+    @cython.locals(limit=Limit, excess=double, confidence=double, _gap=bint, past=bint, unknown=bint)
+    cdef (bint, bint) at_vertex(self, int key, int hour)
     @cython.locals(hour=int, worst=int, last_us=double)
     cdef int _worst_outlook(self, Leg leg, double enter_us) except -1
     @cython.locals(within_hour=bint)

@@ -175,6 +175,17 @@ class Weather:
                     return False
         return True
 
+    def at_vertex(self, key: int, hour: int) -> tuple[bool, bool]:
+        """Whether a vehicle that stands there is past a limit, at any confidence, and whether that is unknown."""
+        past = unknown = False
+        for limit in self.limits:
+            if limit.everywhere:
+                held = self._held(limit, hour)
+                excess, confidence, _gap = self._sample(limit, held, key, _NO_EDGE)
+                past |= excess > 0
+                unknown |= confidence == 0 or held.hour != self.first_hour + hour
+        return past, unknown
+
     def _worst_outlook(self, leg: Leg, enter_us: float) -> int:
         worst, last_us = RISKLESS, enter_us + self.met.margin_us + leg.cost_us
         for hour in range(self.hour_of(self.met.earliest(enter_us)), self.hour_of(last_us) + 1):

@@ -29,7 +29,7 @@ cdef class Roads:
     @cython.locals(place=int, count=int)
     cpdef int leave(self, int state) except -1
     @cython.locals(head=int)
-    cpdef int describe(self, int arc, Leg leg) except -3
+    cpdef int describe(self, int arc, Leg leg) except? -1
     @cython.locals(leg=Leg)
     cpdef Leg copy(self, int state, int arc)
     @cython.locals(leg=Leg, arc=int)

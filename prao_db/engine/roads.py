@@ -1,6 +1,7 @@
 """The network as one trip sees it: its states, and the arcs that leave each.
 
-A state is where a label stands. It is a vertex's key, or -1 and -2 for a start and an end in mid-edge.
+A state is where a label stands. It is a vertex's key, or -1 and -2 for a start and an end in mid-edge. A
+matrix numbers its ends in mid-edge from -3 down.
 """
 
 from collections.abc import Mapping
@@ -62,7 +63,7 @@ class Roads:
     def _split(self, query: Mapping[str, Any]) -> None:
         """An edge under a mid-edge end is driven in parts, and whole only where a route may pass a place twice."""
         parts, split_edges = query["parts"], () if query["turning"] else query["split_edges"]
-        altered: dict[int, list[Leg]] = {-1: [], -2: []}
+        altered: dict[int, list[Leg]] = {-1: [], -2: []} | {part["head"]: [] for part in parts if part["head"] < 0}
         kinds = {}
         for key in {part["tail_key"] for part in parts}:
             whole = [self.copy(key, arc) for arc in range(self.leave(key))]

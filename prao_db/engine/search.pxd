@@ -53,5 +53,5 @@ cdef class Search:
     cdef double _bound(self, int state, int spot) except -1
     cdef int _spot(self, int state, double arrive_us) except -2
     cdef int _enter(self, int leaf, double arrive_us) except -2
-    @cython.locals(leg=Leg, label=int, parent=int, leave_us=double)
-    cdef list _legs(self)
+    @cython.locals(leg=Leg, parent=int, leave_us=double)
+    cdef list legs_to(self, int label)

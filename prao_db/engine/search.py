@@ -30,6 +30,11 @@ class Outcome(NamedTuple):
         """When it would leave, were all its stops at the start."""
         return self.arrive_us - sum([leg.cost_us for leg in self.legs])
 
+    def status(self) -> str:
+        if self.arrive_us == inf:
+            return "no_route" if self.floor_us == inf else "undecided"
+        return "optimal" if self.floor_us >= self.arrive_us else "feasible"
+
     def or_sooner(self, other: "Outcome") -> "Outcome":
         return other if other.arrive_us < self.arrive_us else self
 
@@ -107,7 +112,9 @@ class Search:
             floor_us = self.best_us
         else:
             floor_us = max(self.start_us, floor_us - self.allowance.within(min(floor_us, self.best_us) - self.start_us))
-        return Outcome(self._legs(), self.best_us if self.found >= 0 else NEVER, min(floor_us, self.best_us), finished)
+        if self.found < 0:
+            return Outcome([], NEVER, min(floor_us, self.best_us), finished)
+        return Outcome(self.legs_to(self.found), self.best_us, min(floor_us, self.best_us), finished)
 
     def _expand(self, label: int) -> int:
         state, now_us = self.labels.states[label], self.labels.times[label]
@@ -227,10 +234,10 @@ class Search:
         self.counts.leaves_read += 1
         return self.labels.add_visit(leaf)
 
-    def _legs(self) -> list[Leg]:
+    def legs_to(self, label: int) -> list[Leg]:
         legs = []
-        label, leave_us = self.found, self.best_us
-        while label >= 0 and self.labels.parents[label] >= 0:
+        leave_us = self.labels.times[label]
+        while self.labels.parents[label] >= 0:
             parent = self.labels.parents[label]
             if self.labels.arcs[label] != _STANDING:
                 leg = self.roads.copy(self.labels.states[parent], self.labels.arcs[label])

@@ -89,7 +89,7 @@ class Spans(Rule):
     def _lengthen(self, leg: Leg, time_us: float, past_us: float, most_us: float) -> int:
         """By standing if it may, and otherwise by arriving later, though before past_us."""
         self.next_arrived_us, self.next_until_us = time_us + 1, NEVER
-        if leg.to == self.target:
+        if leg.to == self.target or leg.to < 0:
             return 0
         if self.standing.is_place(leg.to):
             self.next_until_us = self.standing.until(leg.to, time_us, most_us)

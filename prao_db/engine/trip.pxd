@@ -19,5 +19,5 @@ cdef class Trip:
     cdef readonly object disabled
     cdef readonly Bounds bounds
     cdef readonly Allowance allowance
-    cdef object query
+    cdef object query, shared
     cdef bint on_hierarchy

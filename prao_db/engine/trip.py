@@ -14,9 +14,24 @@ from .pivots import PivotBounds
 from .roads import Roads
 
 
+class SharedBounds:
+    """Keeps a hierarchy's bounds for the trips that follow to the same target."""
+
+    def __init__(self) -> None:
+        self._kept: dict[tuple[int, ...], HierarchyBounds] = {}
+
+    def to(self, cache: Cache, hierarchy: Hierarchy, goals: list[int]) -> HierarchyBounds:
+        key = (hierarchy.id, *goals)
+        if key not in self._kept:
+            self._kept = {key: HierarchyBounds(cache, hierarchy, goals)}
+        return self._kept[key]
+
+
 class Trip:
-    def __init__(self, cache: Cache, labels: Labels, query: Mapping[str, Any]) -> None:
-        self.cache = cache
+    def __init__(
+        self, cache: Cache, labels: Labels, query: Mapping[str, Any], shared: SharedBounds | None = None
+    ) -> None:
+        self.cache, self.shared = cache, shared
         self.labels = labels
         self.counts = Counts()
         self.roads = Roads(cache, query)
@@ -39,7 +54,7 @@ class Trip:
         hierarchy = self._hierarchy()
         if hierarchy is None or self.on_hierarchy:
             return False
-        self.bounds = HierarchyBounds(self.cache, hierarchy, self.roads.goals)
+        self.bounds = (self.shared or SharedBounds()).to(self.cache, hierarchy, self.roads.goals)
         self.allowance = Allowance(self.cache, self.roads, hierarchy.id)
         # A start that leads straight to the end has no time from it to any vertex.
         if self.allowance.count and min(self.roads.starts, default=-1) >= 0:

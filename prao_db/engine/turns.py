@@ -75,7 +75,7 @@ class Turns:
         self.long_spot = -1
         if self.begun is not None and not self._go_on(leg):
             return _FORBIDDEN
-        if leg.to == self.target:
+        if leg.to == self.target or leg.to < 0:
             return vertex_spot
         spot = self.arc_to_spot + leg.arc if leg.arc >= 0 else self._spot_of((leg.arc_id(),))
         self.edges[spot], self.ways[spot] = leg.edge, way
@@ -86,7 +86,7 @@ class Turns:
         begun = [(driven + 1, rest[1:]) for driven, rest in self.begun or () if rest[0] == leg.edge]
         if () in [rest for _, rest in begun]:
             return False
-        if begun and leg.to != self.target:
+        if begun and leg.to != self.target and leg.to >= 0:
             trail = (*self.trail[len(self.trail) + 1 - max(begun)[0] :], leg.arc_id())
             spot = self.long_spot = self._spot_of(trail)
             self.edges[spot], self.ways[spot] = leg.edge, _FORWARD if leg.forward else _BACKWARD

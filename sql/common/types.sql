@@ -49,7 +49,8 @@ CREATE TYPE prao_internal.query AS (
     horizon integer,            -- from this hour of the clock on, the weather no longer changes
     engine text, max_labels integer, max_snap_m float8, cache_mb integer, max_age_h float8, disabled text[],
     warnings text[],
-    blockage text               -- why a point's own road cannot be driven
+    blockage text,              -- why a point's own road cannot be driven
+    flooding boolean            -- whether it has no target, and wants every label
 );
 
 -- What a route meets while it stands. The start counts only in `at_start`, which holds warnings.

@@ -75,6 +75,25 @@ BEGIN
     RETURN q;
 END $$;
 
+CREATE FUNCTION prao_internal.refuse_stop_at() RETURNS void LANGUAGE sql STABLE
+RETURN prao_internal.refuse('stop_at needs wait', 'Allow stops with wait => true or --wait, or leave stop_at out.');
+
+-- A query with all its rules, for ends that are yet to be placed.
+CREATE FUNCTION prao_internal.without_ends(
+    avoid text[], avoid_weather text[], alpha float8, depart_at timestamptz, wait boolean, cautious boolean,
+    avoid_area geometry, options jsonb)
+RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    q prao_internal.query;
+BEGIN
+    PERFORM prao_internal.require_index();
+    q := prao_internal.conditions(avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options);
+    IF q.stop_at IS NOT NULL AND NOT wait THEN
+        PERFORM prao_internal.refuse_stop_at();
+    END IF;
+    RETURN prao_internal.with_road_rules(q);
+END $$;
+
 -- Each end is a vertex or a point.
 CREATE FUNCTION prao_internal.prepare(
     avoid text[], avoid_weather text[], alpha float8, depart_at timestamptz, wait boolean, cautious boolean,
@@ -101,7 +120,7 @@ BEGIN
     END IF;
     q := prao_internal.conditions(avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options);
     IF q.stop_at IS NOT NULL AND NOT wait THEN
-        PERFORM prao_internal.refuse('stop_at needs wait', 'Allow stops with wait => true or --wait, or leave stop_at out.');
+        PERFORM prao_internal.refuse_stop_at();
     ELSIF has_rules THEN
         q := prao_internal.with_road_rules(q);
     END IF;

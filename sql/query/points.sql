@@ -1,5 +1,8 @@
 -- Trips that start or end at a point: snapping it to an edge, and splitting that edge.
 
+CREATE FUNCTION prao_internal.length_m(line geometry) RETURNS float8 LANGUAGE sql IMMUTABLE
+RETURN ST_LengthSpheroid(line, 'SPHEROID["WGS 84",6378137,298.257223563]');
+
 -- Shrinking longitude by this makes lengths along the line true to the ground.
 CREATE FUNCTION prao_internal.squeeze(line geometry) RETURNS float8 LANGUAGE sql IMMUTABLE
 RETURN greatest(cosd((ST_YMin(line) + ST_YMax(line)) / 2), 1e-6);

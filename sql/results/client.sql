@@ -26,11 +26,15 @@ BEGIN
     RETURN CASE WHEN r.untimed THEN prao_internal.untimed(q) ELSE q END;
 END $$;
 
+-- What a client needs before it searches.
+CREATE FUNCTION prao_internal.client_opening(work json) RETURNS text LANGUAGE sql STABLE
+RETURN json_build_array(prao_internal.release(), extract(epoch FROM current_setting('statement_timeout')::interval),
+                        (SELECT s FROM prao_internal.fetch_state() s), work);
+
 CREATE FUNCTION prao_internal.client_begin(q prao_internal.query) RETURNS text LANGUAGE plpgsql STABLE
 SET search_path FROM CURRENT SET jit = off SET extra_float_digits = 3 AS $$
 BEGIN
-    RETURN json_build_array(prao_internal.release(), extract(epoch FROM current_setting('statement_timeout')::interval),
-                            (SELECT s FROM prao_internal.fetch_state() s), q);
+    RETURN prao_internal.client_opening(to_json(q));
 END $$;
 
 -- One row has the trip, its remarks and its slack as JSON, with its line. The others are its steps: many rows of JSON

@@ -114,7 +114,7 @@ BEGIN
                array_agg(s ORDER BY seq)
         INTO trip.travel_s, trip.wait_s, trip.arrive_at, trip.max_risk, trip.geom, trip.waits_s, steps
         FROM prao_internal.steps(q, a) s;
-        trip.length_m := coalesce(ST_LengthSpheroid(trip.geom, 'SPHEROID["WGS 84",6378137,298.257223563]'), 0);
+        trip.length_m := coalesce(prao_internal.length_m(trip.geom), 0);
         trip.max_risk := greatest(trip.max_risk, nullif((a.stops).risk, 0));
         trip.unknown_s := (a.unknown_us + coalesce((a.stops).unknown_us, 0)) / 1e6;
         trip.edges := a.edges;

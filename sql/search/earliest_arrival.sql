@@ -34,7 +34,7 @@ DECLARE
     label integer; state integer; now_us float8; hour integer; here prao_internal.visit; here_visit integer := 0;
     at_tail prao_internal.outlook; at_head prao_internal.outlook;
     head integer; visit integer; spot integer; arrive_us float8; opens_us float8; bucket integer; potentials integer[];
-    first_note integer; note integer; trail bigint[];
+    first_note integer; note integer; trail bigint[]; told_at timestamptz;
 BEGIN
     IF turning AND q.source < 0 THEN
         start_arcs := ARRAY(SELECT prao_internal.arc_id(edge, forward) FROM unnest(q.parts) WHERE tail = -1 LIMIT 126);
@@ -117,6 +117,9 @@ BEGIN
                 visit := cardinality(visits) + 1;
                 visits[visit] := prao_internal.read_leaf(q, head >> 6, aim.hierarchy IS NULL);
                 visit_of[head >> 6] := visit;
+                IF q.flooding THEN
+                    told_at := prao_internal.tell_minutes(q, now_us, before_us, told_at);
+                END IF;
             END IF;
             spot := 64 * visit + (head & 63);
             IF bounds[spot] IS NULL AND (aim.hierarchy IS NULL OR head < 0) THEN
@@ -234,5 +237,6 @@ BEGIN
                CASE WHEN labels > most_labels THEN q.start_us
                     WHEN before_us <= enough_us THEN before_us
                     ELSE prao_internal.floor_us(q.start_us, floor_us, before_us, aim.for_bounds) END,
-               counts, labels <= most_labels);
+               counts, labels <= most_labels,
+               CASE WHEN q.flooding THEN prao_internal.tree_of(q, states, times, parents, arcs) END);
 END $$;

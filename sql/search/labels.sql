@@ -7,9 +7,16 @@ CREATE TYPE prao_internal.counts AS (
     closes_for_good boolean     -- whether weather may have closed a way to the end of the forecast
 );
 
+-- The labels of a search with no target. Each has the id of the arc that leads to it from its parent, and the first
+-- has none. `overlooked` says that a route which was not kept might have gone further.
+CREATE TYPE prao_internal.tree AS (
+    states integer[], parents integer[], arcs bigint[], times_us float8[], finished boolean, overlooked boolean
+);
+
 -- arrive_us is Infinity if no route was found. None arrives before floor_us, as far as the search can tell.
 CREATE TYPE prao_internal.outcome AS (
-    legs prao_internal.leg[], arrive_us float8, floor_us float8, counts prao_internal.counts, finished boolean
+    legs prao_internal.leg[], arrive_us float8, floor_us float8, counts prao_internal.counts, finished boolean,
+    tree prao_internal.tree
 );
 
 CREATE FUNCTION prao_internal.no_counts() RETURNS prao_internal.counts LANGUAGE sql IMMUTABLE
@@ -77,3 +84,27 @@ BEGIN
     END LOOP;
     RETURN legs[:];
 END $$;
+
+CREATE FUNCTION prao_internal.tree_of(q prao_internal.query, states integer[], times float8[], parents integer[], arcs integer[])
+RETURNS prao_internal.tree LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    arc_ids bigint[] := array_fill(0, ARRAY[cardinality(states)]);
+    here prao_internal.visit;
+    leaving record;
+    label integer;
+BEGIN
+    FOR leaving IN SELECT states[parents[n]] >> 6 AS leaf, array_agg(n) AS labels
+                   FROM generate_series(2, cardinality(states)) n GROUP BY 1
+    LOOP
+        here := prao_internal.read_leaf(q, leaving.leaf, false);
+        FOREACH label IN ARRAY leaving.labels LOOP
+            arc_ids[label] := prao_internal.arc_id(here.edges[arcs[label]], here.forward[arcs[label]]);
+        END LOOP;
+    END LOOP;
+    RETURN ROW(states, parents, arc_ids, times, NULL, NULL)::prao_internal.tree;
+END $$;
+
+CREATE FUNCTION prao_internal.tell_minutes(q prao_internal.query, now_us float8, before_us float8, told_at timestamptz)
+RETURNS timestamptz LANGUAGE sql STABLE
+RETURN prao_internal.tell_progress('minutes', floor((now_us - q.start_us) / 6e7)::bigint,
+                                   floor((before_us - q.start_us) / 6e7)::bigint, coalesce(told_at, clock_timestamp()));

@@ -8,8 +8,8 @@ CREATE TYPE prao_internal.progress AS (
 );
 
 CREATE FUNCTION prao_internal.begin_trip(q prao_internal.query) RETURNS prao_internal.progress LANGUAGE sql STABLE
-RETURN ROW(ROW(NULL, NULL, NULL, prao_internal.no_counts(), NULL), prao_internal.aim_of(q, far => false), NULL, NULL, NULL
-          )::prao_internal.progress;
+RETURN ROW(ROW(NULL, NULL, NULL, prao_internal.no_counts(), NULL, NULL), prao_internal.aim_of(q, far => false),
+           NULL, NULL, NULL)::prao_internal.progress;
 
 CREATE FUNCTION prao_internal.look_ahead(q prao_internal.query, p prao_internal.progress) RETURNS prao_internal.progress
 LANGUAGE plpgsql STABLE AS $$
@@ -44,7 +44,7 @@ RETURN prao_internal.earliest_arrival(
     q, p.aim, stopping, before_us, hurry_us, dawdle_us, most_labels, (p.found).counts);
 
 CREATE FUNCTION prao_internal.none_before(floor_us float8, p prao_internal.progress) RETURNS prao_internal.outcome
-LANGUAGE sql IMMUTABLE RETURN ROW('{}', 'Infinity', floor_us, (p.found).counts, true)::prao_internal.outcome;
+LANGUAGE sql IMMUTABLE RETURN ROW('{}', 'Infinity', floor_us, (p.found).counts, true, NULL)::prao_internal.outcome;
 
 CREATE FUNCTION prao_internal.with_stops_anywhere(q prao_internal.query, p prao_internal.progress, before_us float8)
 RETURNS prao_internal.progress LANGUAGE plpgsql STABLE AS $$

@@ -129,5 +129,5 @@ BEGIN
     counts.labels := counts.labels + labels;
     RETURN ROW(prao_internal.legs_to(best, q, NULL, NULL, states, times, parents, arcs, NULL),
                coalesce(times[best], 'Infinity'),
-               prao_internal.floor_us(q.start_us, floor_us, before_us, aim.for_pivots), counts, true);
+               prao_internal.floor_us(q.start_us, floor_us, before_us, aim.for_pivots), counts, true, NULL::prao_internal.tree);
 END $$;

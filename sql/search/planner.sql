@@ -51,7 +51,7 @@ DECLARE
     arrive_us CONSTANT float8 := CASE WHEN q.blockage IS NULL THEN q.start_us ELSE 'Infinity' END;
 BEGIN
     IF q.blockage IS NOT NULL OR q.source = q.target THEN
-        RETURN ROW(ROW('{}', arrive_us, arrive_us, prao_internal.no_counts(), true), NULL, NULL, NULL, NULL
+        RETURN ROW(ROW('{}', arrive_us, arrive_us, prao_internal.no_counts(), true, NULL), NULL, NULL, NULL, NULL
                   )::prao_internal.progress;
     END IF;
     RETURN CASE WHEN q.wait THEN prao_internal.plan_with_stops(q) ELSE prao_internal.plan_without_stops(q) END;

@@ -131,6 +131,19 @@ BEGIN ATOMIC
     WHERE p.key >> 6 = leaf_id;
 END;
 
+CREATE FUNCTION prao_internal.fetch_measures(edges bigint[])
+RETURNS TABLE (ids bigint[], costs_s float8[], reverse_costs_s float8[], lengths_m float8[]) LANGUAGE plpgsql STABLE
+SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+BEGIN
+    SELECT array_agg(id ORDER BY id), array_agg(cost ORDER BY id), array_agg(reverse_cost ORDER BY id),
+           array_agg(prao_internal.length_m(geom) ORDER BY id)
+    INTO ids, costs_s, reverse_costs_s, lengths_m FROM prao.edge WHERE id = ANY (edges);
+    IF cardinality(ids) IS DISTINCT FROM cardinality(edges) THEN
+        PERFORM prao_internal.vanished(id) FROM unnest(edges) id WHERE (id = ANY (ids)) IS NOT TRUE;
+    END IF;
+    RETURN NEXT;
+END $$;
+
 -- A node with a gap in one of its roads is given as not covered.
 CREATE FUNCTION prao_internal.fetch_summaries(
     variable_id integer, at_hour integer, at_level integer, first integer, last integer)
@@ -169,12 +182,17 @@ if "host" not in SD:
         import prao_db
         if prao_db.__version__ != "@VERSION@":
             raise ImportError(f"it has prao-db {prao_db.__version__}, and the database is at @VERSION@")
-        from prao_db.engine.plpython import Host
+        from prao_db.engine.plpython import host
     except Exception as error:
         fields = plpy.execute("SELECT (NULL::prao_internal.answer).*")[0]
         return {**fields, "status": "unavailable", "reason": f"the server's Python cannot load the engine: {error}"}
-    SD["host"] = Host(plpy)
+    SD["host"] = host(plpy)
 return SD["host"].answer(q)
+$$;
+        CREATE FUNCTION prao_internal.work_python(task text, given text, unit text) RETURNS text
+        LANGUAGE plpython3u STABLE SET search_path FROM CURRENT AS $$
+from prao_db.engine.plpython import host
+return host(plpy).work(task, given, unit)
 $$;
     END IF;
 END $install$;
@@ -192,6 +210,31 @@ BEGIN
     RETURN a;
 END $$;
 
+CREATE FUNCTION prao_internal.do_without_python(q prao_internal.query, reason text) RETURNS void
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF q.engine = 'python' THEN
+        PERFORM prao_internal.refuse('the python engine cannot run: ' || reason,
+                                     'Use the engine auto or plpgsql, or the Python API.', '0A000');
+    END IF;
+END $$;
+
+-- A matrix or a flood, from JSON to JSON. NULL where the plpgsql engine is to do it.
+CREATE FUNCTION prao_internal.work_in_python(q prao_internal.query, task text, given json, unit text) RETURNS jsonb
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    a prao_internal.answer;
+BEGIN
+    IF q.engine <> 'plpgsql' THEN
+        a := prao_internal.try_python(NULL);
+    END IF;
+    IF a.status = 'available' THEN
+        RETURN prao_internal.work_python(task, given::text, unit)::jsonb;
+    END IF;
+    PERFORM prao_internal.do_without_python(q, a.reason);
+    RETURN NULL;
+END $$;
+
 CREATE FUNCTION prao_internal.search(q prao_internal.query) RETURNS prao_internal.answer LANGUAGE plpgsql STABLE AS $$
 DECLARE
     a prao_internal.answer;
@@ -200,9 +243,8 @@ BEGIN
         a := prao_internal.try_python(q);
     END IF;
     IF coalesce(a.status, 'unavailable') = 'unavailable' THEN
-        IF q.engine = 'python' THEN
-            PERFORM prao_internal.refuse('the python engine cannot run: ' || a.reason,
-                                         'Use the engine auto or plpgsql, or the Python API.', '0A000');
+        IF q.engine <> 'plpgsql' THEN
+            PERFORM prao_internal.do_without_python(q, a.reason);
         END IF;
         a := prao_internal.search_plpgsql(q);
     END IF;

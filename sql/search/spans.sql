@@ -90,7 +90,7 @@ DECLARE
     cutoff_us float8 := prao_internal.cutoff_us(q.start_us, before_us, aim.for_pivots);
     label integer; state integer; here prao_internal.visit; here_visit integer := 0; at_tail prao_internal.state_times;
     head integer; spot integer; note integer; trail bigint[]; at_head prao_internal.state_times; bucket integer;
-    fresh int8multirange; standing int8multirange; arrive_us float8; until_us float8; late_us float8;
+    fresh int8multirange; standing int8multirange; arrive_us float8; until_us float8; late_us float8; told_at timestamptz;
 BEGIN
     WHILE queued > 0 AND before_us > enough_us LOOP
         WHILE fronts[current] IS NULL LOOP
@@ -125,6 +125,9 @@ BEGIN
             IF visit_of[head >> 6] IS NULL THEN
                 visit_of[head >> 6] := cardinality(visits) + 1;
                 visits[visit_of[head >> 6]] := prao_internal.read_timed_leaf(q, head >> 6, before_us);
+                IF q.flooding THEN
+                    told_at := prao_internal.tell_minutes(q, times[label], before_us, told_at);
+                END IF;
             END IF;
             spot := 64 * visit_of[head >> 6] + (head & 63);
             IF bounds[spot] IS NULL THEN
@@ -215,5 +218,5 @@ BEGIN
     counts.leaves_read := counts.leaves_read + cardinality(visits);
     RETURN ROW(prao_internal.legs_to(best, q, NULL, NULL, states, times, parents, arcs, NULL),
                coalesce(times[best], 'Infinity'), prao_internal.floor_us(q.start_us, floor_us, before_us, aim.for_pivots),
-               counts, floor_us = 'Infinity');
+               counts, floor_us = 'Infinity', CASE WHEN q.flooding THEN prao_internal.tree_of(q, states, times, parents, arcs) END);
 END $$;

@@ -9,7 +9,7 @@ CREATE FUNCTION prao_internal.sooner(best prao_internal.outcome, other prao_inte
 RETURNS prao_internal.outcome LANGUAGE sql IMMUTABLE
 RETURN ROW(CASE WHEN other.arrive_us < best.arrive_us THEN other.legs ELSE best.legs END,
            least(best.arrive_us, other.arrive_us), greatest(best.floor_us, floor_us), other.counts,
-           true)::prao_internal.outcome;
+           true, NULL)::prao_internal.outcome;
 
 CREATE FUNCTION prao_internal.search_spans(
     q prao_internal.query, aim prao_internal.aim, before_us float8, floor_us float8, ranking text, budget integer,
@@ -51,7 +51,8 @@ BEGIN
                        (prao_internal.ceiling()).max_labels), 'Plan it in shorter stages.', '54000');
         END IF;
     END IF;
-    RETURN CASE WHEN best.finished THEN best ELSE ROW('{}', 'Infinity', floor_us, best.counts, false)::prao_internal.outcome END;
+    RETURN CASE WHEN best.finished THEN best
+                ELSE ROW('{}', 'Infinity', floor_us, best.counts, false, NULL)::prao_internal.outcome END;
 END $$;
 
 -- `free` is the best with stops at any vertex, so none that keeps to q.stop_at arrives sooner.

@@ -1,0 +1,161 @@
+-- From the ends of a matrix to its plan. Each end is placed once, however many pairs it is in.
+
+-- Spots are kept as text, which passes through JSON unchanged. A point beside a small `island` has two: the nearest,
+-- for a trip within that island, and the one that it is moved to for any other. `near` is a vertex of the nearest.
+-- `apart` numbers the targets whose trips from this source are not those of a search shared with other targets.
+CREATE TYPE prao_internal.matrix_end AS (
+    vertex bigint, spot text, nearest_spot text, near bigint, island bigint[],
+    state integer, parts prao_internal.part[], lengths_m float8[], opened bigint[], blocked boolean, apart integer[]
+);
+
+CREATE TYPE prao_internal.matrix_plan AS (
+    q prao_internal.query, sources prao_internal.matrix_end[], targets prao_internal.matrix_end[], doubted_bitmap bigint[]
+);
+
+-- It is a vertex or, where that is NULL, a point.
+CREATE FUNCTION prao_internal.placed(q prao_internal.query, vertex_id bigint, point geometry, role text, area geometry)
+RETURNS prao_internal.matrix_end LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    placed prao_internal.matrix_end;
+    nearest prao_internal.spot;
+    spot prao_internal.spot;
+BEGIN
+    IF point IS NULL THEN
+        IF NOT EXISTS (SELECT FROM prao_internal.place WHERE vertex = vertex_id) THEN
+            PERFORM prao_internal.refuse_unplaced(vertex_id, regexp_replace(role, '[0-9]$', E'\\&: vertex'));
+        END IF;
+        placed.vertex := vertex_id;
+        placed.near := vertex_id;
+        RETURN placed;
+    END IF;
+    point := prao_internal.valid_point(point, role);
+    nearest := prao_internal.snap(q, point, role, area, connected => false);
+    spot := prao_internal.snap(q, point, role, area, connected => true);
+    placed.vertex := prao_internal.vertex_at(spot);
+    placed.spot := spot::text;
+    placed.nearest_spot := nearest::text;
+    placed.near := nearest.source;
+    IF (nearest.edge, nearest.left_out) IS DISTINCT FROM (spot.edge, spot.left_out) THEN
+        placed.island := prao_internal.island(nearest.source);
+    END IF;
+    RETURN placed;
+END $$;
+
+-- The query from one end to another. With either left out, it has no way to that end.
+CREATE FUNCTION prao_internal.between_ends(
+    q prao_internal.query, source prao_internal.matrix_end, target prao_internal.matrix_end, source_role text,
+    target_role text)
+RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    on_island CONSTANT boolean := (target.near = ANY (source.island) OR source.near = ANY (target.island)) IS TRUE;
+    start CONSTANT prao_internal.spot := CASE WHEN on_island THEN source.nearest_spot ELSE source.spot END::prao_internal.spot;
+    finish CONSTANT prao_internal.spot := CASE WHEN on_island THEN target.nearest_spot ELSE target.spot END::prao_internal.spot;
+BEGIN
+    q := prao_internal.with_remarks_on(prao_internal.with_remarks_on(q, start, source_role), finish, target_role);
+    RETURN prao_internal.with_ends(
+        q, CASE WHEN on_island AND source.spot IS NOT NULL THEN prao_internal.vertex_at(start) ELSE source.vertex END,
+        CASE WHEN on_island AND target.spot IS NOT NULL THEN prao_internal.vertex_at(finish) ELSE target.vertex END,
+        start, finish);
+END $$;
+
+-- Fills in what a search needs of one end, from a query that has no other. A target is `opened` only to tell that it
+-- lies behind roads for local access.
+CREATE FUNCTION prao_internal.with_parts_of(placed prao_internal.matrix_end, q prao_internal.query, is_source boolean)
+RETURNS prao_internal.matrix_end LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    placed.state := CASE WHEN is_source THEN q.source ELSE q.target END;
+    placed.parts := q.parts;
+    placed.lengths_m := ARRAY(
+        SELECT prao_internal.length_m(prao_internal.line_between(CASE WHEN forward THEN geom ELSE ST_Reverse(geom) END, from_x, to_x))
+        FROM unnest(q.parts) WITH ORDINALITY, LATERAL (SELECT geom FROM prao.edge WHERE id = edge OFFSET 0) e
+        ORDER BY ordinality);
+    placed.blocked := q.blockage IS NOT NULL;
+    placed.opened := coalesce(q.opened, CASE WHEN NOT is_source AND q.local_bitmap <> '{}'
+                                             THEN nullif(prao_internal.local_pocket(q, false), '{}') END);
+    RETURN placed;
+END $$;
+
+-- A pair is apart if its ends share an edge or a small island, or its target needs roads for local access opened.
+CREATE FUNCTION prao_internal.with_pairs_apart(sources prao_internal.matrix_end[], targets prao_internal.matrix_end[])
+RETURNS prao_internal.matrix_end[] LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    source prao_internal.matrix_end;
+    pairs record;
+BEGIN
+    FOR pairs IN
+        WITH s AS (SELECT * FROM unnest(sources) WITH ORDINALITY), t AS (SELECT * FROM unnest(targets) WITH ORDINALITY)
+        SELECT source_n, array_agg(target_n ORDER BY target_n) AS apart
+        FROM (SELECT s.ordinality, t.ordinality FROM s, unnest(s.parts) one, t, unnest(t.parts) other WHERE one.edge = other.edge
+              UNION
+              SELECT s.ordinality, t.ordinality FROM s, unnest(s.island) shore, t WHERE shore = t.near
+              UNION
+              SELECT s.ordinality, t.ordinality FROM s, t, unnest(t.island) shore WHERE shore = s.near
+              UNION
+              SELECT s.ordinality, t.ordinality FROM s, t WHERE t.opened IS NOT NULL) pair (source_n, target_n)
+        GROUP BY source_n
+    LOOP
+        source := sources[pairs.source_n];
+        source.apart := pairs.apart;
+        sources[pairs.source_n] := source;
+    END LOOP;
+    RETURN sources;
+END $$;
+
+-- Each end is a vertex or, where that is NULL, a point.
+CREATE FUNCTION prao_internal.plan_matrix(
+    q prao_internal.query, area geometry, source_vertices bigint[], source_points geometry[], target_vertices bigint[],
+    target_points geometry[])
+RETURNS prao_internal.matrix_plan LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    height CONSTANT bigint := greatest(cardinality(source_vertices), cardinality(source_points));
+    width CONSTANT bigint := greatest(cardinality(target_vertices), cardinality(target_points));
+    told_at timestamptz := clock_timestamp();
+    sources prao_internal.matrix_end[] := '{}'::prao_internal.matrix_end[];
+    targets prao_internal.matrix_end[] := sources;
+    warnings text[] := q.warnings;
+    placed_count integer := 0;
+    given record;
+    role text;
+    placed prao_internal.matrix_end;
+    alone prao_internal.query;
+BEGIN
+    IF height IS NULL OR width IS NULL OR greatest(array_ndims(source_vertices), array_ndims(source_points),
+                                                   array_ndims(target_vertices), array_ndims(target_points)) > 1 THEN
+        PERFORM prao_internal.refuse('sources and targets must each be a list of places', 'Write ARRAY[1, 2, 3].');
+    ELSIF height * width > 1000000 OR greatest(height, width) > 10000 THEN
+        PERFORM prao_internal.refuse(
+            format('the matrix is %s by %s; the limit is 1000000 cells, and 10000 on a side', height, width),
+            'Ask for it in blocks.', '54000');
+    END IF;
+    area := CASE WHEN area IS NOT NULL THEN prao_internal.valid_area(area) END;
+    q.warnings := '{}';
+    -- A place that is both a source and a target comes twice running, and is placed once.
+    FOR given IN
+        SELECT *, row_number() OVER same_place AS nth
+        FROM (SELECT true AS is_source, * FROM unnest(source_vertices, source_points) WITH ORDINALITY AS s (vertex, point, n)
+              UNION ALL
+              SELECT false, * FROM unnest(target_vertices, target_points) WITH ORDINALITY) ends
+        WINDOW same_place AS (PARTITION BY vertex, ST_AsEWKB(point) ORDER BY is_source DESC, n)
+        ORDER BY min(n + CASE WHEN is_source THEN 0 ELSE height END) OVER same_place, nth
+    LOOP
+        role := CASE WHEN given.is_source THEN 'source ' ELSE 'target ' END || given.n;
+        IF given.nth = 1 THEN
+            placed := prao_internal.placed(q, given.vertex, given.point, role, area);
+        END IF;
+        IF given.is_source THEN
+            alone := prao_internal.between_ends(q, placed, NULL, role, NULL);
+            sources[given.n] := prao_internal.with_parts_of(placed, alone, true);
+        ELSE
+            alone := prao_internal.between_ends(q, NULL, placed, NULL, role);
+            targets[given.n] := prao_internal.with_parts_of(placed, alone, false);
+        END IF;
+        IF given.nth = 1 THEN
+            warnings := warnings || alone.warnings || ARRAY(SELECT alone.blockage WHERE alone.blockage IS NOT NULL);
+        END IF;
+        placed_count := placed_count + 1;
+        told_at := prao_internal.tell_progress('places', placed_count, height + width, told_at);
+    END LOOP;
+    q.warnings := warnings;
+    RETURN ROW(q, prao_internal.with_pairs_apart(sources, targets), targets,
+               prao_internal.bitmap(ARRAY(SELECT bit FROM prao.keyword WHERE name = ANY (q.doubted))))::prao_internal.matrix_plan;
+END $$;
