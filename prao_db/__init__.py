@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .networks.closures.closure import ClosureSummary
     from .networks.summary import NetworkSummary
     from .output.records import BatchTrip
-    from .output.results import Departure, Obstacle, Route, Step, Worst
+    from .output.results import Departure, Obstacle, Route, Step, Tour, Worst
 
 __version__ = "0.2.0"
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
     "PraoWarning",
     "Route",
     "Step",
+    "Tour",
     "Worst",
     "connect",
     "demo",

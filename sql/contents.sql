@@ -68,10 +68,12 @@
 \ir results/reasons.sql
 \ir results/trip.sql
 \ir results/route.sql
+\ir results/tour.sql
 \ir results/explain.sql
 \ir results/departures.sql
 \ir results/check_route.sql
 \ir results/client.sql
+\ir results/tour_client.sql
 
 -- Reports, layers and the map
 \ir reporting/summaries.sql

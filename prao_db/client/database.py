@@ -51,6 +51,8 @@ if TYPE_CHECKING:
     from ..networks.network import Network
     from ..output.exports import Results
     from ..output.records import BatchTrip
+    from ..output.results import Tour
+    from .tours import Service
 
 
 class Database:
@@ -135,6 +137,15 @@ class Database:
         for warning in dict.fromkeys(w for result in results if isinstance(result, Route) for w in result.warnings):
             warnings.warn(warning, PraoWarning, stacklevel=2)
         return results
+
+    def tour(self, stops: Iterable[Place], service: "Service" = (), **arguments: Any) -> "Tour":
+        """Drive to each stop in turn. `service[n]` is spent at `stops[n + 1]`, and one time alone at each on the way.
+
+        Takes the other arguments of `route`, and `progress`. The first leg with no route ends the tour.
+        """
+        from .tours import tour
+
+        return tour(self._session, self._route, stops, service, **arguments)
 
     def explain(self, source: Place, target: Place, **arguments: Any) -> list[Obstacle]:
         """What the obstacle-free fastest route would meet. Takes the arguments of `route`."""

@@ -99,7 +99,8 @@ def gathered(arguments: Mapping[str, Any]) -> dict[str, Any]:
 class Request(NamedTuple):
     """A trip as it goes to the server, where prao_internal.request has the same fields.
 
-    An `untimed` one ignores prao.closure. That is for the map's obstacle-free route.
+    An `untimed` one ignores prao.closure. That is for the map's obstacle-free route. The leg of a tour has the
+    tour's `depart_at`, which the forecast must cover, and `leaves_at`, which it need not.
     """
 
     source: int | None
@@ -115,6 +116,7 @@ class Request(NamedTuple):
     avoid_area: str | None
     options: Mapping[str, Any] | None
     untimed: bool = False
+    leaves_at: datetime | None = None
 
     def json(self) -> str:
         # JSON has no NaN, and the server has the words for refusing one.
@@ -138,7 +140,7 @@ class Request(NamedTuple):
 
 
 # Takes Request.json().
-QUERY = "prao_internal.client_query(%s::json)"
+QUERY = "prao_internal.client_trip(%s::json)"
 
 
 def trip_request(

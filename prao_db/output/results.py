@@ -1,9 +1,9 @@
 """What the routing methods return. Fields are named as in SQL; geometries are GeoJSON mappings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import datetime
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, overload
 
 Geometry = dict[str, Any]
 Result = TypeVar("Result", "Route", "Obstacle", "Departure", "Worst")
@@ -90,6 +90,74 @@ class Route:
             if column.repr
         }
         return {"type": "Feature", "geometry": self.geom, "properties": properties}
+
+
+@dataclass(slots=True)
+class Tour(Sequence[Route]):
+    """A sequence of legs, which ends at the first with no route. `service_s[n]` is spent after `legs[n]`.
+
+    Its totals run from the departure to the arrival at the last stop, and are None unless it gets there.
+    """
+
+    legs: list[Route]
+    service_s: list[float]
+    warnings: list[str]
+
+    def __len__(self) -> int:
+        return len(self.legs)
+
+    @overload
+    def __getitem__(self, index: int) -> Route: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Route]: ...
+    def __getitem__(self, index: int | slice) -> Route | list[Route]:
+        return self.legs[index]
+
+    @property
+    def found(self) -> bool:
+        return self.legs[-1].found
+
+    @property
+    def status(self) -> str:
+        """That of the leg with no route, or else optimal if every leg is."""
+        if not self.found:
+            return self.legs[-1].status
+        return "optimal" if all(leg.status == "optimal" for leg in self.legs) else "feasible"
+
+    @property
+    def reason(self) -> str | None:
+        status = self.status
+        decisive = [(n, leg) for n, leg in enumerate(self.legs, 1) if leg.status == status and leg.reason]
+        return "; ".join(f"leg {n}: {leg.reason}" for n, leg in decisive) or None
+
+    @property
+    def notices(self) -> list[str]:
+        return [f"leg {n}: {notice}" for n, leg in enumerate(self.legs, 1) for notice in leg.notices]
+
+    @property
+    def depart_at(self) -> datetime:
+        return self.legs[0].depart_at
+
+    @property
+    def arrive_at(self) -> datetime | None:
+        return self.legs[-1].arrive_at
+
+    @property
+    def travel_s(self) -> float | None:
+        """With the stops and the service times on the way."""
+        return sum(leg.travel_s or 0 for leg in self.legs) + sum(self.service_s[:-1]) if self.found else None
+
+    @property
+    def length_m(self) -> float | None:
+        return sum(leg.length_m or 0 for leg in self.legs) if self.found else None
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A GeoJSON FeatureCollection of the legs, each with its `leg`, from 1, and its `service_s`."""
+        features = [leg.__geo_interface__ for leg in self.legs]
+        for n, (feature, service_s) in enumerate(zip(features, self.service_s, strict=True), 1):
+            feature["properties"] = {"leg": n, **feature["properties"], "service_s": service_s}
+        return {"type": "FeatureCollection", "features": features}
 
 
 @dataclass(slots=True)

@@ -1,0 +1,113 @@
+"""Tours: one trip after another, from one state of the database. sql/results/tour.sql has the same loop."""
+
+import re
+import time
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from datetime import UTC, datetime, timedelta
+from typing import Any, TypeAlias, TypeVar
+
+from ..base.errors import DatabaseError, InputError, PraoWarning
+from ..base.progress import progress_bar
+from ..output.results import Route, Tour
+from ..server.session import Connection, Session
+from .request import Place, Request, end, trip_request
+
+# One time for every stop on the way, or a time for each stop after the start. Text is an interval, such as "20 min".
+Service: TypeAlias = timedelta | str | Iterable[timedelta | str] | None
+Done = TypeVar("Done")
+
+_ATTEMPTS_ON_A_LENT_TRANSACTION = 3
+_BEGIN = """SELECT *, extract(epoch FROM current_setting('statement_timeout')::interval)::float8
+    FROM prao_internal.client_begin_tour(%s::json, %s::bigint[], %s::text[], %s::text[]::interval[])"""
+_SERVICE_WARNINGS = """SELECT prao_internal.client_service_warnings(
+    %s::json, %s::integer, %s::bigint, %s::bigint, %s::boolean, %s::float8, %s::timestamptz, %s::float8)"""
+
+
+def in_one_state(session: Session, work: Callable[[Connection], Done]) -> Done:
+    """Run reads in a snapshot or, inside the caller's transaction, until no write has come between them."""
+
+    def version(connection: Connection) -> Any:
+        return connection.execute("SELECT * FROM prao_internal.version()").fetchall()
+
+    def run(connection: Connection) -> Done:
+        if not session.in_transaction:
+            with connection.transaction():
+                connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+                return work(connection)
+        for _ in range(_ATTEMPTS_ON_A_LENT_TRANSACTION):
+            began, done = version(connection), work(connection)
+            if version(connection) == began:
+                return done
+        raise DatabaseError(
+            "the roads or the forecast kept changing between the legs of the tour",
+            "Run it outside a transaction, or in one that is REPEATABLE READ.",
+            "40001",
+        )
+
+    return session.read(run)
+
+
+def _interval(spent: object, stop: int) -> str:
+    if isinstance(spent, timedelta):
+        return f"{spent.total_seconds():f} s"
+    # A bare number would be seconds, where minutes are as likely meant.
+    if not isinstance(spent, str) or re.fullmatch("[ 0-9.,]*[1-9][ 0-9.,]*", spent):
+        raise InputError(f"the service time at stop {stop} is {spent!r}", "Give a timedelta, or text such as '20 min'.")
+    return spent
+
+
+def _intervals(service: Service, stops: int) -> list[str]:
+    if service is None:
+        return []
+    if isinstance(service, str) or not isinstance(service, Iterable):
+        return [_interval(service, 2)] * (stops - 2)
+    return [_interval(spent, stop) for stop, spent in enumerate(service, 2)]
+
+
+def tour(
+    session: Session,
+    route: Callable[[Request], Route],
+    stops: Iterable[Place],
+    service: Service,
+    progress: bool = False,
+    **arguments: Any,
+) -> Tour:
+    if isinstance(stops, str | Mapping) or not isinstance(stops, Iterable):
+        raise InputError(f"stops is {stops!r:.60}", "Give a list of vertex ids or (longitude, latitude) points.")
+    ends = [end(place, f"stop {number}") for number, place in enumerate(stops, 1)]
+    vertices, points = [vertex for vertex, _ in ends], [point for _, point in ends]
+    intervals = _intervals(service, len(ends))
+    shared = trip_request(0, 0, **arguments)
+    leaves_first_at = shared.depart_at or datetime.now(UTC)
+    shared = shared._replace(depart_at=leaves_first_at)
+
+    def drive(connection: Connection) -> Tour:
+        began = time.monotonic()
+        ((whole, of_all, service_s, timeout_s),) = connection.execute(
+            _BEGIN, [shared.json(), vertices, points, intervals], binary=True
+        )
+        legs, leaves_at = list[Route](), leaves_first_at
+        with progress_bar(progress, "routing", "legs", len(service_s)) as bar:
+            for n, spent_s in enumerate(service_s):
+                # The server times each statement, and the tour is many.
+                if timeout_s and time.monotonic() > began + timeout_s:
+                    raise DatabaseError("canceling the tour due to statement timeout", None, "57014")
+                request = shared._replace(source=vertices[n], source_point=points[n], leaves_at=leaves_at)
+                leg = route(request._replace(target=vertices[n + 1], target_point=points[n + 1]))
+                legs.append(leg)
+                if leg.arrive_at is None:
+                    break
+                if spent_s:
+                    came_by = (leg.edges[-1], leg.forward[-1]) if leg.edges and leg.forward else (None, None)
+                    stood = [whole, n + 2, leg.steps[-1].node, *came_by, leg.target_fraction, leg.arrive_at, spent_s]
+                    leg.warnings += connection.execute(_SERVICE_WARNINGS, stood).fetchall()[0][0]
+                leaves_at = leg.arrive_at + timedelta(seconds=spent_s)
+                bar.update()
+        of_legs = [f"leg {n}: {text}" for n, leg in enumerate(legs, 1) for text in leg.warnings if text not in of_all]
+        return Tour(legs, service_s[: len(legs)], of_all + of_legs)
+
+    found = in_one_state(session, drive)
+    for warning in found.warnings:
+        warnings.warn(warning, PraoWarning, stacklevel=3)
+    return found

@@ -1,0 +1,216 @@
+-- Tours: one trip after another, with a time spent at each stop. prao_db/client/tours.py has the same loop.
+
+-- Gives a notice if the last was a few seconds ago, and returns the time of the last. Begin with clock_timestamp().
+CREATE FUNCTION prao_internal.tell_progress(what text, done bigint, total bigint, told_at timestamptz)
+RETURNS timestamptz LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF clock_timestamp() < told_at + interval '3 seconds' THEN
+        RETURN told_at;
+    END IF;
+    RAISE NOTICE '%: % of %', what, done, total;
+    RETURN clock_timestamp();
+END $$;
+
+-- The same query at a later time. That may be past the forecast, whose hours then count as unknown.
+CREATE FUNCTION prao_internal.put_off(q prao_internal.query, leaves_at timestamptz) RETURNS prao_internal.query
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    hour CONSTANT integer := floor(extract(epoch FROM leaves_at) / 3600);
+BEGIN
+    q.horizon := greatest(q.first_hour + q.horizon - hour, 0);
+    q.first_hour := hour;
+    q.start_us := prao_internal.clock_us(hour, leaves_at);
+    q.depart_us := q.start_us;
+    RETURN q;
+END $$;
+
+-- Each stop is a vertex or, where that is NULL, a point.
+CREATE FUNCTION prao_internal.check_stops(q prao_internal.query, vertices bigint[], points geometry[], area geometry)
+RETURNS void LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    stops CONSTANT integer := coalesce(greatest(cardinality(vertices), cardinality(points)), 0);
+    stop record;
+BEGIN
+    IF stops > 1000 THEN
+        PERFORM prao_internal.refuse(format('the tour has %s stops; the limit is 1000', stops),
+                                     'Split it, and begin each part when the one before it ends.', '54000');
+    ELSIF stops < 2 OR greatest(array_ndims(vertices), array_ndims(points)) > 1 THEN
+        PERFORM prao_internal.refuse('stops must be a list of two or more places', 'Begin it with the start.');
+    END IF;
+    PERFORM prao_internal.require_index();
+    area := CASE WHEN area IS NOT NULL THEN prao_internal.valid_area(area) END;
+    FOR stop IN SELECT id, point, 'stop ' || n AS role
+                FROM unnest(vertices, points) WITH ORDINALITY AS given (id, point, n) ORDER BY n
+    LOOP
+        IF stop.point IS NOT NULL THEN
+            PERFORM prao_internal.snap(q, prao_internal.valid_point(stop.point, stop.role), stop.role, area, false);
+        ELSIF stop.id IS NULL THEN
+            PERFORM prao_internal.refuse(stop.role || ' is NULL', 'Give a vertex or a point for each stop.');
+        ELSIF NOT EXISTS (SELECT FROM prao_internal.place WHERE vertex = stop.id) THEN
+            PERFORM prao_internal.refuse_unplaced(stop.id, stop.role || ': vertex');
+        END IF;
+    END LOOP;
+END $$;
+
+-- The seconds spent after each leg. A day is 24 hours, so that nothing depends on the session's time zone.
+CREATE FUNCTION prao_internal.service_s(service interval[], legs integer) RETURNS float8[] LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    bad record;
+BEGIN
+    IF cardinality(service) > legs OR array_ndims(service) > 1 THEN
+        PERFORM prao_internal.refuse(
+            format('service has %s times, and must be a list of at most %s', cardinality(service), legs),
+            'The first is spent at the second stop. The start has none.');
+    END IF;
+    SELECT spent, n INTO bad FROM unnest(service) WITH ORDINALITY AS given (spent, n)
+    WHERE (spent BETWEEN '0' AND '30 days') IS NOT TRUE ORDER BY n LIMIT 1;
+    IF FOUND THEN
+        PERFORM prao_internal.refuse(format('the service time at stop %s is %L', bad.n + 1, bad.spent),
+                                     'Give a time from 0 to 30 days.');
+    END IF;
+    RETURN ARRAY(SELECT coalesce(extract(epoch FROM service[array_lower(service, 1) + n - 1]), 0)
+                 FROM generate_series(1, legs) n ORDER BY n);
+END $$;
+
+-- The spells in which a vehicle at a stop is past a limit or has no forecast, the margin included. It stands at the
+-- vertex or, if that is negative, at x along the edge that it came by. `q` is that of the whole tour.
+CREATE FUNCTION prao_internal.service_warnings(
+    q prao_internal.query, stop integer, vertex_id bigint, edge_id bigint, forward boolean, x float8,
+    arrive_at timestamptz, service_s float8)
+RETURNS text[] LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    arrive_us CONSTANT float8 := prao_internal.clock_us(q.first_hour, arrive_at);
+    alone prao_internal.query := q;
+    tail_key integer;
+    head_key integer;
+    lim prao_internal.weather_limit;
+    warnings text[] := '{}'::text[];
+BEGIN
+    IF service_s = 0 THEN
+        RETURN warnings;
+    END IF;
+    edge_id := CASE WHEN vertex_id < 0 THEN edge_id END;
+    SELECT (SELECT key FROM prao_internal.place WHERE vertex = coalesce(tail, vertex_id)),
+           (SELECT key FROM prao_internal.place WHERE vertex = coalesce(head, vertex_id))
+    INTO tail_key, head_key FROM prao_internal.passages(ARRAY[edge_id], ARRAY[forward], NULL, 0, 1) WHERE seq = 1;
+    alone.cautious := false;
+    alone.closing := false;
+    alone.margin_us := 0;
+    FOREACH lim IN ARRAY q.limits LOOP
+        CONTINUE WHEN lim.keyword IS NOT NULL;
+        alone.limits := ARRAY[lim];
+        warnings := warnings || ARRAY(
+            SELECT format('the vehicle stands at stop %s %s %s from %s to %s', stop, how, lim.label,
+                          prao_internal.utc(prao_internal.moment(q.first_hour, lower(spell))),
+                          prao_internal.utc(prao_internal.moment(q.first_hour, upper(spell))))
+            FROM (SELECT how, unnest(range_agg(prao_internal.spell(from_us, until_us))) AS spell
+                  FROM prao_internal.hours_spanned(q, prao_internal.earliest_us(q, arrive_us),
+                                                   arrive_us + round(service_s * 1e6) + q.margin_us),
+                       prao_internal.expose(alone, edge_id, tail_key, head_key, x, x, 0, from_us) met,
+                       prao_internal.samples(lim, q.first_hour + hour, edge_id, tail_key, head_key),
+                       LATERAL (VALUES ('in', met.doubtful IS NOT NULL OR met.blocker IS NOT NULL),
+                                       ('with no forecast for', NOT held OR least(tail_confidence, head_confidence) = 0)
+                               ) finding (how, holds)
+                  WHERE holds GROUP BY how) spells
+            ORDER BY spell, how);
+    END LOOP;
+    RETURN warnings;
+END $$;
+
+CREATE FUNCTION prao_internal.announce_leg(leg integer, warnings text[], notices text[], trip prao.trip) RETURNS void
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    remark text;
+BEGIN
+    FOREACH remark IN ARRAY warnings LOOP
+        RAISE WARNING 'leg %: %', leg, remark;
+    END LOOP;
+    FOREACH remark IN ARRAY notices LOOP
+        RAISE NOTICE 'leg %: %', leg, remark;
+    END LOOP;
+    IF trip.status = 'undecided' THEN
+        RAISE WARNING 'leg %: undecided: %', leg, trip.reason;
+    ELSIF trip.status <> 'optimal' THEN
+        RAISE NOTICE 'leg %: %: %', leg, trip.status, trip.reason;
+    END IF;
+END $$;
+
+CREATE FUNCTION prao_internal.tour(
+    vertices bigint[], points geometry[], service interval[], avoid text[], avoid_weather text[], alpha float8,
+    depart_at timestamptz, wait boolean, cautious boolean, avoid_area geometry, options jsonb)
+RETURNS TABLE (leg integer, trip prao.trip) LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    whole CONSTANT prao_internal.query := prao_internal.conditions(
+        avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options);
+    legs CONSTANT integer := greatest(cardinality(vertices), cardinality(points)) - 1;
+    leaves_at timestamptz := depart_at;
+    told_at timestamptz := clock_timestamp();
+    service_s float8[];
+    q prao_internal.query;
+    a prao_internal.answer;
+    remarks record;
+BEGIN
+    PERFORM prao_internal.check_stops(whole, vertices, points, avoid_area);
+    service_s := prao_internal.service_s(service, legs);
+    PERFORM prao_internal.warn(whole.warnings);
+    -- A slice is numbered from 1, whatever the array's bounds were.
+    vertices := vertices[:];
+    points := points[:];
+    FOR n IN 1 .. legs LOOP
+        q := prao_internal.put_off(prao_internal.prepare(
+            avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options,
+            vertices[n], vertices[n + 1], points[n], points[n + 1]), leaves_at);
+        a := prao_internal.settle(q, prao_internal.search(q));
+        leg := n;
+        trip := (prao_internal.trip(q, a)).trip;
+        remarks := prao_internal.remarks(q, a);
+        IF a.cause IS NULL THEN
+            remarks.warnings := remarks.warnings || prao_internal.service_warnings(
+                whole, n + 1, q.target_vertex, a.edges[cardinality(a.edges)], a.forward[cardinality(a.edges)], a.to_x,
+                trip.arrive_at, service_s[n]);
+        END IF;
+        PERFORM prao_internal.announce_leg(n, ARRAY(
+            SELECT warning FROM unnest(remarks.warnings) WITH ORDINALITY AS made (warning, place)
+            WHERE warning <> ALL (whole.warnings) ORDER BY place), remarks.notices, trip);
+        RETURN NEXT;
+        EXIT WHEN a.cause IS NOT NULL;
+        leaves_at := trip.arrive_at + make_interval(secs => service_s[n]);
+        told_at := prao_internal.tell_progress('legs routed', n, legs, told_at);
+    END LOOP;
+END $$;
+
+CREATE OR REPLACE FUNCTION public.prao_tour(
+    stops bigint[], service interval[] DEFAULT '{}',
+    avoid text[] DEFAULT '{}', avoid_weather text[] DEFAULT '{}', alpha float8 DEFAULT 0.5,
+    depart_at timestamptz DEFAULT now(), wait boolean DEFAULT false, cautious boolean DEFAULT false,
+    avoid_area geometry DEFAULT NULL, options jsonb DEFAULT '{}')
+RETURNS TABLE (
+    leg integer, status text, reason text, travel_s float8, wait_s float8, arrive_at timestamptz, lower_bound_s float8,
+    length_m float8, max_risk float8, unknown_s float8, edges bigint[], geom geometry, engine text, stats jsonb,
+    depart_at timestamptz, source_snap_m float8, target_snap_m float8, forward boolean[], waits_s float8[],
+    source_fraction float8, target_fraction float8)
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+    SELECT leg, (trip).* FROM prao_internal.tour(
+        stops, NULL, service, avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options) ORDER BY leg
+$$;
+COMMENT ON FUNCTION public.prao_tour(
+    bigint[], interval[], text[], text[], float8, timestamptz, boolean, boolean, geometry, jsonb)
+    IS 'A trip to each of these vertices in turn, a row for each leg. service[n] is spent at stops[n + 1].';
+
+CREATE OR REPLACE FUNCTION public.prao_tour(
+    stops geometry[], service interval[] DEFAULT '{}',
+    avoid text[] DEFAULT '{}', avoid_weather text[] DEFAULT '{}', alpha float8 DEFAULT 0.5,
+    depart_at timestamptz DEFAULT now(), wait boolean DEFAULT false, cautious boolean DEFAULT false,
+    avoid_area geometry DEFAULT NULL, options jsonb DEFAULT '{}')
+RETURNS TABLE (
+    leg integer, status text, reason text, travel_s float8, wait_s float8, arrive_at timestamptz, lower_bound_s float8,
+    length_m float8, max_risk float8, unknown_s float8, edges bigint[], geom geometry, engine text, stats jsonb,
+    depart_at timestamptz, source_snap_m float8, target_snap_m float8, forward boolean[], waits_s float8[],
+    source_fraction float8, target_fraction float8)
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+    SELECT leg, (trip).* FROM prao_internal.tour(
+        NULL, stops, service, avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options) ORDER BY leg
+$$;
+COMMENT ON FUNCTION public.prao_tour(
+    geometry[], interval[], text[], text[], float8, timestamptz, boolean, boolean, geometry, jsonb)
+    IS 'A trip to each of these points in turn, a row for each leg. service[n] is spent at stops[n + 1].';
