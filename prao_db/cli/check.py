@@ -14,7 +14,7 @@ from .common import Commands, add_command, database
 
 if TYPE_CHECKING:
     from ..client.database import Database
-    from ..client.plans import Plan
+    from ..client.plans import Plan, TourPlan
     from ..output.results import Obstacle
 
 _EDGE_IDS = re.compile(r"[{\[]?([0-9]{1,19}([, ]+|(?=[}\]]|$)))+[}\]]?")
@@ -35,7 +35,7 @@ def register(commands: Commands) -> None:
         "plan",
         nargs="+",
         metavar="ROUTE",
-        help="a route or a batch from `prao route --format json`, or edge ids in order. "
+        help="a route, a tour or a batch from `prao route --format json`, or edge ids in order. "
         "A file brings its own obstacles, and a flag takes the place of the one that it names",
     )
     flags.add_depart_at(parser, "the file's, or now")
@@ -44,13 +44,13 @@ def register(commands: Commands) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from ..client.plans import Plan, read_plans
+    from ..client.plans import Plan, TourPlan, read_plans
     from ..output.exports import export
-    from ..output.results import Obstacle
+    from ..output.results import LegObstacle, Obstacle
 
     typed = " ".join(arguments.plan)
     if by_ids := _EDGE_IDS.fullmatch(typed):
-        plans: Plan | list[Plan] = Plan({"edges": [int(edge) for edge in re.findall("[0-9]+", typed)]})
+        plans: Plan | TourPlan | list[Plan] = Plan({"edges": [int(edge) for edge in re.findall("[0-9]+", typed)]})
     elif len(arguments.plan) > 1:
         arguments.usage_error("ROUTE is one file, or edge ids")
     else:
@@ -59,11 +59,12 @@ def _check(arguments: argparse.Namespace) -> int:
     say = print if arguments.format == "table" else flags.tell
     if isinstance(plans, list):
         return _check_batch(arguments, plans, depart_at, say)
-    if plans.passages is None:
+    if isinstance(plans, Plan) and plans.passages is None:
         raise InputError(f"{typed} holds no route: {plans.reason}", "Check only routes that were found.")
     with database(arguments) as db:
         obstacles, verdict = _check_plan(db, plans, flags.given(arguments), depart_at)
-    flags.show(export(obstacles, arguments.format, depart_at.tzinfo if depart_at else None, Obstacle))
+    kind = LegObstacle if isinstance(plans, TourPlan) else Obstacle
+    flags.show(export(obstacles, arguments.format, depart_at.tzinfo if depart_at else None, kind))
     say(verdict)
     return flags.NO_ROUTE if obstacles else 0
 
@@ -106,24 +107,30 @@ def _check_batch(
 
 
 def _check_plan(
-    db: "Database", plan: "Plan", given: dict[str, Any], depart_at: datetime | None
+    db: "Database", plan: "Plan | TourPlan", given: dict[str, Any], depart_at: datetime | None
 ) -> "tuple[list[Obstacle], str]":
     """What the plan meets, and the verdict in words."""
+    from ..client.plans import TourPlan
     from ..client.request import obstacles_to_check, words
+    from ..client.tour_check import check_tour
     from ..output.wording import printable, vehicle_words
 
-    passages = dict(plan.passages or {})
-    if depart_at:
-        passages["depart_at"] = depart_at
     tested = obstacles_to_check(plan.request, **given)
-    obstacles = db.check_route(**passages, **tested)
+    if isinstance(plan, TourPlan):
+        what, driven = "every leg", sum(len(leg.passages["edges"]) for leg in plan.legs)
+        obstacles = check_tour(db._session, plan, depart_at, tested)
+    else:
+        passages = (plan.passages or {}) | ({"depart_at": depart_at} if depart_at else {})
+        what, driven = "the route", len(passages["edges"])
+        obstacles = db.check_route(**passages, **tested)
     if obstacles:
-        return obstacles, f"not allowed: {len({met.seq for met in obstacles})} of {len(passages['edges'])} passages"
+        barred = {(getattr(met, "leg", 1), met.seq) for met in obstacles}
+        return obstacles, f"not allowed: {len(barred)} of {driven} passages"
     named = [*words(tested["avoid"], "avoid"), *words(tested["avoid_weather"], "avoid_weather")]
     named += ["the area"] * (tested["avoid_area"] is not None)
     vehicle = vehicle_words(tested["options"])
     if said := [f"avoiding {', '.join(named)}"] * bool(named) + [f"for a vehicle of {vehicle}"] * bool(vehicle):
         margin = (tested["options"] or {}).get("margin")
         said += [f"with a margin of {margin}"] * bool(margin)
-        return [], printable(", ".join(["the route is still allowed", *said]))
+        return [], printable(", ".join([f"{what} is still allowed", *said]))
     return [], "its roads are open, but there are no obstacles to test it against"

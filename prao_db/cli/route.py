@@ -1,10 +1,19 @@
 """`prao route`."""
 
 import argparse
+import re
+import sys
+from datetime import timedelta
+from typing import Any
 
+from ..base.errors import InputError
+from ..output import UNITS
 from . import batch
 from . import route_flags as flags
-from .common import Commands, add_command, database
+from .common import Commands, add_command, database, duration_argument
+
+# From this many stops on, a log or a pipe is told of progress too.
+_LONG_TOUR = 20
 
 
 def register(commands: Commands) -> None:
@@ -16,31 +25,76 @@ def register(commands: Commands) -> None:
         "prao route 9.52,47.14 9.51,47.17 --avoid tunnel --avoid-weather 'wind > 40 mph'",
         "prao route 1 2 --avoid-weather 'wind > 40 mph' --depart-at 2027-01-05T08:00+01:00 --wait",
         "prao route 1 2 --avoid-area flood.geojson --map trip.html --format gpx > trip.gpx",
+        "prao route 1 2 --via 7 --via 9.52,47.14 --service 20min --miles",
         "prao route --batch trips.csv --avoid toll --format csv > results.csv",
     )
     flags.add_ends(parser, optional=True)
     flags.add_depart_at(parser)
     flags.add_format(parser, gpx=True)
     parser.add_argument("--map", metavar="FILE", help="also write the trip as one HTML file that works offline")
+    units = parser.add_mutually_exclusive_group()
+    units.add_argument("--units", choices=UNITS, help="of distances in the table and on the map (default: km)")
+    units.add_argument("--miles", dest="units", action="store_const", const="mi", help="short for --units mi")
+    tour = parser.add_argument_group("a tour")
+    tour.add_argument(
+        "--via", action="append", default=[], metavar="PLACE", help="a stop on the way; can be repeated, in order"
+    )
+    tour.add_argument(
+        "--service",
+        action="append",
+        default=[],
+        type=_service_time,
+        metavar="TIME",
+        help="spent at each --via, as in 20min: give it once for all, or once for each",
+    )
     batch.add_flags(parser)
     flags.add_obstacles(parser)
     flags.add_search(parser)
 
 
+def _service_time(text: str) -> timedelta:
+    return timedelta() if re.fullmatch("0 ?(s|m|min|h|d)?", text.strip()) else duration_argument(text)
+
+
+def _via(arguments: argparse.Namespace) -> tuple[list[Any], list[timedelta]]:
+    """The stops on the way, and the time spent at each."""
+    from ..text.typed import place
+
+    stops, times = len(arguments.via), len(arguments.service)
+    if times and not stops:
+        arguments.usage_error("--service is the time spent at a --via, and there is none")
+    if times > 1 and times != stops:
+        arguments.usage_error(f"there are {times} --service for {stops} --via: give one for all, or one for each")
+    try:
+        return [place(text, "--via") for text in arguments.via], arguments.service * (stops if times == 1 else 1)
+    except InputError as error:
+        arguments.usage_error(f"{error.message}. {error.hint}")
+        raise
+
+
 def _route(arguments: argparse.Namespace) -> int:
+    from ..output.exports import export
+    from ..output.results import Route, Tour
+
+    via, service = _via(arguments)
+    arguments.units = arguments.units or "km"
     if arguments.batch is not None:
-        if arguments.source is not None or arguments.map is not None:
-            arguments.usage_error("--batch takes the place of SOURCE and TARGET, and draws no --map")
+        if arguments.source is not None or arguments.map is not None or via:
+            arguments.usage_error("--batch takes the place of SOURCE, TARGET and --via, and draws no --map")
         return batch.route(arguments)
     if arguments.target is None:
         arguments.usage_error("give SOURCE and TARGET, or --batch FILE")
-    ends, depart_at, given = flags.ends(arguments), flags.departure(arguments), flags.given(arguments)
+    (source, target), depart_at = flags.ends(arguments), flags.departure(arguments)
+    given: dict[str, Any] = flags.given(arguments) | {"depart_at": depart_at}
+    if via:
+        given |= {"service": service, "progress": sys.stderr.isatty() or len(via) >= _LONG_TOUR}
+    found: Route | Tour
     with database(arguments) as db:
-        if arguments.map is None:
-            route = db.route(*ends, depart_at=depart_at, **given)
-        else:
-            route = db.write_map(arguments.map, *ends, depart_at=depart_at, **given)
+        if arguments.map is not None:
+            found = db.write_map(arguments.map, source, target, via=via or None, units=arguments.units, **given)
             flags.tell(f"wrote the map to {arguments.map}")
-        flags.show(db.export(route, arguments.format, zone=depart_at.tzinfo))
-    flags.tell_outcome(route, depart_at.tzinfo, status_shown=arguments.format == "table")
-    return flags.exit_status([route.status])
+        else:
+            found = db.tour([source, *via, target], **given) if via else db.route(source, target, **given)
+    flags.show(export(found, arguments.format, depart_at.tzinfo, units=arguments.units))
+    flags.tell_outcome(found, depart_at.tzinfo, status_shown=arguments.format == "table")  # type: ignore[arg-type]
+    return flags.exit_status([found.status])

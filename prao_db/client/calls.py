@@ -23,24 +23,29 @@ CHECK_ROUTE = """public.prao_check_route_with(
     source_fraction => %(source_fraction)s::float8, target_fraction => %(target_fraction)s::float8)"""
 
 
-def call(
-    session: Session, kind: type[Result], function: str, parameters: Sequence[Any] | Mapping[str, Any]
-) -> list[Result]:
-    """The function's rows. Its warnings are passed on."""
+def hearing(
+    connection: Connection, statement: str, parameters: Sequence[Any] | Mapping[str, Any]
+) -> tuple[list[Any], list[str]]:
+    """A statement's rows, and its warnings."""
     heard: dict[str, None] = {}
 
     def listen(notice: Diagnostic) -> None:
         if notice.severity_nonlocalized == "WARNING":
             heard[notice.message_primary or ""] = None
 
-    def run(connection: Connection) -> list[Any]:
-        connection.add_notice_handler(listen)
-        try:
-            return connection.execute(f"SELECT to_json(r)::text FROM {function} r", parameters).fetchall()
-        finally:
-            connection.remove_notice_handler(listen)
+    connection.add_notice_handler(listen)
+    try:
+        return connection.execute(statement, parameters).fetchall(), list(heard)
+    finally:
+        connection.remove_notice_handler(listen)
 
-    rows = session.read(run)
+
+def call(
+    session: Session, kind: type[Result], function: str, parameters: Sequence[Any] | Mapping[str, Any]
+) -> list[Result]:
+    """The function's rows. Its warnings are passed on."""
+    statement = f"SELECT to_json(r)::text FROM {function} r"
+    rows, heard = session.read(lambda connection: hearing(connection, statement, parameters))
     for warning in heard:
         warnings.warn(warning, PraoWarning, stacklevel=3)
     return [from_row(kind, json.loads(text)) for (text,) in rows]

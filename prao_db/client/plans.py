@@ -1,9 +1,11 @@
-"""Routes that were saved as JSON, one or a batch."""
+"""Routes that were saved as JSON: one, a tour or a batch."""
 
 import json
 from typing import Any, NamedTuple
 
 from ..base.errors import InputError
+from ..output.records import tour_record
+from ..output.results import Tour
 from ..text.table import read_text
 
 _LISTS = {"edges": int, "forward": bool, "waits_s": int | float}
@@ -23,14 +25,32 @@ class Plan(NamedTuple):
     id: str | None = None
 
 
-def read_plans(path: str) -> Plan | list[Plan]:
+class LegPlan(NamedTuple):
+    """`service_s` is spent at the vertex `node`, which is negative where the leg ends in mid-edge."""
+
+    passages: dict[str, Any]
+    node: int
+    service_s: float
+
+
+class TourPlan(NamedTuple):
+    """It has no `legs` if the tour did not reach its last stop."""
+
+    legs: list[LegPlan]
+    request: dict[str, Any] | None
+    reason: str | None
+
+
+def read_plans(path: str) -> Plan | TourPlan | list[Plan]:
     text = read_text(path)
     try:
         saved = json.loads(text)
+        if isinstance(saved, dict) and "legs" in saved:
+            return _tour_plan(saved)
         return [_plan(trip) for trip in saved] if isinstance(saved, list) and saved else _plan(saved)
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, LookupError, TypeError):
         raise InputError(
-            f"{path} is not one saved route, nor a saved batch", "Write it with `prao route --format json`."
+            f"{path} is not one saved route, nor a saved tour or batch", "Write it with `prao route --format json`."
         ) from None
 
 
@@ -42,3 +62,16 @@ def _plan(saved: dict[str, Any]) -> Plan:
     if not isinstance(saved.get("request"), dict | None):
         raise TypeError
     return Plan(passages if found else None, *map(saved.get, ("request", "reason", "line", "id")))
+
+
+def _tour_plan(saved: dict[str, Any]) -> TourPlan:
+    legs, request = [], _plan(saved["legs"][0]).request
+    for leg in saved["legs"]:
+        if (passages := _plan(leg).passages) is None:
+            return TourPlan([], request, saved["reason"])
+        legs.append(LegPlan(passages, int(leg["steps"][-1]["node"]), float(leg["service_s"])))
+    return TourPlan(legs, request, None)
+
+
+def plan_of(tour: Tour) -> TourPlan:
+    return _tour_plan(tour_record(tour))

@@ -11,6 +11,8 @@ from ..base.errors import DatabaseError, InputError, PraoWarning
 from ..base.progress import progress_bar
 from ..output.results import Route, Tour
 from ..server.session import Connection, Session
+from .calls import hearing, passages_of
+from .plans import LegPlan
 from .request import Place, Request, end, trip_request
 
 # One time for every stop on the way, or a time for each stop after the start. Text is an interval, such as "20 min".
@@ -18,10 +20,48 @@ Service: TypeAlias = timedelta | str | Iterable[timedelta | str] | None
 Done = TypeVar("Done")
 
 _ATTEMPTS_ON_A_LENT_TRANSACTION = 3
-_BEGIN = """SELECT *, extract(epoch FROM current_setting('statement_timeout')::interval)::float8
-    FROM prao_internal.client_begin_tour(%s::json, %s::bigint[], %s::text[], %s::text[]::interval[])"""
-_SERVICE_WARNINGS = """SELECT prao_internal.client_service_warnings(
-    %s::json, %s::integer, %s::bigint, %s::bigint, %s::boolean, %s::float8, %s::timestamptz, %s::float8)"""
+_TIMEOUT_S = "SELECT extract(epoch FROM current_setting('statement_timeout')::interval)::float8"
+_WHOLE = "json_populate_record(NULL::prao_internal.query, %s::json)"
+
+
+class Stops:
+    """What lies between the legs of a tour, whether they are being routed or checked: its stops and its warnings."""
+
+    def __init__(self, connection: Connection, request: Request) -> None:
+        self._connection = connection
+        statement = "SELECT * FROM prao_internal.client_tour(%s::json)"
+        ((self._whole, self._of_all),) = connection.execute(statement, [request.json()])
+        self._driven: list[tuple[int, int, bool]] = []
+        self.warnings: list[str] = list(self._of_all)
+
+    def ask(self, function: str, types: str, *arguments: Any) -> tuple[Any, list[str]]:
+        """The row and the warnings of a function whose first argument is the tour's query."""
+        places = ", ".join(f"%s::{name}" for name in types.split())
+        statement = f"SELECT * FROM prao_internal.{function}({_WHOLE}, {places})"
+        (row,), heard = hearing(self._connection, statement, [self._whole, *arguments])
+        return row, heard
+
+    def service_s(self, intervals: list[str], legs: int) -> list[float]:
+        statement = "SELECT prao_internal.service_s(%s::text[]::interval[], %s::integer)"
+        return list(self._connection.execute(statement, [intervals, legs], binary=True).fetchall()[0][0])
+
+    def serve(self, n: int, leg: LegPlan, arrive_at: datetime) -> list[str]:
+        """End leg n, counted from 1, and give the warnings about standing at its stop."""
+        arcs = list(zip(leg.passages["edges"], leg.passages["forward"], strict=False))
+        self._driven += [(n, *arc) for arc in arcs]
+        if not leg.service_s:
+            return []
+        place = (leg.node, *(arcs[-1] if arcs else (None, None)), leg.passages["target_fraction"])
+        types = "integer bigint bigint boolean float8 timestamptz float8"
+        return list(self.ask("service_warnings", types, n + 1, *place, arrive_at, leg.service_s)[0][0])
+
+    def note(self, n: int, of_leg: Iterable[str]) -> None:
+        self.warnings += [f"leg {n}: {warning}" for warning in of_leg if warning not in self._of_all]
+
+    def note_turns(self) -> None:
+        if self._driven:
+            columns = map(list, zip(*self._driven, strict=True))
+            self.warnings += self.ask("turn_warnings", "integer[] bigint[] boolean[]", *columns)[0][0]
 
 
 def in_one_state(session: Session, work: Callable[[Connection], Done]) -> Done:
@@ -83,10 +123,10 @@ def tour(
     shared = shared._replace(depart_at=leaves_first_at)
 
     def drive(connection: Connection) -> Tour:
-        began = time.monotonic()
-        ((whole, of_all, service_s, timeout_s),) = connection.execute(
-            _BEGIN, [shared.json(), vertices, points, intervals], binary=True
-        )
+        began, between = time.monotonic(), Stops(connection, shared)
+        between.ask("client_check_stops", "bigint[] text[] text", vertices, points, shared.avoid_area)
+        service_s = between.service_s(intervals, len(ends) - 1)
+        ((timeout_s,),) = connection.execute(_TIMEOUT_S)
         legs, leaves_at = list[Route](), leaves_first_at
         with progress_bar(progress, "routing", "legs", len(service_s)) as bar:
             for n, spent_s in enumerate(service_s):
@@ -96,16 +136,16 @@ def tour(
                 request = shared._replace(source=vertices[n], source_point=points[n], leaves_at=leaves_at)
                 leg = route(request._replace(target=vertices[n + 1], target_point=points[n + 1]))
                 legs.append(leg)
-                if leg.arrive_at is None:
+                if leg.arrive_at:
+                    planned = LegPlan(passages_of(leg), leg.steps[-1].node, spent_s)
+                    leg.warnings += between.serve(n + 1, planned, leg.arrive_at)
+                between.note(n + 1, leg.warnings)
+                if not leg.arrive_at:
                     break
-                if spent_s:
-                    came_by = (leg.edges[-1], leg.forward[-1]) if leg.edges and leg.forward else (None, None)
-                    stood = [whole, n + 2, leg.steps[-1].node, *came_by, leg.target_fraction, leg.arrive_at, spent_s]
-                    leg.warnings += connection.execute(_SERVICE_WARNINGS, stood).fetchall()[0][0]
                 leaves_at = leg.arrive_at + timedelta(seconds=spent_s)
                 bar.update()
-        of_legs = [f"leg {n}: {text}" for n, leg in enumerate(legs, 1) for text in leg.warnings if text not in of_all]
-        return Tour(legs, service_s[: len(legs)], of_all + of_legs)
+        between.note_turns()
+        return Tour(legs, service_s[: len(legs)], between.warnings)
 
     found = in_one_state(session, drive)
     for warning in found.warnings:

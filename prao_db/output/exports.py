@@ -6,24 +6,25 @@ from datetime import tzinfo
 from typing import Any, TypeAlias
 
 from ..base.errors import InputError, PraoError
-from . import FORMATS, terminal
+from . import FORMATS, UNITS, terminal
 from .geojson import feature_collection
-from .gpx import gpx
-from .records import BatchObstacle, BatchTrip, Row, record, summary_columns
-from .results import Departure, Obstacle, Route, Step
+from .gpx import gpx, tour_gpx
+from .obstacle_table import obstacles_table
+from .records import BatchObstacle, BatchTrip, Row, record, summary_columns, tour_record
+from .results import Departure, LegObstacle, Obstacle, Route, Step, Tour
 from .spreadsheet import spreadsheet
 
-Results: TypeAlias = Route | Iterable[Route | PraoError] | Iterable[Row]
+Results: TypeAlias = Route | Tour | Iterable[Route | PraoError] | Iterable[Row]
 
 
 def _json(document: object) -> str:
     return json.dumps(document, separators=(",", ":"), allow_nan=False) + "\n"
 
 
-def _export_route(route: Route, format: str, zone: tzinfo | None) -> str:
+def _export_route(route: Route, format: str, zone: tzinfo | None, units: str) -> str:
     match format:
         case "table":
-            return terminal.route_table(route, zone)
+            return terminal.route_table(route, zone, units)
         case "json":
             return _json(record(route))
         case "geojson":
@@ -33,14 +34,34 @@ def _export_route(route: Route, format: str, zone: tzinfo | None) -> str:
     return spreadsheet(map(record, route.steps), summary_columns(Step))
 
 
-def _export_rows(rows: list[Any], kind: type[Row], format: str, zone: tzinfo | None) -> str:
+def _export_tour(tour: Tour, format: str, zone: tzinfo | None, units: str) -> str:
     match format:
-        case "table" if kind in (Obstacle, BatchObstacle):
-            return terminal.obstacles_table(rows, zone)
-        case "table" if kind is Departure:
-            return terminal.departures_table(rows, zone)
         case "table":
-            return terminal.batch_table(rows, zone)
+            return terminal.tour_table(tour, zone, units)
+        case "json":
+            return _json(tour_record(tour))
+        case "geojson":
+            columns = list(tour.__geo_interface__["features"][0]["properties"])
+            return _json(feature_collection(tour_record(tour)["legs"], columns))
+        case "gpx":
+            return tour_gpx(tour)
+    columns, rows = ["leg", *summary_columns(Step), "service_s", "status"], []
+    for n, leg in enumerate(tour):
+        of_leg = dict.fromkeys(columns) | {"leg": n + 1, "status": leg.status}
+        # A leg with no route has a row too, so that the legs before it are not taken for the whole.
+        rows += [of_leg | record(step) for step in leg.steps] or [of_leg]
+        rows[-1]["service_s"] = tour.service_s[n] if leg.found else None
+    return spreadsheet(rows, columns)
+
+
+def _export_rows(rows: list[Any], kind: type[Row], format: str, zone: tzinfo | None, units: str) -> str:
+    match format:
+        case "table" if kind in (Obstacle, LegObstacle, BatchObstacle):
+            return obstacles_table(rows, zone, units)
+        case "table" if kind is Departure:
+            return terminal.departures_table(rows, zone, units)
+        case "table":
+            return terminal.batch_table(rows, zone, units)
         case "json":
             return _json([record(row) for row in rows])
         case "geojson":
@@ -52,19 +73,25 @@ def _export_rows(rows: list[Any], kind: type[Row], format: str, zone: tzinfo | N
     return spreadsheet(map(record, rows), summary_columns(kind))
 
 
-def export(results: Results, format: str, zone: tzinfo | None = None, if_empty: type[Row] = BatchTrip) -> str:
-    """`zone` is that of a table's times. `if_empty` says whose columns an empty list has."""
+def export(
+    results: Results, format: str, zone: tzinfo | None = None, if_empty: type[Row] = BatchTrip, units: str = "km"
+) -> str:
+    """`zone` and `units` are those of a table. `if_empty` says whose columns an empty list has."""
     if format not in FORMATS:
         raise InputError(f"there is no format {format!r}", f"Use one of {', '.join(FORMATS)}.")
+    if units not in UNITS:
+        raise InputError(f"there are no units {units!r}", f"Use one of {', '.join(UNITS)}.")
     if isinstance(results, Route):
-        return _export_route(results, format, zone)
+        return _export_route(results, format, zone, units)
+    if isinstance(results, Tour):
+        return _export_tour(results, format, zone, units)
     listed: Iterable[object] = results if isinstance(results, Iterable) else [None]
     rows = [BatchTrip(row) if isinstance(row, Route | PraoError) else row for row in listed]
     kinds = {type(row) for row in rows} or {if_empty}
-    for kind in (BatchTrip, BatchObstacle, Obstacle, Departure):
+    for kind in (BatchTrip, BatchObstacle, Obstacle, LegObstacle, Departure):
         if kinds == {kind}:
-            return _export_rows(rows, kind, format, zone)
+            return _export_rows(rows, kind, format, zone, units)
     raise InputError(
         f"cannot export {results!r:.60}",
-        "Pass what route, route_many, route_batch, explain, departures or check_route returned.",
+        "Pass what route, tour, route_many, route_batch, explain, departures or check_route returned.",
     )

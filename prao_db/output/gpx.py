@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from .. import __version__
 from .records import BatchTrip, error_text
-from .results import Route
+from .results import Route, Tour
 from .track import Fix, stops, track
 from .wording import duration, printable
 
@@ -26,25 +26,57 @@ def _add_point(parent: Element, tag: str, route: Route, fix: Fix, **texts: str |
     _add_texts(point, time=when.isoformat(timespec="milliseconds").replace("+00:00", "Z"), **texts)
 
 
-def gpx(trips: Sequence[BatchTrip]) -> str:
-    """A trip with no route is a track with no points, whose description gives the reason."""
-    root = Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator=f"prao-db {__version__}")
-    for route in (trip.result for trip in trips if isinstance(trip.result, Route)):
-        for step, fix in stops(route):
-            _add_point(root, "wpt", route, fix, name=f"Stop for {duration(step.wait_s)}", desc=step.name)
-    for trip in trips:
-        element, result = SubElement(root, "trk"), trip.result
-        _add_texts(element, name=trip.id or (f"line {trip.line}" if trip.line else "Route"))
-        if not isinstance(result, Route):
-            _add_texts(element, desc=f"error: {error_text(result)}")
-            continue
-        remarks = filter(None, [result.status, result.reason, *result.warnings, *result.notices])
-        _add_texts(element, desc="; ".join(remarks))
-        if fixes := track(result):
+def _root() -> Element:
+    return Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator=f"prao-db {__version__}")
+
+
+def _add_stops(root: Element, route: Route) -> None:
+    for step, fix in stops(route):
+        _add_point(root, "wpt", route, fix, name=f"Stop for {duration(step.wait_s)}", desc=step.name)
+
+
+def _add_track(root: Element, name: str, result: Route | Tour) -> None:
+    element = SubElement(root, "trk")
+    remarks = filter(None, [result.status, result.reason, *result.warnings, *result.notices])
+    _add_texts(element, name=name, desc="; ".join(remarks))
+    for route in result if isinstance(result, Tour) else [result]:
+        if fixes := track(route):
             segment = SubElement(element, "trkseg")
             for fix in fixes:
-                _add_point(segment, "trkpt", result, fix)
+                _add_point(segment, "trkpt", route, fix)
+
+
+def _document(root: Element) -> str:
     ElementTree.indent(root)
     # ASCII with character references is the same document in whatever encoding it is saved.
     body = ElementTree.tostring(root, encoding="us-ascii").decode()
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n'
+
+
+def gpx(trips: Sequence[BatchTrip]) -> str:
+    """A trip with no route is a track with no points, whose description gives the reason."""
+    root = _root()
+    for route in (trip.result for trip in trips if isinstance(trip.result, Route)):
+        _add_stops(root, route)
+    for trip in trips:
+        name = trip.id or (f"line {trip.line}" if trip.line else "Route")
+        if isinstance(trip.result, Route):
+            _add_track(root, name, trip.result)
+        else:
+            _add_texts(SubElement(root, "trk"), name=name, desc=f"error: {error_text(trip.result)}")
+    return _document(root)
+
+
+def tour_gpx(tour: Tour) -> str:
+    """One track with a segment for each leg, and a waypoint for each stop reached."""
+    root, tracks = _root(), [track(leg) for leg in tour]
+    # A leg between two stops in one place has no fixes, and ends where the tour already is.
+    place = next((fixes[0] for fixes in tracks if fixes), None)
+    for stop, (leg, fixes, service_s) in enumerate(zip(tour, tracks, tour.service_s, strict=True), 2):
+        _add_stops(root, leg)
+        place = fixes[-1] if fixes else place
+        if place and leg.found:
+            served = f"Service for {duration(service_s)}" if service_s else None
+            _add_point(root, "wpt", leg, place._replace(elapsed_s=leg.travel_s or 0), name=f"Stop {stop}", desc=served)
+    _add_track(root, "Tour", tour)
+    return _document(root)

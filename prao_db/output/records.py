@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, TypeAlias
 
 from ..base.errors import PraoError
-from .results import Departure, Obstacle, Route, Step, Worst
+from .results import Departure, Obstacle, Route, Step, Tour, Worst
 
 
 @dataclass(slots=True)
@@ -46,6 +46,12 @@ def record(row: Row | Route | Worst) -> dict[str, Any]:
         return label | record(row.result)
     blank = dict.fromkeys(field.name for field in fields(Route))
     return label | blank | {"status": "error", "reason": error_text(row.result)}
+
+
+def tour_record(tour: Tour) -> dict[str, Any]:
+    totals = ("status", "reason", "depart_at", "arrive_at", "travel_s", "length_m", "warnings", "notices")
+    legs = [{"leg": n + 1, **record(leg), "service_s": tour.service_s[n]} for n, leg in enumerate(tour)]
+    return {name: _plain(getattr(tour, name)) for name in totals} | {"legs": legs}
 
 
 def error_text(error: PraoError) -> str:

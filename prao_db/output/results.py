@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, NamedTuple, TypeVar, overload
 
 Geometry = dict[str, Any]
-Result = TypeVar("Result", "Route", "Obstacle", "Departure", "Worst")
+Result = TypeVar("Result", "Route", "Obstacle", "LegObstacle", "Departure", "Worst")
 
 
 @dataclass(slots=True)
@@ -135,6 +135,11 @@ class Tour(Sequence[Route]):
         return [f"leg {n}: {notice}" for n, leg in enumerate(self.legs, 1) for notice in leg.notices]
 
     @property
+    def request(self) -> dict[str, Any]:
+        """The arguments of `Database.tour` after the stops and their service times."""
+        return {name: value for name, value in (self.legs[0].request or {}).items() if name not in ("source", "target")}
+
+    @property
     def depart_at(self) -> datetime:
         return self.legs[0].depart_at
 
@@ -178,6 +183,13 @@ class Obstacle:
 
 
 @dataclass(slots=True)
+class LegObstacle(Obstacle):
+    """An obstacle on a tour. `leg` counts from 1, and `seq` within that leg."""
+
+    leg: int
+
+
+@dataclass(slots=True)
 class Departure:
     """The trip for one departure time."""
 
@@ -207,7 +219,7 @@ def from_row(kind: type[Result], row: Mapping[str, Any]) -> Result:
                 value.pop("crs", None)
             elif name == "waits_s":
                 value = list(map(float, value))
-            elif type(value) is int and name not in ("seq", "node", "edge"):
+            elif type(value) is int and name not in ("leg", "seq", "node", "edge"):
                 value = float(value)
         setattr(result, name, value)
     return result

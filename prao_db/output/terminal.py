@@ -1,64 +1,82 @@
 """Results as tables for a terminal."""
 
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
 
 from ..networks.closures.listing import ListedClosure
-from .records import BatchObstacle, BatchTrip
-from .results import Departure, Obstacle, Route, Step, Worst
+from .columns import aligned, labelled
+from .records import BatchTrip
+from .results import Departure, Route, Step, Tour, Worst
 from .track import distances_m
-from .wording import distance, duration, moment, printable, rezoned, risk
+from .wording import distance, duration, moment, rezoned, risk
 
-_RIGHT_ALIGNED = {"line", "seq", "edge", "edges", "takes", "stops", "length", "risk"}
+_ROAD_HEADINGS = ["at", "takes", "length", "risk", "road"]
 _TRIP_HEADINGS = ["depart", "arrive", "takes", "stops", "length", "risk", "status", "note"]
 
 
-def _width(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(letter) else 2 if unicodedata.east_asian_width(letter) in "WF" else 1
-        for letter in text
-    )
+def _totals(trip: Route | Tour, zone: tzinfo | None, units: str) -> list[tuple[str, str]]:
+    facts = [("status", f"{trip.status}: {rezoned(trip.reason, zone)}" if trip.reason else trip.status)]
+    facts.append(("depart", moment(trip.depart_at, zone)))
+    if not trip.arrive_at:
+        return facts
+    routes, service_s = (trip.legs, sum(trip.service_s[:-1])) if isinstance(trip, Tour) else ([trip], 0)
+    spent_s = {"service": service_s, "stops": sum(route.wait_s or 0 for route in routes)}
+    stood = " and ".join(f"{duration(seconds)} of {what}" for what, seconds in spent_s.items() if seconds)
+    unknown_s = sum(route.unknown_s or 0 for route in routes)
+    unknown = f", and {duration(unknown_s)} with no forecast" if unknown_s else ""
+    return [
+        *facts,
+        ("arrive", moment(trip.arrive_at, zone)),
+        ("takes", duration(trip.travel_s or 0) + f", with {stood}" * bool(stood)),
+        ("length", distance(trip.length_m or 0, units)),
+        ("risk", _greatest_risk([route.max_risk for route in routes]) + unknown),
+    ]
 
 
-def _aligned(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """A column with nothing in it is left out."""
-    columns = []
-    for heading, *cells in zip(headings, *rows, strict=True):
-        if any(cells):
-            texts = [heading, *map(printable, cells)]
-            width = max(map(_width, texts))
-            gaps = [(text, " " * (width - _width(text))) for text in texts]
-            columns.append([gap + text if heading in _RIGHT_ALIGNED else text + gap for text, gap in gaps])
-    return "".join("  ".join(cells).rstrip() + "\n" for cells in zip(*columns, strict=True))
+def _greatest_risk(risks: list[float | None]) -> str:
+    """Unknown where one is, and the others are 0."""
+    worst = max(value or 0 for value in risks)
+    return risk(worst if worst or None not in risks else None)
 
 
-def summary(route: Route, zone: tzinfo | None) -> list[tuple[str, str]]:
+def summary(route: Route, zone: tzinfo | None, units: str = "km") -> list[tuple[str, str]]:
     """A trip's facts, each with its label."""
-    facts = [("status", f"{route.status}: {rezoned(route.reason, zone)}" if route.reason else route.status)]
-    facts.append(("depart", moment(route.depart_at, zone)))
+    facts = _totals(route, zone, units)
     if route.arrive_at:
-        stood = f", with {duration(route.wait_s)} of stops" if route.wait_s else ""
-        facts.append(("arrive", moment(route.arrive_at, zone)))
-        facts.append(("takes", duration(route.travel_s or 0) + stood))
-        facts.append(("length", distance(route.length_m or 0)))
-        unknown = f", and {duration(route.unknown_s)} with no forecast" if route.unknown_s else ""
-        facts.append(("risk", risk(route.max_risk) + unknown))
         facts += [("worst", _worst_words(worst, route, zone)) for worst in route.worst]
         facts += [("slack", _slack_words(route))] if route.late_s is not None else []
     snaps = {"start": route.source_snap_m, "end": route.target_snap_m}
-    if moved := [f"the {end} by {distance(snap_m)}" for end, snap_m in snaps.items() if snap_m is not None]:
+    if moved := [f"the {end} by {distance(snap_m, units)}" for end, snap_m in snaps.items() if snap_m is not None]:
         facts.append(("snapped", ", ".join(moved)))
     return facts
 
 
-def _clock(when: datetime, route: Route, zone: tzinfo | None) -> str:
+def tour_summary(tour: Tour, zone: tzinfo | None, units: str = "km") -> list[tuple[str, str]]:
+    """The risk and the worst weather are those of the legs, so what is met at the stops stands beside them."""
+    facts = _totals(tour, zone, units)
+    by_limit: dict[str, list[Worst]] = {}
+    for worst in (worst for leg in tour if tour.found for worst in leg.worst):
+        by_limit.setdefault(worst.weather_limit, []).append(worst)
+    for limit, met in by_limit.items():
+        extreme = min if "<" in limit or "≤" in limit else max
+        known = [worst for worst in met if worst.worst is not None] or met
+        facts.append(("worst", _worst_words(extreme(known, key=lambda worst: worst.worst or 0), tour, zone)))
+    facts += [("warning", rezoned(warning, zone)) for warning in tour.warnings if " stands at stop " in warning]
+    snaps = enumerate([tour[0].source_snap_m, *(leg.target_snap_m for leg in tour)], 1)
+    if moved := [(snap_m, stop) for stop, snap_m in snaps if snap_m is not None]:
+        snap_m, stop = max(moved)
+        facts.append(("snapped", f"stop {stop} by {distance(snap_m, units)}" + ", and none further" * (len(moved) > 1)))
+    return facts
+
+
+def _clock(when: datetime, route: Route | Tour, zone: tzinfo | None) -> str:
     """With its date, if the trip does not end on the day that it starts."""
     same_day = route.depart_at.astimezone(zone).date() == (route.arrive_at or when).astimezone(zone).date()
     return moment(when, zone)[11 if same_day else 0 :]
 
 
-def _worst_words(worst: Worst, route: Route, zone: tzinfo | None) -> str:
+def _worst_words(worst: Worst, route: Route | Tour, zone: tzinfo | None) -> str:
     if worst.worst is None or worst.met_at is None:
         return f"the route meets no forecast for {worst.weather_limit}"
     amount = " ".join(filter(None, [f"{float(f'{worst.worst:.3g}'):g}", worst.unit]))
@@ -78,51 +96,67 @@ def _slack_words(route: Route) -> str:
     return words if leaves_in_time else f"{words}, if it leaves no sooner than asked"
 
 
-def _legs(route: Route) -> list[list[Step]]:
+def _runs(route: Route) -> list[list[Step]]:
     """Runs of steps on one road with no stop between, as in prao_itinerary."""
-    legs: list[list[Step]] = []
+    runs: list[list[Step]] = []
     for step in route.steps[:-1]:
-        if not legs or step.wait_s or step.name != legs[-1][0].name:
-            legs.append([])
-        legs[-1].append(step)
-    return legs
+        if not runs or step.wait_s or step.name != runs[-1][0].name:
+            runs.append([])
+        runs[-1].append(step)
+    return runs
 
 
 def _stopping_place(step: Step) -> str:
     return f"vertex {step.node}" + (", {:.5f},{:.5f}".format(*step.geom["coordinates"][0]) if step.geom else "")
 
 
-def route_table(route: Route, zone: tzinfo | None) -> str:
+def _road_rows(route: Route, whole: Route | Tour, start: str, zone: tzinfo | None, units: str) -> list[list[str]]:
     rows = []
-    for leg in _legs(route):
-        first = leg[0]
+    for run in _runs(route):
+        first = run[0]
         if first.wait_s:
             pull_up_at = first.enter_at - timedelta(seconds=first.wait_s)
-            place = "the start" if first.seq == 1 else _stopping_place(first)
-            rows.append([_clock(pull_up_at, route, zone), duration(first.wait_s), "", "", f"(stop at {place})"])
-        risks = [step.risk for step in leg if step.risk is not None]
-        worst = max(risks, default=0)
+            place = start if first.seq == 1 else f"stop at {_stopping_place(first)}"
+            rows.append([_clock(pull_up_at, whole, zone), duration(first.wait_s), "", "", f"({place})"])
         rows.append(
             [
-                _clock(first.enter_at, route, zone),
-                duration(sum(step.cost for step in leg)),
-                distance(sum(distances_m(step)[-1] for step in leg)),
-                risk(worst if worst or len(risks) == len(leg) else None),
+                _clock(first.enter_at, whole, zone),
+                duration(sum(step.cost for step in run)),
+                distance(sum(distances_m(step)[-1] for step in run), units),
+                _greatest_risk([step.risk for step in run]),
                 first.name or "(unnamed)",
             ]
         )
-    facts = "".join(f"{label:8} {printable(fact)}\n" for label, fact in summary(route, zone))
-    return facts + ("\n" + _aligned(["at", "takes", "length", "risk", "road"], rows) if rows else "")
+    return rows
 
 
-def _trip_cells(trip: Route | Departure, zone: tzinfo | None, *notes: str) -> list[str]:
+def route_table(route: Route, zone: tzinfo | None, units: str) -> str:
+    rows = _road_rows(route, route, "stop at the start", zone, units)
+    return labelled(summary(route, zone, units)) + ("\n" + aligned(_ROAD_HEADINGS, rows) if rows else "")
+
+
+def tour_table(tour: Tour, zone: tzinfo | None, units: str) -> str:
+    """The totals, a row for each leg, and one itinerary."""
+    legs, rows = [], []
+    for n, (leg, service_s) in enumerate(zip(tour, tour.service_s, strict=True), 1):
+        # The reason is in the totals, and would make a wide row.
+        legs.append([str(n), *_trip_cells(replace(leg, reason=None), zone, units)])
+        rows += _road_rows(leg, tour, f"wait at stop {n}", zone, units)
+        if leg.arrive_at:
+            spent, doing = (duration(service_s), "service at") if service_s else ("", "reach")
+            rows.append([_clock(leg.arrive_at, tour, zone), spent, "", "", f"({doing} stop {n + 1})"])
+    tables = [labelled(tour_summary(tour, zone, units)), aligned(["leg", *_TRIP_HEADINGS], legs)]
+    return "\n".join(tables + [aligned(_ROAD_HEADINGS, rows)] * bool(rows))
+
+
+def _trip_cells(trip: Route | Departure, zone: tzinfo | None, units: str, *notes: str) -> list[str]:
     figures = [""] * 5
     if trip.arrive_at:
         figures = [
             moment(trip.arrive_at, zone),
             duration(trip.travel_s or 0),
             duration(trip.wait_s) if trip.wait_s else "",
-            distance(trip.length_m or 0),
+            distance(trip.length_m or 0, units),
             risk(trip.max_risk),
         ]
     unknown = f"{duration(trip.unknown_s)} with no forecast" if trip.unknown_s else None
@@ -130,36 +164,19 @@ def _trip_cells(trip: Route | Departure, zone: tzinfo | None, *notes: str) -> li
     return [moment(trip.depart_at, zone), *figures, trip.status, note]
 
 
-def batch_table(trips: Iterable[BatchTrip], zone: tzinfo | None) -> str:
+def batch_table(trips: Iterable[BatchTrip], zone: tzinfo | None, units: str) -> str:
     def cells(trip: BatchTrip) -> list[str]:
         label = [str(trip.line or ""), trip.id or ""]
         if isinstance(trip.result, Route):
-            return label + _trip_cells(trip.result, zone, *trip.result.notices)
+            return label + _trip_cells(trip.result, zone, units, *trip.result.notices)
         return [*label, *[""] * 6, "error", rezoned(trip.result.message, zone)]
 
-    return _aligned(["line", "id", *_TRIP_HEADINGS], map(cells, trips))
+    return aligned(["line", "id", *_TRIP_HEADINGS], map(cells, trips))
 
 
-def departures_table(departures: Iterable[Departure], zone: tzinfo | None) -> str:
-    rows = [_trip_cells(trip, zone, "quickest" if trip.quickest else "") for trip in departures]
-    return _aligned(_TRIP_HEADINGS, rows)
-
-
-def obstacles_table(obstacles: Iterable[Obstacle | BatchObstacle], zone: tzinfo | None) -> str:
-    def cells(row: Obstacle | BatchObstacle) -> list[str]:
-        met, label = (
-            (row, ["", ""]) if isinstance(row, Obstacle) else (row.obstacle, [str(row.line or ""), row.id or ""])
-        )
-        weather = ["", ""]
-        if met.cause == "weather":
-            weather = [risk(met.risk), moment(met.until, zone) if met.until else "the end of the forecast"]
-        elif met.cause == "closure":
-            weather = ["", moment(met.until, zone) if met.until else "no end"]
-        passage = [str(met.seq), str(met.edge), met.name or "", moment(met.enter_at, zone)]
-        return [*label, *passage, met.cause, met.detail, *weather]
-
-    headings = ["line", "id", "seq", "edge", "road", "at", "cause", "detail", "risk", "until"]
-    return _aligned(headings, map(cells, obstacles))
+def departures_table(departures: Iterable[Departure], zone: tzinfo | None, units: str) -> str:
+    rows = [_trip_cells(trip, zone, units, "quickest" if trip.quickest else "") for trip in departures]
+    return aligned(_TRIP_HEADINGS, rows)
 
 
 def closures_table(closures: Iterable[ListedClosure]) -> str:
@@ -169,6 +186,6 @@ def closures_table(closures: Iterable[ListedClosure]) -> str:
         texts = (closure.schedule, closure.keyword, closure.reason, closure.feed)
         return [str(closure.id), where, f"{closure.edges:,}", *times, *(text or "" for text in texts)]
 
-    return _aligned(
+    return aligned(
         ["id", "where", "edges", "from", "until", "weekly", "keyword", "reason", "feed"], map(cells, closures)
     )

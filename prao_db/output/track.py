@@ -4,7 +4,7 @@ import math
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from .results import Route, Step
+from .results import Obstacle, Route, Step
 
 _EARTH_RADIUS_M = 6_371_008.8
 
@@ -24,7 +24,7 @@ def _ground_m(one: list[float], other: list[float]) -> float:
     return 2 * _EARTH_RADIUS_M * math.asin(min(1, math.sqrt(haversine)))
 
 
-def distances_m(step: Step) -> list[float]:
+def distances_m(step: Step | Obstacle) -> list[float]:
     """From the start of a step to each point of its line."""
     points = step.geom["coordinates"] if step.geom else []
     return list(accumulate((_ground_m(*pair) for pair in pairwise(points)), initial=0.0))

@@ -43,7 +43,9 @@ def duration(seconds: float) -> str:
     return f"{rest_s} s"
 
 
-def distance(length_m: float) -> str:
+def distance(length_m: float, units: str = "km") -> str:
+    if units == "mi":
+        return f"{length_m / 1609.344:,.1f} mi" if length_m >= 304.65 else f"{length_m / 0.3048:.0f} ft"
     return f"{length_m / 1000:,.1f} km" if length_m >= 999.5 else f"{length_m:.0f} m"
 
 

@@ -17,10 +17,17 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     hour CONSTANT integer := floor(extract(epoch FROM leaves_at) / 3600);
 BEGIN
-    q.horizon := greatest(q.first_hour + q.horizon - hour, 0);
+    -- Under a limit the engines need an hour before the horizon: with none, every road is shut in all of them.
+    q.horizon := greatest(q.first_hour + q.horizon - hour, least(q.horizon, 1));
     q.first_hour := hour;
     q.start_us := prao_internal.clock_us(hour, leaves_at);
     q.depart_us := q.start_us;
+    -- A query looks only a day ahead for stale hours.
+    IF NOT EXISTS (SELECT FROM unnest(q.warnings) warning WHERE warning LIKE '% is stale: %') THEN
+        q.warnings := q.warnings || ARRAY(
+            SELECT warning FROM prao_internal.weather_window, unnest(prao_internal.stale_warnings(q, id, name)) warning
+            WHERE id IN (SELECT variable FROM unnest(q.limits)) ORDER BY name);
+    END IF;
     RETURN q;
 END $$;
 
@@ -77,7 +84,7 @@ END $$;
 CREATE FUNCTION prao_internal.service_warnings(
     q prao_internal.query, stop integer, vertex_id bigint, edge_id bigint, forward boolean, x float8,
     arrive_at timestamptz, service_s float8)
-RETURNS text[] LANGUAGE plpgsql STABLE AS $$
+RETURNS text[] LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     arrive_us CONSTANT float8 := prao_internal.clock_us(q.first_hour, arrive_at);
     alone prao_internal.query := q;
@@ -117,6 +124,21 @@ BEGIN
     RETURN warnings;
 END $$;
 
+-- Each leg starts afresh, so a forbidden turn may span a stop. Turning back at a stop is taken to be possible.
+CREATE FUNCTION prao_internal.turn_warnings(q prao_internal.query, legs integer[], edges bigint[], forward boolean[])
+RETURNS text[] LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+BEGIN
+    q := prao_internal.with_road_rules(q);
+    q.u_turns := true;
+    -- The legs on each side of a mid-edge stop both list its edge.
+    SELECT array_agg(leg ORDER BY n), array_agg(edge ORDER BY n), array_agg(way ORDER BY n) INTO legs, edges, forward
+    FROM unnest(legs, edges, forward) WITH ORDINALITY AS driven (leg, edge, way, n)
+    WHERE (leg <> legs[n - 1] AND edge = edges[n - 1] AND way = forward[n - 1]) IS NOT TRUE;
+    RETURN ARRAY(SELECT format('leg %s: the way on from stop %s is a forbidden turn: %s into edge %s',
+                               legs[seq], legs[seq], detail, edges[seq])
+                 FROM prao_internal.forbidden_turns(q, edges, forward) ORDER BY seq, detail);
+END $$;
+
 CREATE FUNCTION prao_internal.announce_leg(leg integer, warnings text[], notices text[], trip prao.trip) RETURNS void
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -135,10 +157,12 @@ BEGIN
     END IF;
 END $$;
 
+CREATE TYPE prao_internal.tour_leg AS (leg integer, trip prao.trip, steps prao.step[]);
+
 CREATE FUNCTION prao_internal.tour(
     vertices bigint[], points geometry[], service interval[], avoid text[], avoid_weather text[], alpha float8,
     depart_at timestamptz, wait boolean, cautious boolean, avoid_area geometry, options jsonb)
-RETURNS TABLE (leg integer, trip prao.trip) LANGUAGE plpgsql STABLE AS $$
+RETURNS SETOF prao_internal.tour_leg LANGUAGE plpgsql STABLE AS $$
 DECLARE
     whole CONSTANT prao_internal.query := prao_internal.conditions(
         avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options);
@@ -148,7 +172,12 @@ DECLARE
     service_s float8[];
     q prao_internal.query;
     a prao_internal.answer;
+    dressed record;
+    trip prao.trip;
     remarks record;
+    driven_in integer[];
+    edges bigint[];
+    forward boolean[];
 BEGIN
     PERFORM prao_internal.check_stops(whole, vertices, points, avoid_area);
     service_s := prao_internal.service_s(service, legs);
@@ -161,8 +190,8 @@ BEGIN
             avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options,
             vertices[n], vertices[n + 1], points[n], points[n + 1]), leaves_at);
         a := prao_internal.settle(q, prao_internal.search(q));
-        leg := n;
-        trip := (prao_internal.trip(q, a)).trip;
+        dressed := prao_internal.trip(q, a);
+        trip := dressed.trip;
         remarks := prao_internal.remarks(q, a);
         IF a.cause IS NULL THEN
             remarks.warnings := remarks.warnings || prao_internal.service_warnings(
@@ -172,11 +201,17 @@ BEGIN
         PERFORM prao_internal.announce_leg(n, ARRAY(
             SELECT warning FROM unnest(remarks.warnings) WITH ORDINALITY AS made (warning, place)
             WHERE warning <> ALL (whole.warnings) ORDER BY place), remarks.notices, trip);
-        RETURN NEXT;
+        RETURN NEXT ROW(n, trip, dressed.steps)::prao_internal.tour_leg;
         EXIT WHEN a.cause IS NOT NULL;
+        IF q.turning THEN
+            driven_in := driven_in || array_fill(n, ARRAY[cardinality(a.edges)]);
+            edges := edges || a.edges;
+            forward := forward || a.forward;
+        END IF;
         leaves_at := trip.arrive_at + make_interval(secs => service_s[n]);
         told_at := prao_internal.tell_progress('legs routed', n, legs, told_at);
     END LOOP;
+    PERFORM prao_internal.warn(prao_internal.turn_warnings(whole, driven_in, edges, forward));
 END $$;
 
 CREATE OR REPLACE FUNCTION public.prao_tour(
