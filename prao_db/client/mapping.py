@@ -1,15 +1,20 @@
-"""Routing a trip and drawing it, from one state of the database."""
+"""Routing a trip or a tour and drawing it, from one state of the database."""
 
 import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
+from ..base.errors import InputError
+from ..output.map.legs import Leg
 from ..output.map.page import write_page
 from ..output.map.scene import read_scene
-from ..output.results import Route
-from ..server.session import Session
+from ..output.map.server import Server
+from ..output.map.words import UNITS
+from ..output.results import Route, Tour
+from ..server.session import Connection, Session
 from ..text.times import instant
-from .request import QUERY, Place, trip_request
+from .request import QUERY, Place, Request, end, trip_request
 
 if TYPE_CHECKING:
     from .database import Database
@@ -22,19 +27,41 @@ def write_map(
     source: Place,
     target: Place,
     arguments: dict[str, Any],
-) -> Route:
+) -> Any:
+    """Returns the Route or, with `via`, the Tour."""
+    via, service, units = arguments.pop("via", None), arguments.pop("service", None), arguments.pop("units", "km")
+    if units not in UNITS:
+        raise InputError(f"units is {units!r}", "Choose km or mi.")
+    if via is None and service:
+        raise InputError("service is given without via", "List the stops on the way in via, or leave service out.")
+    if isinstance(via, str | Mapping) or not isinstance(via, Iterable | None):
+        raise InputError(f"via is {via!r:.60}", "Give a list of vertex ids or (longitude, latitude) points.")
+    stops = [source, *(() if via is None else via), target]
     depart_at = instant(arguments.pop("depart_at", None) or datetime.now().astimezone(), "depart_at")
+    progress = arguments.pop("progress", False)
     request = trip_request(source, target, depart_at=depart_at, **arguments)
+    asked = {name: value for name, value in request.arguments(depart_at).items() if name not in ("source", "target")}
     owns_transaction = not session.lent and not session.in_transaction
     with session.transaction() as connection:
         if owns_transaction:
             # The weather drawn must be the weather that the route was found in.
             connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-        route = db.route(**request.arguments(depart_at))
-        unhindered = {**(request.options or {}), "vehicle": {}, "ends_only": []}
-        unhindered.pop("stop_at", None)
-        direct = db._route(trip_request(source, target, depart_at=depart_at, options=unhindered)._replace(untimed=True))
+        trip = db.route(source, target, **asked) if via is None else db.tour(stops, service, progress=progress, **asked)
+        legs = list(_legs(connection, db._route, trip, asked))
+        scene = read_scene(trip, legs, [end(stop, "a stop") for stop in stops], depart_at)
+    write_page(path, scene | {"units": units})
+    return trip
+
+
+def _legs(
+    connection: Connection, search: Callable[[Request], Route], trip: Route | Tour, asked: dict[str, Any]
+) -> Iterator[Leg]:
+    unhindered = {**(asked["options"] or {}), "vehicle": {}, "ends_only": []}
+    unhindered.pop("stop_at", None)
+    for route, service_s in zip(trip.legs, trip.service_s, strict=True) if isinstance(trip, Tour) else [(trip, 0.0)]:
+        ends = [(route.request or {})[role] for role in ("source", "target")]
+        direct = search(trip_request(*ends, depart_at=route.depart_at, options=unhindered)._replace(untimed=True))
+        request = trip_request(*ends, **asked)._replace(leaves_at=route.depart_at)
         ((query,),) = connection.execute(f"SELECT {QUERY}::text", [request.json()])
-        scene = read_scene(connection, query, route, direct, depart_at)
-    write_page(path, scene)
-    return route
+        depart_s = route.depart_at.timestamp() - trip.depart_at.timestamp()
+        yield Leg(route, direct, Server(connection, query), round(depart_s, 6), service_s if route.found else 0)

@@ -1,10 +1,37 @@
--- What the map page draws around a trip. prao_db/output/map/scene.py calls these and packs their rows.
+-- What the map page draws around a trip. prao_db/output/map/ calls these and packs their rows.
 
 CREATE FUNCTION prao_internal.map_end(vertex_id bigint, point text) RETURNS float8[]
 LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
     SELECT ARRAY[ST_X(spot), ST_Y(spot)]
     FROM ST_Centroid(CASE WHEN point IS NULL THEN (SELECT geom FROM prao.vertex WHERE id = vertex_id)
                           ELSE prao_internal.in_lon_lat(prao_internal.as_geometry(point), 'the point') END) spot
+$$;
+
+-- Where the start and then the end meet the network, whether or not a route joins them.
+CREATE FUNCTION prao_internal.map_joins(q prao_internal.query) RETURNS TABLE (lon_lat float8[])
+LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+    SELECT CASE WHEN spot IS NOT NULL THEN ARRAY[ST_X(spot), ST_Y(spot)] END
+    FROM unnest(ARRAY[q.source, q.target]) WITH ORDINALITY ends (state, n),
+         LATERAL (SELECT coalesce(
+             (SELECT v.geom FROM prao_internal.place JOIN prao.vertex v ON v.id = vertex WHERE key = state),
+             (SELECT CASE WHEN part.tail = state THEN ST_StartPoint(p.geom) ELSE ST_EndPoint(p.geom) END
+              FROM unnest(q.parts) part,
+                   prao_internal.passages(ARRAY[part.edge], ARRAY[part.forward], NULL, part.from_x, part.to_x) p
+              WHERE state IN (part.tail, part.head) AND p.seq = 1 LIMIT 1))) found (spot)
+    ORDER BY n
+$$;
+
+-- Nothing stored names a network's source, so this judges by the roads drawn and a sample of the rest. Some imports
+-- keep none of OpenStreetMap's classes, so any surveyed roads, which bend, get the credit. A generator's are straight,
+-- and it alone numbers both vertices and edges from 0.
+CREATE FUNCTION prao_internal.map_from_osm(drawn bigint[]) RETURNS boolean
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+    SELECT coalesce(avg((ST_NPoints(geom) > 2)::integer) > 0.01
+        OR bool_or(keywords && '{motorway,trunk,primary,secondary,tertiary,unclassified,residential,living_street,
+                                 service,track,road,ferry}' OR array_to_string(keywords, ' ') ~ 'clazz_[0-9]')
+           AND NOT (EXISTS (SELECT FROM prao.vertex WHERE id = 0) AND EXISTS (SELECT FROM prao.edge WHERE id = 0)), false)
+    FROM (SELECT geom, keywords FROM unnest(drawn) listed (id) JOIN prao.edge USING (id)
+          UNION ALL (SELECT geom, keywords FROM prao.edge ORDER BY id LIMIT 5000)) sampled
 $$;
 
 CREATE FUNCTION prao_internal.map_limits(q prao_internal.query)
@@ -23,7 +50,7 @@ $$;
 -- Where the frame has more than `budget` roads: the trips' own, and then by turns the nearest and the fastest.
 CREATE FUNCTION prao_internal.map_roads(q prao_internal.query, frame float8[], driven bigint[], budget integer)
 RETURNS TABLE (id bigint, name text, avoided text[], in_area boolean, limits text, is_local boolean, to_stop_at boolean,
-               source_key integer, target_key integer, line json, total bigint)
+               keywords text[], speed_kmh float8, source_key integer, target_key integer, line json, total bigint)
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_custom_plan
 SET work_mem = '64MB' AS $$
 #variable_conflict use_column
@@ -33,7 +60,8 @@ DECLARE
                              JOIN prao.edge e ON e.geom && box AND (e.cost >= 0 OR e.reverse_cost >= 0));
     in_frame CONSTANT bigint := cardinality(chosen);
     waymarks CONSTANT geometry := (
-        SELECT ST_Collect(ST_StartPoint(e.geom)) FROM unnest(driven) WITH ORDINALITY d (id, n) JOIN prao.edge e USING (id)
+        SELECT ST_Collect(ST_StartPoint(e.geom) ORDER BY n)
+        FROM unnest(driven) WITH ORDINALITY d (id, n) JOIN prao.edge e USING (id)
         WHERE n % (cardinality(driven) / 60 + 1) = 0);
 BEGIN
     IF in_frame > budget THEN
@@ -47,7 +75,9 @@ BEGIN
     RETURN QUERY
     SELECT e.id, e.name, ARRAY(SELECT word FROM unnest(e.keywords) word WHERE word = ANY (q.avoid)),
            e.id = ANY (q.area_edges), CASE WHEN q.vehicle <> '{}' THEN prao_internal.limits_in_words(q.vehicle, e.id) END,
-           (e.keywords && q.ends_only) IS TRUE, (e.keywords && q.stop_at) IS TRUE, tail.key, head.key,
+           (e.keywords && q.ends_only) IS TRUE, (e.keywords && q.stop_at) IS TRUE, e.keywords,
+           coalesce(3.6 * ST_Length(e.geom::geography, false) / nullif(greatest(e.cost, e.reverse_cost), 0), 0),
+           tail.key, head.key,
            ST_AsGeoJSON(ST_Simplify(e.geom, detail, true), 6)::json -> 'coordinates', in_frame
     FROM unnest(chosen) listed (id)
     JOIN prao.edge e USING (id)
@@ -69,7 +99,7 @@ $$;
 CREATE FUNCTION prao_internal.map_closures(q prao_internal.query, hours integer, roads bigint[])
 RETURNS TABLE (blocker integer, hour integer, edges bigint[])
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
-    SELECT blocker, hour, array_agg(edge) FROM prao_internal.weather_closures(q, hours, roads) GROUP BY blocker, hour
+    SELECT blocker, hour, array_agg(edge ORDER BY edge) FROM prao_internal.weather_closures(q, hours, roads) GROUP BY blocker, hour
 $$;
 
 -- How far past each limit the forecast is at these vertices, or NULL where there is none.
@@ -84,26 +114,43 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     ORDER BY n, hour
 $$;
 
--- The forecast that a trip meets, as straight pieces: one for each limit, stop or passage, and hour.
+-- The forecast that a plan meets, as straight pieces: one for each limit, stop or passage, and hour.
+CREATE TYPE prao_internal.map_piece AS (
+    blocker integer, from_s float8, until_s float8, from_excess float8, until_excess float8, held boolean
+);
+
+CREATE FUNCTION prao_internal.map_pieces(q prao_internal.query, plan prao_internal.stretch[])
+RETURNS SETOF prao_internal.map_piece LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+    SELECT n, (from_us - q.start_us) / 1e6, (until_us - q.start_us) / 1e6, met.*
+    FROM generate_series(1, cardinality(q.limits)) n, unnest(plan) s,
+         prao_internal.hours_spanned(q, s.begin_us, s.begin_us + s.lasts_us),
+         prao_internal.excess_along(q.limits[n], q.first_hour + hour, s, from_us, until_us) met
+    WHERE from_us < until_us AND prao_internal.applies(q.limits[n], s.keywords)
+    ORDER BY 1, 2
+$$;
+
 CREATE FUNCTION prao_internal.map_profile(
     q prao_internal.query, edges bigint[], forward boolean[], waits_us float8[], start_x float8, end_x float8)
-RETURNS TABLE (blocker integer, from_s float8, until_s float8, from_excess float8, until_excess float8, held boolean)
-LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
-    WITH plan AS MATERIALIZED (SELECT s FROM prao_internal.stretches(q, edges, forward, waits_us, start_x, end_x) s)
-    SELECT n, (from_us - q.start_us) / 1e6, (until_us - q.start_us) / 1e6, met.*
-    FROM generate_series(1, cardinality(q.limits)) n, plan,
-         prao_internal.hours_spanned(q, (s).begin_us, (s).begin_us + (s).lasts_us),
-         prao_internal.excess_along(q.limits[n], q.first_hour + hour, s, from_us, until_us) met
-    WHERE from_us < until_us AND prao_internal.applies(q.limits[n], (s).keywords)
-    ORDER BY 1, 2
+RETURNS SETOF prao_internal.map_piece LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+    SELECT * FROM prao_internal.map_pieces(
+        q, ARRAY(SELECT s FROM prao_internal.stretches(q, edges, forward, waits_us, start_x, end_x) s))
+$$;
+
+-- Standing at the end of a trip, which is a vertex or else in mid-edge.
+CREATE FUNCTION prao_internal.map_service(q prao_internal.query, travel_s float8, service_s float8)
+RETURNS SETOF prao_internal.map_piece LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+    SELECT * FROM prao_internal.map_pieces(q, ARRAY(
+        SELECT (1, true, edge, '{}', coalesce(tail_key, q.target), coalesce(head_key, q.target), coalesce(to_x, 0),
+                coalesce(to_x, 0), q.start_us + round(travel_s * 1e6), round(service_s * 1e6))::prao_internal.stretch
+        FROM (SELECT) once LEFT JOIN unnest(q.parts) ON q.target < 0 AND head = q.target LIMIT 1))
 $$;
 
 -- The closures on these roads that hold in the first span_s of a trip, in microseconds from its departure.
 CREATE FUNCTION prao_internal.map_closed_roads(q prao_internal.query, span_s float8, roads bigint[])
 RETURNS TABLE (name text, spells_us float8[], edges bigint[])
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
-    SELECT prao_internal.closure_name(c), spells, array_agg(edge_id)
-    FROM (SELECT id, array_agg(edge_id) FROM unnest(roads) edge_id, prao_internal.closures_on(edge_id)
+    SELECT prao_internal.closure_name(c), spells, array_agg(edge_id ORDER BY edge_id)
+    FROM (SELECT id, array_agg(edge_id ORDER BY edge_id) FROM unnest(roads) edge_id, prao_internal.closures_on(edge_id)
           WHERE q.closing AND prao_internal.binds(keyword, q.avoid) GROUP BY id) held (id, edges)
     JOIN prao.closure c USING (id),
          LATERAL (SELECT array_agg(ARRAY[lower(spell) - q.start_us, upper(spell) - q.start_us] ORDER BY spell)

@@ -43,7 +43,8 @@ function drawChart(limit, goTo) {
   const addValue = (className, value) =>
     addShape(svg, "text", { class: className, x: CHART_LEFT - 6, y: y(value) + 4, "text-anchor": "end" }, `${figure(value)} ${limit.unit}`);
 
-  for (const [, , from, lasts] of scene.stops) addPath("standing", `M${x(from)} 2H${x(from + lasts)}V${bottom}H${x(from)}Z`);
+  const standing = [...scene.stops.map(([, , from, lasts]) => [from, from + lasts]), ...scene.legs.map((leg) => [leg.arriveS, leg.doneS])];
+  for (const [from, until] of standing) addPath("standing", `M${x(from)} 2H${x(until)}V${bottom}H${x(from)}Z`);
   addPath("bad", `M${CHART_LEFT} ${y(limit.threshold)}H${right}V${limit.sign > 0 ? 2 : bottom}H${CHART_LEFT}Z`);
   for (const time of tickTimes(right - CHART_LEFT)) {
     const wall = wallClock(time + 0.5), label = wall.slice(11, 16) === "00:00" ? wall.slice(5, 10) : wall.slice(11, 16);
@@ -65,8 +66,8 @@ function drawChart(limit, goTo) {
   };
   return (time) => {
     cursor.setAttribute("d", `M${x(time)} 0V${bottom}`);
-    const [value, place] = scene.route.length
-      ? [forecastAt(limit.route, Math.min(time, scene.route.at(-1)[2])), "at the vehicle"]
+    const [value, place] = lastLeg.found || time < lastLeg.departS
+      ? [forecastAt(limit.route, Math.min(time, Math.max(0, lastLeg.doneS - 0.1))), "at the vehicle"]
       : [forecastAt(limit.direct, time), "at worst on the obstacle-free route"];
     const absent = limit.everywhere ? "no forecast" : "not such a road, or no forecast,";
     reading.textContent = ` · ${value === null ? absent : `${figure(value)} ${limit.unit}`} ${place}`;

@@ -1,66 +1,20 @@
-// The summary, the legend and the slider.
+// The slider and the switch of units.
 
-const STATUS_WORDS = {
-  optimal: "Fastest allowed route",
-  feasible: "Allowed, but not proven fastest",
-  no_route: "Proven that there is none",
-  undecided: "Undecided: there may be one",
-};
 const PLAY_MS = 15000;
 const slider = byId("time");
-const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
-
-function writeSummary() {
-  document.title = byId("headline").textContent = scene.headline;
-  Object.assign(byId("status"), { textContent: STATUS_WORDS[scene.status], className: scene.status });
-  for (const remark of scene.remarks) addElement(byId("remarks"), "li", remark);
-  for (const [label, fact] of scene.facts) {
-    addElement(byId("facts"), "dt", label);
-    addElement(byId("facts"), "dd", fact);
-  }
-}
-
-// Returns the elements that count the roads closed by weather and by closures.
-function writeLegend() {
-  const entry = (shown, kind, text, note = "") => {
-    if (!shown) return null;
-    const item = addElement(byId("legend"), "li");
-    addElement(item, "i", "", kind);
-    addElement(item, "span", text);
-    return addElement(item, "small", note);
-  };
-  const byKeyword = roads.filter((road) => road.keywords).length, byArea = roads.filter((road) => road.inArea).length;
-  const gaps = scene.limits.some((limit) => limit.hours.some((hour) => hour.shades.includes(0)));
-  entry(scene.route.length, "route", "Route");
-  entry(scene.direct.length, "direct", "Obstacle-free route");
-  entry(scene.route.length, "vehicle", "Vehicle");
-  entry(scene.stops.length, "stop", "Stop");
-  entry(roads.some((road) => road.parking), "parking", "Place to stop");
-  const byWeather = entry(scene.limits.length, "weather", "Closed by weather");
-  const byClosure = entry(scene.closures.length, "closure", "Closed at this time");
-  entry(byKeyword, "keyword", "Closed by keyword", count(byKeyword, "road"));
-  entry(byArea || scene.area.length, "area", "Closed by the area", count(byArea, "road"));
-  const byLimit = roads.filter((road) => road.limits).length, forLocals = roads.filter((road) => road.local).length;
-  entry(byLimit, "limit", "Closed to this vehicle", count(byLimit, "road"));
-  entry(forLocals, "local", "Local access only", count(forLocals, "road"));
-  entry(scene.turns.length, "turn", "Turn restriction on the way", count(scene.turns.length, "junction"));
-  entry(scene.limits.length, "field", "Weather near, then past a limit");
-  entry(gaps, "unknown", "No forecast");
-  if (roads.length === scene.roads.total) entry(true, "road", "Other roads");
-  else entry(true, "road", `Other roads: only ${roads.length.toLocaleString("en")} of ${count(scene.roads.total, "road")} are drawn`);
-  return [byWeather, byClosure];
-}
 
 function doingAt(time) {
   const stop = scene.stops.find(([, , from, lasts]) => from <= time && time < from + lasts);
+  const serving = scene.legs.findIndex((leg) => leg.arriveS <= time && time < leg.doneS);
   const words = [];
   if (stop) words.push(`Stopped until ${wallClock(stop[2] + stop[3]).slice(11, 19)}`);
-  else if (scene.route.length) words.push(time >= scene.route.at(-1)[2] - 0.05 ? "Arrived" : time ? "Driving" : "Leaving");
+  else if (serving >= 0) words.push(`At stop ${scene.marks[serving + 1]} until ${wallClock(scene.legs[serving].doneS).slice(11, 19)}`);
+  else if (!lastLeg.found && time >= lastLeg.departS) words.push(scene.legs.length > 1 ? `No route on from stop ${scene.marks[scene.legs.length - 1]}` : "");
+  else words.push(time >= lastLeg.arriveS - 0.05 ? "Arrived" : time ? "Driving" : "Leaving");
   if (scene.limits.some((limit) => !limit.hours[hourAt(time)].held)) words.push("No forecast: an earlier hour is shown");
-  return words.join(" · ");
+  return words.filter(Boolean).join(" · ");
 }
 
-writeSummary();
 const [weatherCount, closureCount] = writeLegend();
 let chartCursors = [];
 let playing = null;
@@ -73,6 +27,7 @@ function goTo(time) {
   byId("doing").textContent = doingAt(view.time);
   if (weatherCount) weatherCount.textContent = count(weatherIn(hourAt(view.time)).count, "road");
   if (closureCount) closureCount.textContent = count(closedAt(view.time).length, "road");
+  markItinerary();
   for (const moveCursor of chartCursors) moveCursor(view.time);
   redrawMap();
 }
@@ -90,20 +45,35 @@ function play() {
     if (view.time < scene.spanS) playing = requestAnimationFrame(advance);
     else pause();
   };
+  view.chosen = null;
   byId("play").textContent = "Pause";
   advance();
 }
 
 function seek(time) {
   pause();
+  view.chosen = null;
   goTo(time);
 }
 
+function useUnits(units) {
+  view.units = units;
+  for (const button of byId("units").children) button.setAttribute("aria-pressed", button.value === units);
+  writeSummary();
+  writeItinerary();
+  redrawMap();
+}
+
+let laidOutFor = "";
 function layOut() {
+  // A phone reports a resize whenever scrolling moves its address bar, which must not undo the zoom.
+  const size = () => `${canvas.clientWidth} ${canvas.clientHeight}`;
+  if (size() === laidOutFor) return;
   byId("charts").replaceChildren();
-  chartCursors = scene.direct.length || scene.route.length ? scene.limits.map((limit) => drawChart(limit, seek)) : [];
+  chartCursors = journey.length || lastLeg.direct.length ? scene.limits.map((limit) => drawChart(limit, seek)) : [];
   goTo(view.time);
   fitMap();
+  laidOutFor = size();
 }
 
 slider.max = Math.ceil(scene.spanS);
@@ -116,5 +86,7 @@ slider.onkeydown = (event) => {
   seek(view.time + (direction * scene.spanS) / 100);
 };
 byId("play").onclick = () => (playing === null ? play() : pause());
+for (const button of byId("units").children) button.onclick = () => useUnits(button.value);
 addEventListener("resize", layOut);
+useUnits(scene.units);
 layOut();

@@ -10,7 +10,19 @@ from typing import Any
 
 from ...base.errors import InputError
 
-_SCRIPTS = ("scene.js", "view.js", "chart.js", "controls.js")
+_SCRIPTS = (
+    "scene",
+    "view",
+    "draw",
+    "field",
+    "markers",
+    "labels",
+    "pointer",
+    "chart",
+    "summary",
+    "itinerary",
+    "controls",
+)
 
 
 def _asset(name: str) -> str:
@@ -20,7 +32,7 @@ def _asset(name: str) -> str:
 def write_page(path: str | os.PathLike[str], scene: Mapping[str, Any]) -> None:
     page = Template(_asset("page.html")).substitute(
         style=_asset("page.css"),
-        script="\n".join(map(_asset, _SCRIPTS)),
+        script="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
         # With no "<" in it, no name can end the element that holds it.
         scene=json.dumps(scene, separators=(",", ":")).replace("<", "\\u003c"),
     )

@@ -19,6 +19,7 @@ const roads = scene.roads.lines.map((steps, place) => ({
   id: roadIds[place],
   line: points(steps),
   name: scene.roads.names[scene.roads.named[place]],
+  rank: Number(scene.roads.ranks[place]),
   keywords: scene.roads.keywords[place],
   inArea: hasBit(inArea, place),
   limits: scene.roads.limits[place],
@@ -29,6 +30,21 @@ for (const hour of scene.limits.flatMap((limit) => limit.hours)) {
   hour.closed = bytes(hour.closed);
   hour.shades = bytes(hour.shades);
 }
+
+const apart = (one, other) => Math.hypot(one[0] - other[0], one[1] - other[1]);
+const usualRoadM = scene.metresPerUnit * (Float64Array.from(roads, ({ line }) => apart(line[0], line.at(-1))).sort()[roads.length >> 1] ?? 0);
+
+const lastLeg = scene.legs.at(-1);
+// The vehicle's whole journey. It stays where a leg ended until the next one leaves.
+const journey = scene.legs.flatMap((leg, n) => {
+  const next = scene.legs[n + 1], end = leg.route.at(-1);
+  return next && end ? [...leg.route, [end[0], end[1], Math.max(end[2], next.route[0]?.[2] ?? 0)]] : leg.route;
+});
+// From each point asked for to its road, once where two legs share it.
+const joins = scene.legs
+  .flatMap((leg, n) => leg.joins.map((join, side) => [scene.ends[n + side], join]))
+  .filter(([end, join]) => join && apart(end, join) * scene.metresPerUnit > 1)
+  .filter((line, n, all) => String(line) !== String(all[n - 1]));
 
 function hourAt(time) {
   const hour = Math.floor((scene.departS + time) / 3600) - Math.floor(scene.departS / 3600);
@@ -44,9 +60,17 @@ const closedAt = (time) => [...new Set(closuresAt(time).flatMap((closure) => clo
 function drivenBy(line, time) {
   const next = line.findIndex((fix) => fix[2] > time);
   if (next < 0) return line;
+  if (next === 0) return [];
   const [from, to] = [line[next - 1], line[next]];
   const share = (time - from[2]) / (to[2] - from[2]);
   return [...line.slice(0, next), [0, 1].map((axis) => from[axis] + share * (to[axis] - from[axis]))];
+}
+
+const vehicleAt = (time) => drivenBy(journey, time).at(-1) ?? journey[0];
+
+function drivenBetween(from, until) {
+  const between = journey.filter((fix) => from < fix[2] && fix[2] < until);
+  return journey.length ? [vehicleAt(from), ...between, vehicleAt(until)] : [];
 }
 
 function forecastAt(pieces, time) {
@@ -61,6 +85,9 @@ const wallClock = (time) => new Date((scene.departS + scene.offsetS + time) * 10
 const zoneName =
   "UTC" + (scene.offsetS ? (scene.offsetS < 0 ? "−" : "+") + new Date(Math.abs(scene.offsetS) * 1000).toISOString().slice(11, 16) : "");
 const figure = (value) => String(Number(Math.abs(value) >= 1000 ? Math.round(value) : value.toPrecision(3)));
+
+// Text that holds a length comes in each of the units.
+const inUnits = (text) => text?.[view.units] ?? text;
 
 // Text only ever enters the page through textContent.
 function addElement(parent, tag, text = "", className = "") {

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from prao_db import InputError
-from prao_db.output.map import scene
+from prao_db.output.map import roads
 from tests.support.worlds import World, at, grid, wind
 
 STORM = {"avoid_weather": ["wind > 40 mph"], "depart_at": "2019-01-05T09:00+01:00"}
@@ -47,7 +47,7 @@ class Page:
 
     def vehicle(self):
         """The share of the way from the start to the end, from west to east."""
-        x, (start, _), (end, _) = self.run("return [drivenBy(scene.route, view.time).at(-1)[0], ...scene.ends]")
+        x, (start, _), (end, _) = self.run("return [vehicleAt(view.time)[0], ...scene.ends]")
         return (x - start) / (end - start)
 
 
@@ -137,7 +137,7 @@ def test_a_long_route_across_the_antimeridian_outlasts_its_forecast(db, sql, sho
 
 
 def test_a_crowded_map_keeps_the_route_s_roads_and_says_what_it_left_out(db, sql, show, monkeypatch):
-    monkeypatch.setattr(scene, "_MOST_ROADS", 40)
+    monkeypatch.setattr(roads, "_MOST_ROADS", 40)
     grid(10).load(db, sql, leaf_size=64)
     page = show(0, 99)
     assert "only 40 of 180 roads" in page.text("legend")

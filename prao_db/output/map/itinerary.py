@@ -1,0 +1,53 @@
+"""The rows of a map's itinerary. Each has a `kind`, and one with an `end` belongs to that point asked for."""
+
+from collections.abc import Iterator, Sequence
+from datetime import tzinfo
+from typing import Any
+
+from ..results import Step
+from ..terminal import _legs as runs_on_one_road
+from ..track import distances_m
+from ..wording import duration, printable, risk
+from .legs import Leg
+from .words import in_each_unit, leg_facts
+
+
+def _row(kind: str, text: str, from_s: float, lasts_s: float = 0, **more: Any) -> dict[str, Any]:
+    takes = duration(lasts_s) if lasts_s or kind == "road" else ""
+    return {"kind": kind, "text": text, "fromS": from_s, "untilS": from_s + lasts_s, "takes": takes, **more}
+
+
+def _road_rows(run: list[Step], depart_s: float) -> Iterator[dict[str, Any]]:
+    first, length_m = run[0], sum(distances_m(step)[-1] for step in run)
+    name, reach_s = first.name and printable(first.name), depart_s + first.agg_cost
+    if first.wait_s:
+        place = "before leaving" if first.seq == 1 else f"before {name}" if name else "on the way"
+        yield _row("wait", f"Wait {place}", reach_s, first.wait_s)
+    worst = max(step.risk or 0 for step in run)
+    yield _row(
+        "road",
+        name or "(unnamed)",
+        reach_s + first.wait_s,
+        sum(step.cost for step in run),
+        name=name,
+        length=in_each_unit(lambda length: length(length_m)),
+        risk=risk(worst if worst or all(step.risk is not None for step in run) else None),
+    )
+
+
+def itinerary(legs: Sequence[Leg], stop_count: int | None, zone: tzinfo | None) -> list[dict[str, Any]]:
+    """`stop_count` is that of a tour, with its start and any that it does not reach."""
+    rows = [_row("end", "Start at stop 1", 0, end=0)] if stop_count else []
+    for end, leg in enumerate(legs, 1):
+        for run in runs_on_one_road(leg.route):
+            rows += _road_rows(run, leg.depart_s)
+        if stop_count and leg.route.found:
+            facts = leg_facts(leg.route, zone, "worst", "slack")
+            rows.append(_row("end", f"Arrive at stop {end + 1}", leg.arrive_s, leg.service_s, end=end, facts=facts))
+        elif stop_count:
+            outcome = "No route" if leg.route.status == "no_route" else "No route found"
+            rows.append(_row("blocked", f"{outcome} to stop {end + 1}", leg.depart_s, end=end))
+        elif leg.route.found:
+            rows.append(_row("end", "Arrive", leg.arrive_s, end=end))
+    beyond = range(len(legs) + 1, stop_count or 0)
+    return rows + [{"kind": "unreached", "text": f"Stop {end + 1} is not reached", "end": end} for end in beyond]

@@ -1,0 +1,84 @@
+// The waits and the names of the route's roads, each beside its place and clear of the route and of all the others.
+
+const LABEL_FONT = "600 12px system-ui, sans-serif", LABEL_HEIGHT = 16, LABEL_LETTERS = 30;
+const SHORTEST_NAMED_PX = 14, PROBE_PX = 5;
+// Where along a road to try, and then on which side of it.
+const LABEL_SHARES = [0.5, 0.35, 0.65, 0.2, 0.8];
+const LABEL_SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, 1], [1, 1], [-1, -1]];
+
+const namedRoads = scene.itinerary.filter((row) => row.name).map((row) => ({ row, line: drivenBetween(row.fromS, row.untilS) }));
+const boxAround = ([x, y], wide, high = wide) => ({ left: x - wide, right: x + wide, top: y - high, bottom: y + high });
+const overlap = (one, other) => one.left < other.right && other.left < one.right && one.top < other.bottom && other.top < one.bottom;
+
+// Evenly spaced points along the part of a line that is on the screen.
+function probes(line) {
+  const found = [], [width, height] = [canvas.clientWidth, canvas.clientHeight], screen = boxAround([width / 2, height / 2], width / 2, height / 2);
+  let along = 0;
+  line.map(onScreen).forEach((to, n, spots) => {
+    const from = spots[n - 1] ?? to, length = apart(from, to);
+    if (!overlap(boxAround(to, length), screen)) return;
+    for (; along < length; along += PROBE_PX) {
+      const spot = [0, 1].map((axis) => from[axis] + ((to[axis] - from[axis]) * along) / length);
+      if (overlap(boxAround(spot, 0), screen)) found.push(spot);
+    }
+    along -= length;
+  });
+  return found;
+}
+
+function takenBoxes() {
+  const stage = canvas.getBoundingClientRect();
+  const controls = ["zoom", "scale", "credit"].map((id) => {
+    const { x, y, width, height } = byId(id).getBoundingClientRect();
+    return boxAround([x - stage.x + width / 2, y - stage.y + height / 2], width / 2 + 2, height / 2 + 2);
+  });
+  return [
+    ...controls,
+    ...endMarkers().map(({ spot, text }) => boxAround(spot, Math.max(MARK_RADIUS, pen.measureText(text).width / 2 + 6) + 2, MARK_RADIUS + 2)),
+    ...scene.stops.map((stop) => boxAround(onScreen(stop), 8)),
+    ...[...scene.legs.map((leg) => leg.route), ...joins].flatMap(probes).map((spot) => boxAround(spot, 4)),
+  ];
+}
+
+// Waits come first, then the chosen road, then the roads with most on the screen. What finds no room is left out.
+function placeLabels() {
+  const taken = takenBoxes(), labels = [];
+  const fits = (box) =>
+    box.left > 0 && box.top > 0 && box.right < canvas.clientWidth && box.bottom < canvas.clientHeight && !taken.some((other) => overlap(box, other));
+  const place = (text, anchors, gaps, ink) => {
+    const wide = pen.measureText(text).width / 2 + 3, high = LABEL_HEIGHT / 2;
+    for (const gap of gaps)
+      for (const anchor of anchors)
+        for (const [east, south] of LABEL_SIDES) {
+          const tip = [anchor[0] + east * gap, anchor[1] + south * gap], middle = [tip[0] + east * wide, tip[1] + south * high];
+          const box = boxAround(middle, wide, high);
+          if (!fits(box)) continue;
+          taken.push(boxAround(middle, wide + 3, high + 2), boxAround(tip, gap / 2));
+          return labels.push({ text, anchor, tip, middle, box, ink });
+        }
+  };
+  for (const stop of scene.stops) place(`wait ${stop[4]}`, [onScreen(stop)], [12, 20, 30], "route");
+  const inSight = namedRoads.map(({ row, line }) => ({ name: row.name, chosen: row === view.chosen?.row, spots: probes(line) }));
+  inSight.sort((one, other) => other.chosen - one.chosen || other.spots.length - one.spots.length);
+  const named = new Set();
+  for (const { name, chosen, spots } of inSight) {
+    if (named.has(name) || spots.length * PROBE_PX < (chosen ? 1 : SHORTEST_NAMED_PX)) continue;
+    const letters = [...name], text = letters.length > LABEL_LETTERS ? `${letters.slice(0, LABEL_LETTERS - 1).join("")}…` : name;
+    if (place(text, LABEL_SHARES.map((share) => spots[Math.floor(share * spots.length)]), [11, 20], "ink")) named.add(name);
+  }
+  return labels;
+}
+
+let placed = {};
+function drawLabels() {
+  Object.assign(pen, { font: LABEL_FONT, textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+  const sight = String([view.x, view.y, view.scale, view.units, view.chosen?.row.fromS, canvas.width, canvas.height]);
+  if (placed.sight !== sight) placed = { sight, labels: placeLabels() };
+  for (const { text, anchor, tip, middle, ink } of placed.labels) {
+    Object.assign(pen, { strokeStyle: colour("route"), lineWidth: 1 });
+    pen.stroke(pathOf([[anchor, tip]]));
+    Object.assign(pen, { strokeStyle: "#fff", fillStyle: colour(ink), lineWidth: 4 });
+    pen.strokeText(text, ...middle);
+    pen.fillText(text, ...middle);
+  }
+}

@@ -1,0 +1,91 @@
+"""What a map says of its trip. Text that holds a length comes in each of the units, for the page to switch."""
+
+from collections.abc import Callable, Sequence
+from datetime import tzinfo
+from typing import Any, TypeAlias
+
+from ..results import Route, Tour
+from ..terminal import summary
+from ..wording import distance, duration, moment, printable, rezoned, risk, vehicle_words
+from .legs import Leg
+
+UNITS = ("km", "mi")
+_METRES_PER_MILE, _METRES_PER_FOOT = 1609.344, 0.3048
+
+Text: TypeAlias = str | dict[str, str]
+Fact: TypeAlias = tuple[str, Text]
+
+
+def _miles(length_m: float) -> str:
+    miles = length_m / _METRES_PER_MILE
+    return f"{miles:,.1f} mi" if miles >= 0.1 else f"{length_m / _METRES_PER_FOOT:.0f} ft"
+
+
+def in_each_unit(write: Callable[[Callable[[float], str]], str]) -> Text:
+    """`write` is given the function that words a length in metres."""
+    return {"km": write(distance), "mi": write(_miles)}
+
+
+def leg_facts(route: Route, zone: tzinfo | None, *labels: str) -> list[Fact]:
+    """Those of the terminal's summary that have these labels, and how far the ends are from their roads."""
+    facts: list[Fact] = [(label, printable(fact)) for label, fact in summary(route, zone) if label in labels]
+    snaps = {"start": route.source_snap_m, "end": route.target_snap_m}
+    if moved := {end: snap_m for end, snap_m in snaps.items() if snap_m and snap_m >= 1}:
+        words = in_each_unit(lambda length: ", ".join(f"the {end} by {length(m)}" for end, m in moved.items()))
+        facts.append(("off the road", words))
+    return facts
+
+
+def _tour_facts(tour: Tour, legs: Sequence[Leg], zone: tzinfo | None) -> list[Fact]:
+    facts: list[Fact] = [("depart", moment(tour.depart_at, zone))]
+    if tour.arrive_at:
+        facts.append(("arrive", moment(tour.arrive_at, zone)))
+    if service_s := sum(leg.service_s for leg in legs):
+        after = f", with {duration(legs[-1].service_s)} after arriving" if legs[-1].service_s else ""
+        facts.append(("service", duration(service_s) + after))
+    if risks := [route.max_risk for route in tour if route.found]:
+        worst, unknown_s = max(each or 0 for each in risks), sum(route.unknown_s or 0 for route in tour)
+        words = risk(worst if worst or None not in risks else None) + ("" if tour.found else " on the legs so far")
+        facts.append(("risk", words + (f", and {duration(unknown_s)} with no forecast" if unknown_s else "")))
+    return facts
+
+
+def _asked_facts(asked: dict[str, Any]) -> list[Fact]:
+    facts, options = [], asked["options"] or {}
+    if avoided := [*asked["avoid"], *asked["avoid_weather"], *(["an area"] if asked["avoid_area"] else [])]:
+        facts.append(("avoiding", ", ".join(avoided)))
+    if vehicle := vehicle_words(options):
+        facts.append(("vehicle", vehicle))
+    if asked["avoid_weather"]:
+        facts.append(("closes at", f"a risk of {asked['alpha']:g}" + ", or unknown weather" * bool(asked["cautious"])))
+    if "margin" in options:
+        facts.append(("margin", str(options["margin"])))
+    if "stop_at" in options:
+        facts.append(("may stop at", ", ".join(["the start", *options["stop_at"]])))
+    return [(label, printable(fact)) for label, fact in facts]
+
+
+def _headline(trip: Route | Tour) -> Text:
+    if trip.found:
+        return in_each_unit(lambda length: f"{duration(trip.travel_s or 0)} · {length(trip.length_m or 0)}")
+    words = "No route" if trip.status == "no_route" else "No route found"
+    return f"{words} from stop {len(trip)} to stop {len(trip) + 1}" if isinstance(trip, Tour) else words
+
+
+def words(trip: Route | Tour, legs: Sequence[Leg], zone: tzinfo | None) -> dict[str, Any]:
+    if isinstance(trip, Tour):
+        facts = _tour_facts(trip, legs, zone)
+    else:
+        facts = leg_facts(trip, zone, "depart", "arrive", "risk", "worst", "slack")
+    if wait_s := sum(leg.route.wait_s or 0 for leg in legs):
+        facts.insert(1 + trip.found, ("waits", duration(wait_s)))
+    if all(leg.direct.found for leg in legs) and (trip.found or isinstance(trip, Route)):
+        direct_s = sum(leg.direct.travel_s or 0 for leg in legs) + sum(leg.service_s for leg in legs[:-1])
+        extra_s = (trip.travel_s or 0) - direct_s
+        facts.append(("no obstacles", duration(direct_s) + (f" ({duration(extra_s)} less)" if extra_s >= 1 else "")))
+    return {
+        "headline": _headline(trip),
+        "status": trip.status,
+        "facts": facts + _asked_facts(legs[0].route.request or {}),
+        "remarks": [printable(rezoned(text, zone)) for text in (trip.reason, *trip.warnings, *trip.notices) if text],
+    }
