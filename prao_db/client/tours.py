@@ -1,0 +1,153 @@
+"""Tours: one trip after another, from one state of the database. sql/results/tour.sql has the same loop."""
+
+import re
+import time
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from datetime import UTC, datetime, timedelta
+from typing import Any, TypeAlias, TypeVar
+
+from ..base.errors import DatabaseError, InputError, PraoWarning
+from ..base.progress import progress_bar
+from ..output.results import Route, Tour
+from ..server.session import Connection, Session
+from .calls import hearing, passages_of
+from .plans import LegPlan
+from .request import Place, Request, end, trip_request
+
+# One time for every stop on the way, or a time for each stop after the start. Text is an interval, such as "20 min".
+Service: TypeAlias = timedelta | str | Iterable[timedelta | str] | None
+Done = TypeVar("Done")
+
+_ATTEMPTS_ON_A_LENT_TRANSACTION = 3
+_TIMEOUT_S = "SELECT extract(epoch FROM current_setting('statement_timeout')::interval)::float8"
+_WHOLE = "json_populate_record(NULL::prao_internal.query, %s::json)"
+
+
+class Stops:
+    """What lies between the legs of a tour, whether they are being routed or checked: its stops and its warnings."""
+
+    def __init__(self, connection: Connection, request: Request) -> None:
+        self._connection = connection
+        statement = "SELECT * FROM prao_internal.client_tour(%s::json)"
+        ((self._whole, self._of_all),) = connection.execute(statement, [request.json()])
+        self._driven: list[tuple[int, int, bool]] = []
+        self.warnings: list[str] = list(self._of_all)
+
+    def ask(self, function: str, types: str, *arguments: Any) -> tuple[Any, list[str]]:
+        """The row and the warnings of a function whose first argument is the tour's query."""
+        places = ", ".join(f"%s::{name}" for name in types.split())
+        statement = f"SELECT * FROM prao_internal.{function}({_WHOLE}, {places})"
+        (row,), heard = hearing(self._connection, statement, [self._whole, *arguments])
+        return row, heard
+
+    def service_s(self, intervals: list[str], legs: int) -> list[float]:
+        statement = "SELECT prao_internal.service_s(%s::text[]::interval[], %s::integer)"
+        return list(self._connection.execute(statement, [intervals, legs], binary=True).fetchall()[0][0])
+
+    def serve(self, n: int, leg: LegPlan, arrive_at: datetime) -> list[str]:
+        """End leg n, counted from 1, and give the warnings about standing at its stop."""
+        arcs = list(zip(leg.passages["edges"], leg.passages["forward"], strict=False))
+        self._driven += [(n, *arc) for arc in arcs]
+        if not leg.service_s:
+            return []
+        place = (leg.node, *(arcs[-1] if arcs else (None, None)), leg.passages["target_fraction"])
+        types = "integer bigint bigint boolean float8 timestamptz float8"
+        return list(self.ask("service_warnings", types, n + 1, *place, arrive_at, leg.service_s)[0][0])
+
+    def note(self, n: int, of_leg: Iterable[str]) -> None:
+        self.warnings += [f"leg {n}: {warning}" for warning in of_leg if warning not in self._of_all]
+
+    def note_turns(self) -> None:
+        if self._driven:
+            columns = map(list, zip(*self._driven, strict=True))
+            self.warnings += self.ask("turn_warnings", "integer[] bigint[] boolean[]", *columns)[0][0]
+
+
+def in_one_state(session: Session, work: Callable[[Connection], Done]) -> Done:
+    """Run reads in a snapshot or, inside the caller's transaction, until no write has come between them."""
+
+    def version(connection: Connection) -> Any:
+        return connection.execute("SELECT * FROM prao_internal.version()").fetchall()
+
+    def run(connection: Connection) -> Done:
+        if not session.in_transaction:
+            with connection.transaction():
+                connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+                return work(connection)
+        for _ in range(_ATTEMPTS_ON_A_LENT_TRANSACTION):
+            began, done = version(connection), work(connection)
+            if version(connection) == began:
+                return done
+        raise DatabaseError(
+            "the roads or the forecast kept changing between the legs of the tour",
+            "Run it outside a transaction, or in one that is REPEATABLE READ.",
+            "40001",
+        )
+
+    return session.read(run)
+
+
+def _interval(spent: object, stop: int) -> str:
+    if isinstance(spent, timedelta):
+        return f"{spent.total_seconds():f} s"
+    # A bare number would be seconds, where minutes are as likely meant.
+    if not isinstance(spent, str) or re.fullmatch("[ 0-9.,]*[1-9][ 0-9.,]*", spent):
+        raise InputError(f"the service time at stop {stop} is {spent!r}", "Give a timedelta, or text such as '20 min'.")
+    return spent
+
+
+def _intervals(service: Service, stops: int) -> list[str]:
+    if service is None:
+        return []
+    if isinstance(service, str) or not isinstance(service, Iterable):
+        return [_interval(service, 2)] * (stops - 2)
+    return [_interval(spent, stop) for stop, spent in enumerate(service, 2)]
+
+
+def tour(
+    session: Session,
+    route: Callable[[Request], Route],
+    stops: Iterable[Place],
+    service: Service,
+    progress: bool = False,
+    **arguments: Any,
+) -> Tour:
+    if isinstance(stops, str | Mapping) or not isinstance(stops, Iterable):
+        raise InputError(f"stops is {stops!r:.60}", "Give a list of vertex ids or (longitude, latitude) points.")
+    ends = [end(place, f"stop {number}") for number, place in enumerate(stops, 1)]
+    vertices, points = [vertex for vertex, _ in ends], [point for _, point in ends]
+    intervals = _intervals(service, len(ends))
+    shared = trip_request(0, 0, **arguments)
+    leaves_first_at = shared.depart_at or datetime.now(UTC)
+    shared = shared._replace(depart_at=leaves_first_at)
+
+    def drive(connection: Connection) -> Tour:
+        began, between = time.monotonic(), Stops(connection, shared)
+        between.ask("client_check_stops", "bigint[] text[] text", vertices, points, shared.avoid_area)
+        service_s = between.service_s(intervals, len(ends) - 1)
+        ((timeout_s,),) = connection.execute(_TIMEOUT_S)
+        legs, leaves_at = list[Route](), leaves_first_at
+        with progress_bar(progress, "routing", "legs", len(service_s)) as bar:
+            for n, spent_s in enumerate(service_s):
+                # The server times each statement, and the tour is many.
+                if timeout_s and time.monotonic() > began + timeout_s:
+                    raise DatabaseError("canceling the tour due to statement timeout", None, "57014")
+                request = shared._replace(source=vertices[n], source_point=points[n], leaves_at=leaves_at)
+                leg = route(request._replace(target=vertices[n + 1], target_point=points[n + 1]))
+                legs.append(leg)
+                if leg.arrive_at:
+                    planned = LegPlan(passages_of(leg), leg.steps[-1].node, spent_s)
+                    leg.warnings += between.serve(n + 1, planned, leg.arrive_at)
+                between.note(n + 1, leg.warnings)
+                if not leg.arrive_at:
+                    break
+                leaves_at = leg.arrive_at + timedelta(seconds=spent_s)
+                bar.update()
+        between.note_turns()
+        return Tour(legs, service_s[: len(legs)], between.warnings)
+
+    found = in_one_state(session, drive)
+    for warning in found.warnings:
+        warnings.warn(warning, PraoWarning, stacklevel=3)
+    return found
