@@ -3,12 +3,14 @@
 import json
 import struct
 import time
+from collections.abc import Sequence
 from datetime import UTC
 from typing import Any
 
 from .. import __version__
 from ..base.errors import DatabaseError
 from ..engine import Engine
+from ..engine.cache import type_of
 from ..output.results import Geometry, Route, Step, Worst, from_row
 from ..server.session import Connection
 from .request import QUERY, Request
@@ -17,7 +19,7 @@ _ATTEMPTS_ON_A_LENT_TRANSACTION = 3
 _SLACK = ("early_s", "late_s", "early_cause", "late_cause")
 
 
-class _Moved(Exception):
+class Moved(Exception):
     """Something was committed between two statements of one search."""
 
 
@@ -30,7 +32,7 @@ def search(engine: Engine, connection: Connection, request: Request, may_begin: 
     for _ in range(1 if may_begin else _ATTEMPTS_ON_A_LENT_TRANSACTION):
         try:
             return _search_here(engine, connection, request)
-        except _Moved:
+        except Moved:
             continue
     if not may_begin:
         return _search_in_server(connection, request)
@@ -39,45 +41,52 @@ def search(engine: Engine, connection: Connection, request: Request, may_begin: 
         return _search_here(engine, connection, request)
 
 
-def _search_here(engine: Engine, connection: Connection, request: Request) -> Route:
-    cursor = connection.cursor()
-    release, timeout_s, state, query = json.loads(
-        cursor.execute(f"SELECT prao_internal.client_begin({QUERY})", [request.json()]).fetchall()[0][0]
-    )
-    if release != __version__:
-        raise DatabaseError(
-            f"the database is at prao-db {release}, and this package is {__version__}",
-            "Upgrade the package if it is the older, then run `prao init`.",
-        )
-    if query["engine"] == "plpgsql":
-        return _search_in_server(connection, request)
-    deadline = time.monotonic() + timeout_s
-    version = state["network_token"] ^ state["weather_token"]
+class Link:
+    """An engine's way to the database. `opening` calls a function that gives the state, and the `work` to be done."""
 
-    def fetch(name: str, *arguments: int) -> list[tuple[Any, ...]]:
+    def __init__(self, connection: Connection, opening: str, parameters: Sequence[Any]) -> None:
+        self.cursor = connection.cursor()
+        release, self._timeout_s, self.state, self.work = json.loads(
+            self.cursor.execute(f"SELECT prao_internal.{opening}", parameters).fetchall()[0][0]
+        )
+        if release != __version__:
+            raise DatabaseError(
+                f"the database is at prao-db {release}, and this package is {__version__}",
+                "Upgrade the package if it is the older, then run `prao init`.",
+            )
+        self._deadline = time.monotonic() + self._timeout_s
+        self.version = self.state["network_token"] ^ self.state["weather_token"]
+
+    def fetch(self, name: str, *arguments: Any) -> list[tuple[Any, ...]]:
         # The server cannot time a search that runs here.
-        if timeout_s and time.monotonic() > deadline:
+        if self._timeout_s and time.monotonic() > self._deadline:
             raise DatabaseError("canceling the search due to statement timeout", None, "57014")
         if name == "nothing":
             # Python has now run its signal handlers, which is all that was wanted.
             return []
-        places = ", ".join(["%s::integer"] * len(arguments))
+        places = ", ".join([f"%s::{type_of(argument)}" for argument in arguments])
         statement = f"SELECT * FROM prao_internal.version() LEFT JOIN prao_internal.fetch_{name}({places}) ON true"
-        rows = cursor.execute(statement, arguments, binary=True).fetchall()
-        if rows[0][0] != version:
-            raise _Moved
+        rows = self.cursor.execute(statement, arguments, binary=True).fetchall()
+        if rows[0][0] != self.version:
+            raise Moved
         return [row[1:] for row in rows if row[1] is not None]
 
-    while (answer := engine.answer(query, state, fetch, telling=True)).get("cause") == "ends_only":
+
+def _search_here(engine: Engine, connection: Connection, request: Request) -> Route:
+    link = Link(connection, f"client_begin({QUERY})", [request.json()])
+    query, cursor, version = link.work, link.cursor, link.version
+    if query["engine"] == "plpgsql":
+        return _search_in_server(connection, request)
+    while (answer := engine.answer(query, link.state, link.fetch, telling=True)).get("cause") == "ends_only":
         further = "SELECT prao_internal.client_opened_further(%s::bigint, %s::json)"
         ((opened,),) = cursor.execute(further, [version, json.dumps(query)]).fetchall()
         if opened is None:
-            raise _Moved
+            raise Moved
         query = json.loads(opened)
     finish = "SELECT * FROM prao_internal.client_finish(%s::bigint, %s::json, %s::json)"
     rows = cursor.execute(finish, [version, json.dumps(query), json.dumps(answer)], binary=True).fetchall()
     if not rows:
-        raise _Moved
+        raise Moved
     return _route(rows)
 
 

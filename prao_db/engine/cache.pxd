@@ -61,6 +61,6 @@ cdef class Cache:
     cdef Gains gains(self)
     @cython.locals(hierarchy=Hierarchy, size=cython.longlong)
     cpdef long long size(self)
-    cdef int make_room(self) except -1
+    cdef bint make_room(self) except -1
     cdef void _trim(self)
     cdef void _forget_hour(self, Hour hour)

@@ -287,11 +287,12 @@ class Cache:
             size += hierarchy.size()
         return size
 
-    def make_room(self) -> int:
-        """For a search to call when it holds no place in a page. Its labels hold keys, so they stay good."""
-        if self.fetches != self.fetches_at_trim:
-            self._trim()
-        return 0
+    def make_room(self) -> bool:
+        """For a search to call between labels, which hold keys and so stay good. Says whether pages may have moved."""
+        if self.fetches == self.fetches_at_trim:
+            return False
+        self._trim()
+        return True
 
     def _trim(self) -> None:
         self.fetches_at_trim = self.fetches

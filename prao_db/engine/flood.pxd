@@ -1,10 +1,11 @@
 cimport cython
 
-from .keeping cimport Rule
+from .coasting cimport Coaster
+from .gate cimport Gate
 from .labels cimport Labels
 from .roads cimport Leg, Roads
 from .search cimport Search
-from .trip cimport Trip
+from .tally cimport Tally
 
 cdef double NEVER
 cdef int _STEP, _STEP_BETWEEN_REPORTS
@@ -17,16 +18,18 @@ cdef class Flood:
     cdef Search search
     cdef int leaf_count
     cdef readonly double front_us
-    cdef signed char[::1] stood
+    cdef Coaster coaster
+    cdef int seen
+    cdef dict earliest
 
+    @cython.locals(finished=bint)
     cdef int _run(self, int most_labels) except -1
-    @cython.locals(slots='long long[::1]', state=int, parent=int, label=int, seen=int, count=int, last_us=double,
-                   wanted=bint, earliest=dict)
+    @cython.locals(slots='long long[::1]', state=int, label=int, first=int, wanted=bint, earliest=dict)
     cpdef dict settle(self, goals, int most_labels)
     @cython.locals(time_us=double)
     cpdef double time_of(self, int label) except -1
-    cpdef bint stands(self, int label) except -1
-    @cython.locals(place_of='int[::1]', trail='int[::1]', end=int, label=int, parent=int, depth=int, leg=Leg)
-    cpdef tuple branches(self, list ends)
+    @cython.locals(number_of='int[::1]', trail='int[::1]', end=int, label=int, parent=int, depth=int, leg=Leg,
+                   gate=Gate)
+    cpdef list totals(self, Tally tally, list ends)
     @cython.locals(count=int, label=int)
     cpdef dict tree(self, int most_labels, tell)

@@ -27,6 +27,7 @@ cdef class Gate:
     cdef signed char[::1] verdicts
 
     cpdef bint bars(self, Leg leg) except -1
+    cdef bint admits_all(self, int kind) except -1
     @cython.locals(until_us=double)
     cpdef double opens_at(self, Leg leg, double now_us) except -1
     cdef double closes_at(self, Leg leg, double now_us, double most_us) except -1

@@ -18,15 +18,17 @@ _UNTESTED, _OPEN, _LOCAL, _BARRED = 0, 1, 2, 3
 
 
 class Gate:
-    def __init__(self, cache: Cache, query: Mapping[str, Any], counts: Counts) -> None:
+    """It can take over the `weather` of an earlier trip under the same limits, with all that it has learned."""
+
+    def __init__(self, cache: Cache, query: Mapping[str, Any], counts: Counts, weather: Weather | None = None) -> None:
         self.cache, self.counts = cache, counts
         self.kinds = cache.kinds
         self.avoid, self.vehicle, self.local = query["avoid_bitmap"], query["vehicle"], query["local_bitmap"]
         self.opened, self.local_penalty_us = set(query["opened"] or ()), query["local_penalty_us"]
         self.by_kind = bool(self.avoid or self.vehicle or self.local)
         self.area_edges = set(query["area_edges"])
-        self.met = Exposure(query["margin_us"], query["depart_us"])
-        self.weather = Weather(cache, query, counts, self.met)
+        self.weather = weather or Weather(cache, query, counts, Exposure(query["margin_us"], query["depart_us"]))
+        self.met = self.weather.met
         self.avoiding, self.has_area = bool(self.avoid), bool(self.area_edges)
         self.has_limits, self.closing, self.keywords = bool(query["limits"]), bool(query["closing"]), query["avoid"]
         # Whether any test so far has found a way that never opens again.
@@ -42,6 +44,10 @@ class Gate:
             self.counts.area_edges += 1
             return True
         return False
+
+    def admits_all(self, kind: int) -> bool:
+        """Whether it is known by now to bar no arc of this kind."""
+        return not self.has_area and (kind == 0 or (kind < len(self.verdicts) and self.verdicts[kind] == _OPEN))
 
     def opens_at(self, leg: Leg, now_us: float) -> float:
         """For a leg that is not barred: now_us if it may be entered now, else a time before which it may not."""

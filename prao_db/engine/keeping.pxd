@@ -31,6 +31,12 @@ cdef class Relaxed(Earliest):
     cdef double stand_until(self, int label, double opens_us) except -1
 
 
+cdef class Hopeful(Greedy):
+    cdef readonly list stops
+
+    cdef double stand_until(self, int label, double opens_us) except -1
+
+
 cdef class Within(Relaxed):
     cdef set states
 

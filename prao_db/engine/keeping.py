@@ -65,6 +65,19 @@ class Relaxed(Earliest):
         return opens_us
 
 
+class Hopeful(Greedy):
+    """Greedy, but it notes where a stop would have helped, so that the search can go on as a relaxed one."""
+
+    def __init__(self, labels: Labels) -> None:
+        Greedy.__init__(self, labels)
+        self.stops: list[tuple[int, float]] = []
+
+    def stand_until(self, label: int, opens_us: float) -> float:
+        if opens_us < NEVER:
+            self.stops.append((label, opens_us))
+        return NEVER
+
+
 class Within(Relaxed):
     """The same, among some of the states."""
 

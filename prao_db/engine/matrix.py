@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from .cache import Cache
 from .flood import Flood, Tell, unaimed
-from .keeping import Greedy, Paths, Relaxed, Rule
+from .keeping import Hopeful, Paths, Rule
 from .labels import Labels
 from .planner import Planner
 from .spans import Spans
 from .standing import Standing
 from .tally import Tally
-from .trip import SharedBounds, Trip
+from .trip import Shared, Trip
 
 # A flood is given about as much work as its targets would take one by one.
 _LABELS_PER_TARGET = 3000
@@ -39,7 +39,7 @@ class Matrix:
         self._cache, self._labels, self._spare, self._most_labels = cache, labels, spare, most_labels
         self._query, self._sources, self._targets = plan["q"], plan["sources"], plan["targets"]
         self._tally = Tally(cache, plan)
-        self._flooding = True
+        self._shared, self._flooding = Shared(), True
 
     def cells(self, tell: Tell) -> list[Cell | None]:
         """Row after row. `tell` hears how many are done, of how many."""
@@ -56,24 +56,29 @@ class Matrix:
                     trips.append((column, row))
                 elif cell.status in ("feasible", "undecided"):
                     unproven.append((column, row))
-            tell((row + 1) * width - len(trips), total)
+            self._pause(tell, (row + 1) * width - len(trips), total)
         # Trips to one target share its bounds.
-        trips, bounds = sorted(trips + unproven * (len(unproven) <= _MOST_RETRIED)), SharedBounds()
+        trips = sorted(trips + unproven * (len(unproven) <= _MOST_RETRIED))
         for done, (column, row) in enumerate(trips, 1):
-            cell = self._trip(self._sources[row], self._targets[column], bounds)
+            cell = self._trip(self._sources[row], self._targets[column])
             cells[row * width + column] = _better(cell, cells[row * width + column])
-            tell(total - len(trips) + done, total)
+            self._pause(tell, total - len(trips) + done, total)
         return cells
+
+    def _pause(self, tell: Tell, done: int, total: int) -> None:
+        # Each search may be too short to look for a cancellation itself.
+        self._cache.fetch("nothing")
+        tell(done, total)
 
     def _between(self, source: Mapping[str, Any], target: int, parts: list[Any]) -> dict[str, Any]:
         ends = {"source": source["state"], "target": target, "opened": source["opened"]}
         split_edges = [part["edge"] for part in source["parts"]]
         return {**self._query, **ends, "parts": source["parts"] + parts, "split_edges": split_edges}
 
-    def _trip(self, source: Mapping[str, Any], target: Mapping[str, Any], bounds: SharedBounds) -> Cell | None:
+    def _trip(self, source: Mapping[str, Any], target: Mapping[str, Any]) -> Cell | None:
         query = self._between(source, target["state"], target["parts"])
         query["split_edges"] += [part["edge"] for part in target["parts"]]
-        planner = Planner(self._cache, self._labels, self._spare, query, self._most_labels, bounds)
+        planner = Planner(self._cache, self._labels, self._spare, query, self._most_labels, self._shared)
         best = planner.best()
         if best.arrive_us < inf:
             return Cell(best.status(), *self._tally.of_route(planner.trip.gate, best.legs))
@@ -90,7 +95,7 @@ class Matrix:
         query = self._between(source, -2, parts)
         self._labels.mid_edge_states = len(self._targets) + 2
         try:
-            floods = _Floods(unaimed(self._cache, self._labels, query), self._labels, self._tally, query)
+            floods = _Floods(unaimed(self._cache, self._labels, query, self._shared), self._labels, self._tally, query)
             cells = floods.cells(set(goals.values()), self._most_labels)
         finally:
             self._labels.mid_edge_states = 2
@@ -116,24 +121,34 @@ class _Floods:
         """By state, leaving out those that need a trip of their own."""
         query = self._query
         self._budget = min(most_labels, _LABELS_PER_TARGET * len(goals) * (3 if query["turning"] else 1))
-        flood, found = self._flood(Relaxed(self._labels), goals, self._budget)
-        self.ran_out = flood.front_us < inf and len(found) < len(goals)
+        rule = Hopeful(self._labels)
+        flood, driven = self._flood(rule, goals, self._budget)
+        cells, flooded, covered = self._driven(flood, driven), self._labels.count, flood.front_us == inf
+        self.ran_out = not covered and len(driven) < len(goals)
+        # No route arrives sooner than one that may stop anywhere.
+        flood.relax(rule.stops)
+        relaxed = flood.settle(goals, flooded + self._budget) if rule.stops else driven
+        sooner = {state for state, label in relaxed.items() if label != driven.get(state)}
+        cells = {state: cell for state, cell in cells.items() if state in relaxed}
         # A trip may open roads for local access to get to those that were not reached.
-        cells = {} if self.ran_out or query["local_bitmap"] else dict.fromkeys(goals - found.keys(), NO_ROUTE)
-        floors_us = {state: flood.time_of(label) for state, label in found.items() if flood.stands(label)}
-        cells |= self._driven(flood, {state: label for state, label in found.items() if state not in floors_us})
-        if not floors_us:
-            return cells
-        if query["wait"]:
-            return cells | self._with_stops(set(floors_us))
-        return cells | self._without_stops(floors_us, min(most_labels, query["max_labels"]))
+        if flood.front_us == inf and not query["local_bitmap"]:
+            cells |= dict.fromkeys(goals - relaxed.keys(), NO_ROUTE)
+        unproven = {state: cells.pop(state, None) for state in sooner}
+        if unproven and query["wait"]:
+            return cells | self._with_stops(sooner)
+        for state, cell in unproven.items():
+            if cell or covered:
+                cells[state] = cell._replace(status="feasible") if cell else UNDECIDED
+        if unproven and flooded <= _POCKET:
+            cells |= self._by_every_path(sooner, min(most_labels, query["max_labels"]))
+        return cells
 
     def _flood(self, rule: Rule, goals: set[int], budget: int) -> tuple[Flood, dict[int, int]]:
         flood = Flood(self._trip, rule, self._query["start_us"])
         return flood, flood.settle(goals, budget)
 
     def _driven(self, flood: Flood, found: dict[int, int]) -> dict[int, Cell]:
-        totals = self._tally.of_branches(self._trip.gate, *flood.branches(list(found.values())))
+        totals = flood.totals(self._tally, list(found.values()))
         return {state: Cell("optimal", *total) for state, total in zip(found, totals, strict=True)}
 
     def _with_stops(self, goals: set[int]) -> dict[int, Cell]:
@@ -145,14 +160,6 @@ class _Floods:
             cells[state] = Cell("optimal", *self._tally.of_route(trip.gate, flood.legs_to(label)))
         return cells
 
-    def _without_stops(self, floors_us: dict[int, float], max_labels: int) -> dict[int, Cell]:
-        flood, found = self._flood(Greedy(self._labels), set(floors_us), self._budget)
-        cells = dict.fromkeys(floors_us, UNDECIDED if flood.overlooked() else NO_ROUTE) if flood.front_us == inf else {}
-        for state, cell in self._driven(flood, found).items():
-            cells[state] = cell if flood.time_of(found[state]) <= floors_us[state] else cell._replace(status="feasible")
-        unproven = {state for state, cell in cells.items() if cell.status in ("feasible", "undecided")}
-        if unproven and self._labels.count <= _POCKET:
-            flood, found = self._flood(Paths(self._labels), unproven, max_labels)
-            cells |= dict.fromkeys(unproven, NO_ROUTE) if flood.front_us == inf else {}
-            cells |= self._driven(flood, found)
-        return cells
+    def _by_every_path(self, goals: set[int], budget: int) -> dict[int, Cell]:
+        flood, found = self._flood(Paths(self._labels), goals, budget)
+        return (dict.fromkeys(goals, NO_ROUTE) if flood.front_us == inf else {}) | self._driven(flood, found)

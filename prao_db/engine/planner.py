@@ -13,7 +13,7 @@ from .search import Outcome, Search
 from .stopping import NO_ROUTE, Stopping
 from .telling import telling_stretches
 from .traversal import cut_off
-from .trip import SharedBounds, Trip
+from .trip import Shared, Trip
 
 # A route that takes no more than this share over the floor is not worth a flood to improve on.
 _NEAR_ENOUGH = 0.01
@@ -34,7 +34,7 @@ class Planner:
         spare: Labels,
         query: Mapping[str, Any],
         most_labels: int,
-        shared: SharedBounds | None = None,
+        shared: Shared | None = None,
     ) -> None:
         self._cache = cache
         self._labels, self._spare = labels, spare

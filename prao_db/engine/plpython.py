@@ -51,8 +51,6 @@ class Host:
 
         def tell(done: int, total: int) -> None:
             nonlocal told_at
-            # Even a run of searches too short to look for a cancellation must notice one.
-            self._rows("nothing", ())
             if monotonic() > told_at + _SECONDS_BETWEEN_NOTICES:
                 self._plpy.notice(f"{unit}: {done} of {total}")
                 told_at = monotonic()

@@ -8,6 +8,7 @@ from .rows cimport Node, Samples, Summary
 
 cdef double HOUR_US, NEVER
 cdef int RISKLESS, CLEAR, MIXED, SHUT, _RECENT, _NO_EDGE
+cdef unsigned long long _ONE, _EVERY_SLOT
 
 
 @cython.final
@@ -29,6 +30,7 @@ cdef class Weather:
     cdef Exposure met
     cdef readonly list limits
     cdef long long[::1] recent
+    cdef dict calms
     cdef double alpha
     cdef bint cautious, by_node, by_ends
     cdef int first_hour, horizon
@@ -53,6 +55,9 @@ cdef class Weather:
     @cython.locals(ej=double, pj=double, ek=double, pk=double, _gap=bint)
     cdef double excess_at_ends(self, Limit limit, Leg leg, int hour) except? -1
     cdef bint is_clear(self, int leaf, int hour) except -1
+    cdef unsigned long long calm_slots(self, int leaf, long long hour) except? 1
+    @cython.locals(limit=Limit, samples=Samples, slots=cython.ulonglong, slot=int, key=int)
+    cdef unsigned long long _mild_slots(self, int leaf, int hour) except? 1
     @cython.locals(limit=Limit, excess=double, confidence=double, _gap=bint)
     cdef bint can_stand(self, int key, int hour) except -1
     @cython.locals(limit=Limit, excess=double, confidence=double, _gap=bint, past=bint, unknown=bint)

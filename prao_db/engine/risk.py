@@ -22,6 +22,7 @@ SHUT = 3  # no vertex can be passed
 
 _RECENT = 2048
 _NO_EDGE = -1
+_ONE, _EVERY_SLOT = 1, 0xFFFFFFFFFFFFFFFF
 
 
 class Limit:
@@ -56,6 +57,7 @@ class Weather:
         self.by_ends = "edge_weather" not in query["disabled"]
         self.met = met
         self.recent = zeros("q", _RECENT)
+        self.calms: dict[int, int] = {}
 
     def hour_of(self, time_us: float) -> int:
         hours = time_us / HOUR_US
@@ -161,6 +163,27 @@ class Weather:
 
     def is_clear(self, leaf: int, hour: int) -> bool:
         return self.outlook(leaf, hour) <= CLEAR
+
+    def calm_slots(self, leaf: int, hour: int) -> int:
+        """A bit for each of the leaf's vertices such that an arc between two of them is open all that hour."""
+        if self.is_clear(leaf, hour):
+            return _EVERY_SLOT
+        question = (hour << 32) + leaf
+        if question not in self.calms:
+            self.calms[question] = 0 if self.cautious else self._mild_slots(leaf, hour)
+        return self.calms[question]
+
+    def _mild_slots(self, leaf: int, hour: int) -> int:
+        slots = _EVERY_SLOT
+        for limit in self.limits:
+            samples = self.cache.samples(self._held(limit, hour), leaf)
+            for slot in range(0 if samples is None else 64):
+                if self._sample(limit, self._held(limit, hour), 64 * leaf + slot, _NO_EDGE)[0] > 0:
+                    slots &= ~(_ONE << slot)
+            # A long edge has weather of its own.
+            for _edge, key in samples and samples.roads or ():
+                slots &= ~(_ONE << (key & 63))
+        return slots
 
     def can_stand(self, key: int, hour: int) -> bool:
         if not self.is_clear(key >> 6, hour):

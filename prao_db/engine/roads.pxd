@@ -26,6 +26,7 @@ cdef class Roads:
     cdef int state, first_arc
     cdef bint at_altered, with_edges
 
+    cdef bint is_altered(self, int state) except -1
     @cython.locals(place=int, count=int)
     cpdef int leave(self, int state) except -1
     @cython.locals(head=int)

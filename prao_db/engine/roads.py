@@ -80,10 +80,13 @@ class Roads:
         self.altered = altered
         self.altered_slots = sum({1 << (key & 63) for key in altered})
 
+    def is_altered(self, state: int) -> bool:
+        return (self.altered_slots >> (state & 63)) & 1 != 0 and state in self.altered
+
     def leave(self, state: int) -> int:
         """Turn to a state's arcs, and count them."""
         self.state = state
-        self.at_altered = (self.altered_slots >> (state & 63)) & 1 != 0 and state in self.altered
+        self.at_altered = self.is_altered(state)
         if self.at_altered:
             return len(self.altered[state])
         place = 65 * self.cache.leaf(state >> 6) + (state & 63)

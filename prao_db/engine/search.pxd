@@ -42,7 +42,8 @@ cdef class Search:
     @cython.locals(floor_us=double)
     cdef _outcome(self, double unexplored_us, bint finished)
     @cython.locals(arc=int, leg=Leg)
-    cdef int _expand(self, int label) except -1
+    cdef int expand(self, int label) except -1
+    cdef int stand(self, int label, double until_us) except -1
     @cython.locals(leg=Leg, bound_us=double, time_us=double, rank_us=double)
     cdef int _project(self, Spans spans, int label, int spot, int arc) except -1
     cdef int _turn(self, Turns turns, int label, int vertex_spot, double arrive_us) except -2

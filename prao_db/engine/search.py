@@ -103,7 +103,7 @@ class Search:
             label = self.queue.pop()
             if not self.rule.superseded(label):
                 self.cache.make_room()
-                self._expand(label)
+                self.expand(label)
         return self._outcome(NEVER, True)
 
     def _outcome(self, unexplored_us: float, finished: bool) -> Outcome:
@@ -116,7 +116,7 @@ class Search:
             return Outcome([], NEVER, min(floor_us, self.best_us), finished)
         return Outcome(self.legs_to(self.found), self.best_us, min(floor_us, self.best_us), finished)
 
-    def _expand(self, label: int) -> int:
+    def expand(self, label: int) -> int:
         state, now_us = self.labels.states[label], self.labels.times[label]
         leg, first_opening_us = self.leg, NEVER
         if self.turns is not None:
@@ -153,9 +153,10 @@ class Search:
             self.queue.push(self.put_off_us, label)
             self.put_off_us = NEVER
         resume_us = self.rule.stand_until(label, first_opening_us)
-        if resume_us < NEVER:
-            self._add(state, self.labels.spots[label], resume_us, label, _STANDING)
-        return 0
+        return self.stand(label, resume_us) if resume_us < NEVER else 0
+
+    def stand(self, label: int, until_us: float) -> int:
+        return self._add(self.labels.states[label], self.labels.spots[label], until_us, label, _STANDING)
 
     def _project(self, spans: Spans, label: int, spot: int, arc: int) -> int:
         """A label for each span of new times that the leg in hand leads to."""

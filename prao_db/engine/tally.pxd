@@ -3,6 +3,7 @@ cimport cython
 from .cache cimport Cache
 from .exposure cimport Exposure
 from .gate cimport Gate
+from .pages cimport Leaves
 from .risk cimport Weather
 from .roads cimport Leg
 
@@ -13,15 +14,26 @@ cdef int NO_FORECAST, LOW_CONFIDENCE, DOUBTED_ROAD, WEATHER_AT_START, _STOPS
 cdef class Tally:
     cdef Cache cache
     cdef double start_us
-    cdef list doubted
+    cdef list doubted, unmeasured
     cdef dict place_of, part_lengths_m
-    cdef double[::1] measures
+    cdef Leaves leaves
+    cdef int count
+    cdef int[::1] places_by_arc, befores, places, remarks
+    cdef double[::1] measures, shares, lengths_m, clocks_us
 
-    @cython.locals(count=int, number=int, before=int, place=int, last=int, leg=Leg, length_m=double, travel_s=double,
-                   costs_s='double[::1]', lengths_m='double[::1]', clocks_us='double[::1]', remarks='int[::1]')
-    cpdef list of_branches(self, Gate gate, list legs, list befores, list lasts)
-    @cython.locals(leg=Leg, number=int, place=int)
-    cdef int _measure(self, list legs) except -1
+    @cython.locals(leg=Leg, last=int)
+    cpdef tuple of_route(self, Gate gate, list legs)
+    @cython.locals(number=int)
+    cdef int add(self, Gate gate, Leg leg, int before) except -1
+    @cython.locals(number=int, before=int, place=cython.uint, last=int, length_m=double, travel_s=double,
+                   costs_s='double[::1]')
+    cpdef list totals(self, list lasts)
+    cdef int _make_room(self, int room) except -1
+    @cython.locals(place=int)
+    cdef int _place(self, Leg leg) except -1
+    cdef int _place_of(self, edge, bint forward) except -1
+    @cython.locals(place=int)
+    cdef int _measure(self) except -1
     @cython.locals(remarks=int, met=Exposure)
     cdef int _on_driving(self, Gate gate, Leg leg) except -1
     @cython.locals(remarks=int, weather=Weather, hour=int, past=bint, unknown=bint)

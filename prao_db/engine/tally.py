@@ -5,7 +5,7 @@ twin.
 from collections.abc import Mapping
 from typing import Any
 
-from .buffers import grown, zeros
+from .buffers import grown, roomy, zeros
 from .cache import Cache
 from .gate import Gate
 from .roads import Leg
@@ -20,65 +20,107 @@ Totals = tuple[float, float, int]
 
 
 class Tally:
-    """For one matrix. Each edge is measured once, however many routes drive it."""
+    """For one matrix. Each edge is measured once, however many routes drive it.
+
+    Routes that begin alike share those legs: `add` each leg once, after the one before it, and then ask for `totals`.
+    """
 
     def __init__(self, cache: Cache, plan: Mapping[str, Any]) -> None:
-        self.cache, self.start_us, self.doubted = cache, plan["q"]["start_us"], plan["doubted_bitmap"]
-        # By an edge's place: its cost, its reverse cost and its length.
+        self.cache, self.start_us, self.doubted = cache, plan["q"]["start_us"], plan["doubted_bitmap"] or None
+        # From an edge's place on, its cost, its reverse cost and its length. Place 0 is none.
         self.place_of: dict[int, int] = {}
         self.measures = zeros("d", 3072)
+        self.unmeasured: list[int] = []
+        # The same places by the arcs of the cache's leaves, which is quicker.
+        self.leaves, self.places_by_arc = self.cache.leaves, zeros("i", 1024)
         self.part_lengths_m = {
             (part["edge"], part["forward"], part["from_x"], part["to_x"]): length_m
             for end in (*plan["sources"], *plan["targets"])
             for part, length_m in zip(end["parts"], end["lengths_m"], strict=True)
         }
+        # By leg, where 0 stands for the start. A whole edge's length is negative until it is measured.
+        self.count = 1
+        self.befores, self.places, self.remarks = zeros("i", 1), zeros("i", 1), zeros("i", 1)
+        self.shares, self.lengths_m, self.clocks_us = zeros("d", 1), zeros("d", 1), zeros("d", 1)
+        self.clocks_us[0] = self.start_us
 
     def of_route(self, gate: Gate, legs: list[Leg]) -> Totals:
-        return self.of_branches(gate, legs, list(range(-1, len(legs) - 1)), [len(legs) - 1])[0]
+        last = 0
+        for leg in legs:
+            last = self.add(gate, leg, last)
+        return self.totals([last])[0]
 
-    def of_branches(self, gate: Gate, legs: list[Leg], befores: list[int], lasts: list[int]) -> list[Totals]:
-        """Each leg follows the one at its place in `befores`, and each route ends at one in `lasts`. -1 is the start."""
-        self._measure(legs)
-        count = len(legs)
-        costs_s, lengths_m, clocks_us = zeros("d", count + 1), zeros("d", count + 1), zeros("d", count + 1)
-        remarks, clocks_us[0] = zeros("i", count + 1), self.start_us
-        for number in range(count):
-            leg, before = legs[number], befores[number] + 1
-            place, length_m = self.place_of[leg.edge], 0.0
-            if leg.from_x == 0 and leg.to_x == 1:
-                length_m = self.measures[place + 2]
-            else:
-                length_m = self.part_lengths_m[leg.edge, leg.forward, leg.from_x, leg.to_x]
-            costs_s[number + 1] = costs_s[before] + self.measures[place + 1 - leg.forward] * (leg.to_x - leg.from_x)
-            lengths_m[number + 1], clocks_us[number + 1] = lengths_m[before] + length_m, leg.enter_us + leg.cost_us
-            remarks[number + 1] = remarks[before] | self._on_driving(gate, leg)
-            if leg.enter_us > clocks_us[before]:
-                remarks[number + 1] |= _STOPS | self._on_standing(gate, leg, clocks_us[before], before == 0)
-        totals = []
+    def add(self, gate: Gate, leg: Leg, before: int) -> int:
+        """Returns the leg's number."""
+        number = self.count
+        if number == len(self.befores):
+            self._make_room(2 * number)
+        self.count += 1
+        self.befores[number], self.places[number] = before, self._place(leg)
+        self.shares[number], self.clocks_us[number] = leg.to_x - leg.from_x, leg.enter_us + leg.cost_us
+        self.lengths_m[number] = -1
+        if leg.from_x > 0 or leg.to_x < 1:
+            self.lengths_m[number] = self.part_lengths_m[leg.edge, leg.forward, leg.from_x, leg.to_x]
+        self.remarks[number] = self.remarks[before] | self._on_driving(gate, leg)
+        if leg.enter_us > self.clocks_us[before]:
+            self.remarks[number] |= _STOPS | self._on_standing(gate, leg, self.clocks_us[before], before == 0)
+        return number
+
+    def totals(self, lasts: list[int]) -> list[Totals]:
+        """Those of the routes that end with these legs. Then it forgets the legs."""
+        if self.unmeasured:
+            self._measure()
+        costs_s = zeros("d", self.count)
+        for number in range(1, self.count):
+            before, place = self.befores[number], self.places[number]
+            costs_s[number] = costs_s[before] + self.measures[place] * self.shares[number]
+            length_m = self.measures[place - place % 3 + 2] if self.lengths_m[number] < 0 else self.lengths_m[number]
+            self.lengths_m[number] = self.lengths_m[before] + length_m
+        self.count, totals = 1, []
         for last in lasts:
             # As in a trip, the time with stops is the search's, and without them the sum of the costs as stored.
-            travel_s = (clocks_us[last + 1] - self.start_us) / 1e6 if remarks[last + 1] & _STOPS else costs_s[last + 1]
-            totals.append((travel_s, lengths_m[last + 1], remarks[last + 1] & ~_STOPS))
+            travel_s = (self.clocks_us[last] - self.start_us) / 1e6 if self.remarks[last] & _STOPS else costs_s[last]
+            totals.append((travel_s, self.lengths_m[last], self.remarks[last] & ~_STOPS))
         return totals
 
-    def _measure(self, legs: list[Leg]) -> int:
-        unmeasured = set()
-        for leg in legs:
-            if leg.edge not in self.place_of:
-                unmeasured.add(leg.edge)
-        if unmeasured:
-            edges, costs_s, reverse_costs_s, lengths_m = self.cache.fetch("measures", sorted(unmeasured))[0]
-            place = 3 * len(self.place_of)
-            if len(self.measures) < place + 3 * len(edges):
-                self.measures = grown("d", self.measures, 2 * (place + 3 * len(edges)))
-            for number in range(len(edges)):
-                self.measures[place], self.measures[place + 1] = costs_s[number], reverse_costs_s[number]
-                self.measures[place + 2], self.place_of[edges[number]] = lengths_m[number], place
-                place += 3
+    def _make_room(self, room: int) -> int:
+        self.befores, self.places = grown("i", self.befores, room), grown("i", self.places, room)
+        self.remarks, self.shares = grown("i", self.remarks, room), grown("d", self.shares, room)
+        self.lengths_m, self.clocks_us = grown("d", self.lengths_m, room), grown("d", self.clocks_us, room)
+        return 0
+
+    def _place(self, leg: Leg) -> int:
+        """That of its cost."""
+        if leg.arc < 0:
+            return self._place_of(leg.edge, leg.forward)
+        if self.leaves is not self.cache.leaves:
+            self.leaves, self.places_by_arc = self.cache.leaves, zeros("i", 1024)
+        if leg.arc >= len(self.places_by_arc):
+            self.places_by_arc = grown("i", self.places_by_arc, roomy(leg.arc))
+        if self.places_by_arc[leg.arc] == 0:
+            self.places_by_arc[leg.arc] = self._place_of(self.leaves.edges[leg.arc], self.leaves.forward[leg.arc] != 0)
+        place: int = self.places_by_arc[leg.arc]
+        return place
+
+    def _place_of(self, edge: int, forward: bool) -> int:
+        if edge not in self.place_of:
+            self.place_of[edge] = 3 * len(self.place_of) + 3
+            self.unmeasured.append(edge)
+        return self.place_of[edge] + (not forward)
+
+    def _measure(self) -> int:
+        if len(self.measures) < (room := 3 * len(self.place_of) + 3):
+            self.measures = grown("d", self.measures, 2 * room)
+        for edge, cost_s, reverse_cost_s, length_m in zip(*self.cache.fetch("measures", self.unmeasured)[0], strict=True):
+            place = self.place_of[edge]
+            self.measures[place], self.measures[place + 1], self.measures[place + 2] = cost_s, reverse_cost_s, length_m
+        self.unmeasured = []
         return 0
 
     def _on_driving(self, gate: Gate, leg: Leg) -> int:
-        remarks = DOUBTED_ROAD if self.doubted and overlap(self.cache.kinds[leg.edge_kind][0], self.doubted) else 0
+        remarks = 0
+        if self.doubted is not None and overlap(self.cache.kinds[leg.edge_kind][0], self.doubted):
+            remarks = DOUBTED_ROAD
         if gate.has_limits and not gate.weather.is_riskless(leg):
             met = gate.meet(leg, leg.enter_us)
             remarks |= (NO_FORECAST if met.unknown_us > 0 else 0) | (LOW_CONFIDENCE if met.doubtful else 0)

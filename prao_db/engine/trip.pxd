@@ -19,5 +19,6 @@ cdef class Trip:
     cdef readonly object disabled
     cdef readonly Bounds bounds
     cdef readonly Allowance allowance
-    cdef object query, shared
+    cdef readonly object query
+    cdef object shared
     cdef bint on_hierarchy

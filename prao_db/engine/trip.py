@@ -11,16 +11,18 @@ from .gate import Gate
 from .hierarchy import HierarchyBounds
 from .labels import Labels
 from .pivots import PivotBounds
+from .risk import Weather
 from .roads import Roads
 
 
-class SharedBounds:
-    """Keeps a hierarchy's bounds for the trips that follow to the same target."""
+class Shared:
+    """What the trips of a matrix keep for the next: all that is known of the weather, and the last target's bounds."""
 
     def __init__(self) -> None:
+        self.weather: Weather | None = None
         self._kept: dict[tuple[int, ...], HierarchyBounds] = {}
 
-    def to(self, cache: Cache, hierarchy: Hierarchy, goals: list[int]) -> HierarchyBounds:
+    def bounds(self, cache: Cache, hierarchy: Hierarchy, goals: list[int]) -> HierarchyBounds:
         key = (hierarchy.id, *goals)
         if key not in self._kept:
             self._kept = {key: HierarchyBounds(cache, hierarchy, goals)}
@@ -28,14 +30,14 @@ class SharedBounds:
 
 
 class Trip:
-    def __init__(
-        self, cache: Cache, labels: Labels, query: Mapping[str, Any], shared: SharedBounds | None = None
-    ) -> None:
+    def __init__(self, cache: Cache, labels: Labels, query: Mapping[str, Any], shared: Shared | None = None) -> None:
         self.cache, self.shared = cache, shared
         self.labels = labels
         self.counts = Counts()
         self.roads = Roads(cache, query)
-        self.gate = Gate(cache, query, self.counts)
+        self.gate = Gate(cache, query, self.counts, shared.weather if shared else None)
+        if shared:
+            shared.weather = self.gate.weather
         self.disabled = query["disabled"]
         self.query = query
         self.on_hierarchy = False
@@ -54,7 +56,7 @@ class Trip:
         hierarchy = self._hierarchy()
         if hierarchy is None or self.on_hierarchy:
             return False
-        self.bounds = (self.shared or SharedBounds()).to(self.cache, hierarchy, self.roads.goals)
+        self.bounds = (self.shared or Shared()).bounds(self.cache, hierarchy, self.roads.goals)
         self.allowance = Allowance(self.cache, self.roads, hierarchy.id)
         # A start that leads straight to the end has no time from it to any vertex.
         if self.allowance.count and min(self.roads.starts, default=-1) >= 0:

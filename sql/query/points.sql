@@ -186,8 +186,10 @@ BEGIN
     q.source := coalesce((SELECT key FROM prao_internal.place WHERE vertex = source), -1);
     q.target := coalesce((SELECT key FROM prao_internal.place WHERE vertex = target), -2);
     q.target_vertex := coalesce(target, -2);
-    q.parts := prao_internal.split(q, CASE WHEN source IS NULL THEN start END, CASE WHEN target IS NULL THEN finish END);
-    q.split_edges := ARRAY(SELECT DISTINCT edge FROM unnest(q.parts));
+    IF start.edge IS NOT NULL OR finish.edge IS NOT NULL THEN
+        q.parts := prao_internal.split(q, CASE WHEN source IS NULL THEN start END, CASE WHEN target IS NULL THEN finish END);
+        q.split_edges := ARRAY(SELECT DISTINCT edge FROM unnest(q.parts));
+    END IF;
     RETURN CASE WHEN q.local_bitmap = '{}' THEN q ELSE prao_internal.with_local_ends(q, source, target) END;
 END $$;
 

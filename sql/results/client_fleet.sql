@@ -40,8 +40,8 @@ END $$;
 
 -- Its columns as arrays, and its outline if that is wanted.
 CREATE FUNCTION prao_internal.client_reach(
-    request json, within interval, outlined boolean, OUT nodes bigint[], OUT edges bigint[], OUT agg_costs float8[],
-    OUT lons float8[], OUT lats float8[], OUT outline text)
+    request json, within interval, outlined boolean, OUT within_s float8, OUT outline text, OUT nodes bigint[],
+    OUT edges bigint[], OUT agg_costs float8[], OUT lons float8[], OUT lats float8[])
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
     SELECT array_agg(node ORDER BY ordinality), array_agg(edge ORDER BY ordinality), array_agg(agg_cost ORDER BY ordinality),
@@ -50,5 +50,6 @@ BEGIN
     FROM prao_internal.client_conditions(request),
          prao_internal.reach(q, area, (request ->> 'source')::bigint, prao_internal.as_geometry(request ->> 'source_point'),
                              within) WITH ORDINALITY;
+    within_s := extract(epoch FROM within);
     outline := CASE WHEN outlined THEN ST_AsGeoJSON(public.prao_outline(nodes), 9) END;
 END $$;

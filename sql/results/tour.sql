@@ -1,16 +1,5 @@
 -- Tours: one trip after another, with a time spent at each stop. prao_db/client/tours.py has the same loop.
 
--- Gives a notice if the last was a few seconds ago, and returns the time of the last. Begin with clock_timestamp().
-CREATE FUNCTION prao_internal.tell_progress(what text, done bigint, total bigint, told_at timestamptz)
-RETURNS timestamptz LANGUAGE plpgsql STABLE AS $$
-BEGIN
-    IF clock_timestamp() < told_at + interval '3 seconds' THEN
-        RETURN told_at;
-    END IF;
-    RAISE NOTICE '%: % of %', what, done, total;
-    RETURN clock_timestamp();
-END $$;
-
 -- The same query at a later time. That may be past the forecast, whose hours then count as unknown.
 CREATE FUNCTION prao_internal.put_off(q prao_internal.query, leaves_at timestamptz) RETURNS prao_internal.query
 LANGUAGE plpgsql STABLE AS $$

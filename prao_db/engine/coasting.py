@@ -1,0 +1,96 @@
+"""A flood's short cut past the loop in search.py, for a rule with one label a vertex.
+
+Most arcs plainly need no test, and most vertices of a country road need no place in the queue. Any other label is
+handed to the search. A label that is taken out of turn may be bettered later, but its route is allowed all the same.
+"""
+
+from .search import Search
+
+
+class Coaster:
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.cache, self.labels = self.search.cache, self.search.labels
+        self.roads, self.gate = self.search.roads, self.search.gate
+        # The leaf last read, and its vertices that are calm from calm_from_us up to calm_until_us.
+        self.leaf = self.page = self.visit = -1
+        self.calm, self.calm_from_us, self.calm_until_us = 0, 0.0, 0.0
+
+    def run(self, most_labels: int) -> int:
+        queue = self.search.queue
+        while queue.size > 0 and self.labels.count <= most_labels:
+            label = queue.pop()
+            if not self.search.rule.superseded(label):
+                if self.cache.make_room():
+                    self.leaf = -1
+                label = self._expand(label)
+                while label >= 0:
+                    label = self._expand(label) if self._is_midway(label) else self._queue(label)
+        return 0
+
+    def _queue(self, label: int) -> int:
+        self.search.queue.push(self.labels.times[label], label)
+        return -1
+
+    def _hand_over(self, label: int) -> int:
+        self.search.expand(label)
+        return -1
+
+    def _turn_to(self, state: int) -> int:
+        """The place of the vertex in the leaves' `first_arc`."""
+        if state >> 6 != self.leaf:
+            self.leaf, self.calm_until_us = state >> 6, 0
+            self.page, self.visit = self.cache.leaf(self.leaf), self.labels.find_visit(self.leaf)
+        return 65 * self.page + (state & 63)
+
+    def _is_midway(self, label: int) -> bool:
+        """Whether it has just one way on, besides the way back."""
+        place = self._turn_to(self.labels.states[label])
+        first, came_from = self.cache.leaves.first_arc[place], self.labels.states[self.labels.parents[label]]
+        midway: bool = self.cache.leaves.first_arc[place + 1] - first == 2 and (
+            self.cache.leaves.heads[first] == came_from or self.cache.leaves.heads[first + 1] == came_from
+        )
+        return midway
+
+    def _expand(self, label: int) -> int:
+        """Returns one of the labels that it makes, which is not yet in the queue, or -1."""
+        state, now_us = self.labels.states[label], self.labels.times[label]
+        if state < 0 or self.roads.is_altered(state):
+            return self._hand_over(label)
+        place = self._turn_to(state)
+        first, onward, plain = self.cache.leaves.first_arc[place], -1, True
+        if self.gate.closing and (self.cache.leaves.closable[self.page] >> (state & 63)) & 1:
+            return self._hand_over(label)
+        for arc in range(first, self.cache.leaves.first_arc[place + 1]):
+            head, arrive_us = self.cache.leaves.heads[arc], now_us + self.cache.leaves.costs_us[arc]
+            visit = self.visit if head >> 6 == self.leaf else self.labels.find_visit(head >> 6)
+            if arrive_us >= self.search.best_us or (
+                visit >= 0 and arrive_us >= self.labels.earliest[64 * visit + (head & 63)]
+            ):
+                continue
+            if (
+                visit < 0
+                or (
+                    (self.gate.by_kind or self.gate.has_area) and not self.gate.admits_all(self.cache.leaves.kinds[arc])
+                )
+                or (self.gate.has_limits and not self._is_calm(state, head, now_us, arrive_us))
+            ):
+                plain = False
+                continue
+            if onward >= 0:
+                self._queue(onward)
+            onward = self.labels.add(head, 64 * visit + (head & 63), arrive_us, label, arc - first)
+        if not plain:
+            self._hand_over(label)
+        return onward
+
+    def _is_calm(self, tail: int, head: int, enter_us: float, arrive_us: float) -> bool:
+        if not self.calm_from_us <= enter_us < self.calm_until_us:
+            self.hour = self.gate.weather.hour_of(enter_us)
+            self.calm = self.gate.weather.calm_slots(self.leaf, self.hour)
+            self.calm_from_us = self.gate.weather.hour_start(self.hour) + self.gate.met.margin_us
+            self.calm_until_us = self.gate.weather.hour_end(self.hour) - self.gate.met.margin_us
+        if enter_us < self.calm_from_us or arrive_us >= self.calm_until_us:
+            return False
+        at_head = self.calm if head >> 6 == self.leaf else self.gate.weather.calm_slots(head >> 6, self.hour)
+        return (self.calm >> (tail & 63)) & (at_head >> (head & 63)) & 1 != 0
