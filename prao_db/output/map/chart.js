@@ -12,7 +12,7 @@ function addShape(svg, tag, attributes, text = "") {
 }
 
 function tickTimes(width) {
-  const least = (scene.spanS * 60) / width, wallS = scene.departS + scene.offsetS;
+  const least = (scene.spanS * 60) / width, wallS = scene.departS + offsetAt(0);
   const step = TICK_STEPS_S.find((seconds) => seconds >= least) ?? Math.ceil(least / 86400) * 86400;
   const times = [];
   for (let time = Math.ceil(wallS / step) * step - wallS; time <= scene.spanS; time += step) times.push(time);

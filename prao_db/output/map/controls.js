@@ -9,7 +9,7 @@ function doingAt(time) {
   const words = [];
   if (stop) words.push(`Stopped until ${wallClock(stop[2] + stop[3]).slice(11, 19)}`);
   else if (serving >= 0) words.push(`At stop ${scene.marks[serving + 1]} until ${wallClock(scene.legs[serving].doneS).slice(11, 19)}`);
-  else if (!lastLeg.found && time >= lastLeg.departS) words.push(scene.legs.length > 1 ? `No route on from stop ${scene.marks[scene.legs.length - 1]}` : "");
+  else if (!lastLeg.found && time >= lastLeg.departS) words.push(scene.legs.length > 1 ? `The tour ends at stop ${scene.marks[scene.legs.length - 1]}` : "");
   else words.push(time >= lastLeg.arriveS - 0.05 ? "Arrived" : time ? "Driving" : "Leaving");
   if (scene.limits.some((limit) => !limit.hours[hourAt(time)].held)) words.push("No forecast: an earlier hour is shown");
   return words.filter(Boolean).join(" · ");
@@ -22,7 +22,7 @@ let playing = null;
 function goTo(time) {
   view.time = Math.min(scene.spanS, Math.max(0, time));
   slider.value = Math.ceil(view.time);
-  byId("clock").textContent = `${wallClock(view.time).slice(0, 19).replace("T", " ")} ${zoneName}`;
+  byId("clock").textContent = `${wallClock(view.time).slice(0, 19).replace("T", " ")} ${zoneName(view.time)}`;
   slider.setAttribute("aria-valuetext", byId("clock").textContent);
   byId("doing").textContent = doingAt(view.time);
   if (weatherCount) weatherCount.textContent = count(weatherIn(hourAt(view.time)).count, "road");

@@ -48,8 +48,9 @@ function drawLines() {
     pen.fill(polygon, "evenodd");
     stroke(polygon, colour("area"), 1, [2, 3]);
   }
-  stroke(paths.ranks[0], colour("road"), Math.min(1, weight));
   pen.lineCap = pen.lineJoin = "round";
+  if (view.chosen) stroke(pathOf([view.chosen.line]), colour("chosen"), 16);
+  stroke(paths.ranks[0], colour("road"), Math.min(1, weight));
   stroke(paths.ranks[1], colour("main"), mainWidth(1));
   stroke(paths.ranks[2], colour("motorway"), mainWidth(2));
   stroke(paths.local, colour("local"), 1.4 * weight, [1, 3]);
@@ -59,11 +60,11 @@ function drawLines() {
   strokeClosed(paths.limit, "limit", 2.4);
   strokeClosed(pathsByRank(closedAt(view.time)), "closure", 2.4);
   stroke(paths.parking, colour("parking"), 12);
-  if (view.chosen) stroke(pathOf([view.chosen.line]), colour("chosen"), 16);
+  stroke(paths.direct, "#fff", 3.6, [5, 7]);
+  stroke(paths.direct, colour("direct"), 1.8, [5, 7]);
   stroke(paths.route, "#fff", 8);
   stroke(paths.route, colour("ahead"), 5);
   stroke(pathOf(scene.legs.map((leg) => drivenBy(leg.route, view.time))), colour("route"), 5);
-  stroke(paths.direct, colour("direct"), 1.8, [5, 5]);
   stroke(paths.joins, "#fff", 5);
   stroke(paths.joins, colour("ink"), 2.5, [0.1, 5]);
 }

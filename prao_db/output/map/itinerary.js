@@ -24,12 +24,13 @@ function writeItinerary() {
   const addAcross = (kind, text = "") => Object.assign(addElement(addRow(kind), "td", text), { colSpan: 5 });
   byId("rows").replaceChildren();
   byId("itinerary").hidden = !scene.itinerary.length;
-  let day = wallClock(0).slice(0, 10);
+  const dayOf = (time) => `${wallClock(time).slice(0, 10)} ${zoneName(time)}`;
+  let day = dayOf(0);
   timedRows = scene.itinerary.map((row) => {
-    const wall = row.fromS === undefined ? "" : wallClock(row.fromS + JUST_AFTER_S);
-    if (wall.slice(0, 10) > day) addAcross("day", (day = wall.slice(0, 10)));
+    const time = row.fromS === undefined ? null : row.fromS + JUST_AFTER_S;
+    if (time && dayOf(time) !== day) addAcross("day", (day = dayOf(time)));
     const element = addRow(row.kind);
-    for (const text of [wall.slice(11, 19), row.text, row.takes, row.length]) addElement(element, "td", inUnits(text));
+    for (const text of [time ? wallClock(time).slice(11, 19) : "", row.text, row.takes, row.length]) addElement(element, "td", inUnits(text));
     addElement(element, "td", row.risk, row.risk && row.risk !== "0" ? "risky" : "");
     if (row.facts?.length) writeFacts(addElement(addAcross(""), "dl"), row.facts);
     element.tabIndex = 0;
@@ -50,4 +51,6 @@ function markItinerary() {
   currentRow?.removeAttribute("aria-current");
   current?.setAttribute("aria-current", "step");
   currentRow = current;
+  // Beside the map the table keeps up. Below it, as on a phone, that would scroll the slider away.
+  if (view.time && byId("details").scrollHeight > byId("details").clientHeight) current?.scrollIntoView({ block: "nearest" });
 }

@@ -17,12 +17,18 @@ def _row(kind: str, text: str, from_s: float, lasts_s: float = 0, **more: Any) -
     return {"kind": kind, "text": text, "fromS": from_s, "untilS": from_s + lasts_s, "takes": takes, **more}
 
 
+def _degrees(lon: float, lat: float) -> str:
+    """As a driver would type it into a phone."""
+    return f"{abs(lat):.5f} {'S' if lat < 0 else 'N'}, {abs(lon):.5f} {'W' if lon < 0 else 'E'}"
+
+
 def _road_rows(run: list[Step], depart_s: float) -> Iterator[dict[str, Any]]:
     first, length_m = run[0], sum(distances_m(step)[-1] for step in run)
     name, reach_s = first.name and printable(first.name), depart_s + first.agg_cost
     if first.wait_s:
         place = "before leaving" if first.seq == 1 else f"before {name}" if name else "on the way"
-        yield _row("wait", f"Wait {place}", reach_s, first.wait_s)
+        facts = [("at", _degrees(*first.geom["coordinates"][0]))] if first.geom and first.seq > 1 else []
+        yield _row("wait", f"Wait {place}", reach_s, first.wait_s, facts=facts)
     worst = max(step.risk or 0 for step in run)
     yield _row(
         "road",

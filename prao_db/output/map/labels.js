@@ -1,12 +1,15 @@
 // The waits and the names of the route's roads, each beside its place and clear of the route and of all the others.
 
-const LABEL_FONT = "600 12px system-ui, sans-serif", LABEL_HEIGHT = 16, LABEL_LETTERS = 30;
+const LABEL_FONT = "600 12px system-ui, sans-serif", LABEL_HEIGHT = 16;
+// A long name is cut, and shorter still if it finds no room.
+const LABEL_LETTERS = [30, 16];
 const SHORTEST_NAMED_PX = 14, PROBE_PX = 5;
 // Where along a road to try, and then on which side of it.
 const LABEL_SHARES = [0.5, 0.35, 0.65, 0.2, 0.8];
 const LABEL_SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, 1], [1, 1], [-1, -1]];
 
 const namedRoads = scene.itinerary.filter((row) => row.name).map((row) => ({ row, line: drivenBetween(row.fromS, row.untilS) }));
+const shortened = (name, most) => ([...name].length > most ? `${[...name].slice(0, most - 1).join("")}…` : name);
 const boxAround = ([x, y], wide, high = wide) => ({ left: x - wide, right: x + wide, top: y - high, bottom: y + high });
 const overlap = (one, other) => one.left < other.right && other.left < one.right && one.top < other.bottom && other.top < one.bottom;
 
@@ -32,19 +35,21 @@ function takenBoxes() {
     const { x, y, width, height } = byId(id).getBoundingClientRect();
     return boxAround([x - stage.x + width / 2, y - stage.y + height / 2], width / 2 + 2, height / 2 + 2);
   });
+  // Legs that share a road would otherwise be tested once each.
+  const spots = [...scene.legs.map((leg) => leg.route), ...joins].flatMap(probes);
+  const distinct = new Map(spots.map((spot) => [String(spot.map((length) => length >> 2)), spot]));
   return [
     ...controls,
-    ...endMarkers().map(({ spot, text }) => boxAround(spot, Math.max(MARK_RADIUS, pen.measureText(text).width / 2 + 6) + 2, MARK_RADIUS + 2)),
+    ...endMarkers().map(({ spot, text }) => boxAround(spot, halfWidth(MARK_RADIUS, text) + 2, MARK_RADIUS + 2)),
     ...scene.stops.map((stop) => boxAround(onScreen(stop), 8)),
-    ...[...scene.legs.map((leg) => leg.route), ...joins].flatMap(probes).map((spot) => boxAround(spot, 4)),
+    ...Array.from(distinct.values(), (spot) => boxAround(spot, 4)),
   ];
 }
 
 // Waits come first, then the chosen road, then the roads with most on the screen. What finds no room is left out.
 function placeLabels() {
   const taken = takenBoxes(), labels = [];
-  const fits = (box) =>
-    box.left > 0 && box.top > 0 && box.right < canvas.clientWidth && box.bottom < canvas.clientHeight && !taken.some((other) => overlap(box, other));
+  const inView = (box) => box.left > 0 && box.top > 0 && box.right < canvas.clientWidth && box.bottom < canvas.clientHeight;
   const place = (text, anchors, gaps, ink) => {
     const wide = pen.measureText(text).width / 2 + 3, high = LABEL_HEIGHT / 2;
     for (const gap of gaps)
@@ -52,7 +57,7 @@ function placeLabels() {
         for (const [east, south] of LABEL_SIDES) {
           const tip = [anchor[0] + east * gap, anchor[1] + south * gap], middle = [tip[0] + east * wide, tip[1] + south * high];
           const box = boxAround(middle, wide, high);
-          if (!fits(box)) continue;
+          if (!inView(box) || taken.some((other) => overlap(box, other))) continue;
           taken.push(boxAround(middle, wide + 3, high + 2), boxAround(tip, gap / 2));
           return labels.push({ text, anchor, tip, middle, box, ink });
         }
@@ -63,8 +68,9 @@ function placeLabels() {
   const named = new Set();
   for (const { name, chosen, spots } of inSight) {
     if (named.has(name) || spots.length * PROBE_PX < (chosen ? 1 : SHORTEST_NAMED_PX)) continue;
-    const letters = [...name], text = letters.length > LABEL_LETTERS ? `${letters.slice(0, LABEL_LETTERS - 1).join("")}…` : name;
-    if (place(text, LABEL_SHARES.map((share) => spots[Math.floor(share * spots.length)]), [11, 20], "ink")) named.add(name);
+    const anchors = LABEL_SHARES.map((share) => spots[Math.floor(share * spots.length)]);
+    const texts = new Set(LABEL_LETTERS.map((most) => shortened(name, most)));
+    if ([...texts].some((text) => place(text, anchors, [11, 20], "ink"))) named.add(name);
   }
   return labels;
 }

@@ -2,8 +2,11 @@
 
 const MARK_FONT = "600 12px system-ui, sans-serif", MARK_RADIUS = 11;
 
+// A dot grows sideways to hold its text.
+const halfWidth = (radius, text) => Math.max(radius, text ? pen.measureText(text).width / 2 + 6 : 0);
+
 function drawDot([x, y], radius, fill, rim, text = "") {
-  const half = Math.max(radius, pen.measureText(text).width / 2 + 6);
+  const half = halfWidth(radius, text);
   pen.beginPath();
   pen.arc(x - half + radius, y, radius, Math.PI / 2, -Math.PI / 2);
   pen.arc(x + half - radius, y, radius, -Math.PI / 2, Math.PI / 2);

@@ -81,9 +81,12 @@ function forecastAt(pieces, time) {
 }
 
 // In the zone of the departure, whatever the reader's own.
-const wallClock = (time) => new Date((scene.departS + scene.offsetS + time) * 1000).toISOString();
-const zoneName =
-  "UTC" + (scene.offsetS ? (scene.offsetS < 0 ? "−" : "+") + new Date(Math.abs(scene.offsetS) * 1000).toISOString().slice(11, 16) : "");
+const offsetAt = (time) => scene.offsets.findLast(([from]) => from <= time)[1];
+const wallClock = (time) => new Date((scene.departS + offsetAt(time) + time) * 1000).toISOString();
+function zoneName(time) {
+  const offset = offsetAt(time);
+  return "UTC" + (offset ? (offset < 0 ? "−" : "+") + new Date(Math.abs(offset) * 1000).toISOString().slice(11, 16) : "");
+}
 const figure = (value) => String(Number(Math.abs(value) >= 1000 ? Math.round(value) : value.toPrecision(3)));
 
 // Text that holds a length comes in each of the units.

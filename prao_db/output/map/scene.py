@@ -1,6 +1,7 @@
 """Everything that the map page draws, read from the database and packed small."""
 
 import math
+from bisect import bisect
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
@@ -17,6 +18,7 @@ from .weather import read_weather
 from .words import words
 
 _TRACK_DETAIL_UNITS, _TRACK_DETAIL_S = 4, 30
+_DAY_S = 86_400
 
 
 def _timed_line(route: Route, depart_s: float, frame: Frame) -> list[list[float]]:
@@ -51,6 +53,21 @@ def _position(server: Server, vertex: int | None, point: str | None) -> Any:
     return server.call("map_end", ("bigint", vertex), ("text", point))[0][0]
 
 
+def _offsets(depart_at: datetime, span_s: float) -> list[tuple[float, float]]:
+    """Seconds since the departure and the zone's offset from then on, for each change of the clocks."""
+
+    def offset_s(at_s: int) -> float:
+        return (datetime.fromtimestamp(at_s, depart_at.tzinfo).utcoffset() or timedelta()).total_seconds()
+
+    depart_s = depart_at.timestamp()
+    offsets = [(0.0, offset_s(math.floor(depart_s)))]
+    for day_s in range(math.floor(depart_s), math.ceil(depart_s + span_s), _DAY_S):
+        if offset_s(day_s + _DAY_S) != offsets[-1][1]:
+            change_s = day_s + bisect(range(_DAY_S), False, key=lambda s: offset_s(day_s + s) != offsets[-1][1])
+            offsets.append((change_s - depart_s, offset_s(change_s)))
+    return offsets
+
+
 def _packed_leg(leg: Leg, frame: Frame) -> dict[str, Any]:
     return {
         "found": leg.route.found,
@@ -80,7 +97,7 @@ def read_scene(
         "itinerary": itinerary(legs, stop_count, depart_at.tzinfo),
         "legs": [_packed_leg(leg, frame) for leg in legs],
         "departS": depart_at.timestamp(),
-        "offsetS": (depart_at.utcoffset() or timedelta()).total_seconds(),
+        "offsets": _offsets(depart_at, clock.span_s),
         "spanS": clock.span_s,
         "size": frame.size,
         "metresPerUnit": frame.metres_per_unit,

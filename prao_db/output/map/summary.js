@@ -6,6 +6,7 @@ const STATUS_WORDS = {
   no_route: "Proven that there is none",
   undecided: "Undecided: there may be one",
 };
+const TOUR_STATUS_WORDS = { optimal: "Each leg is the fastest allowed", no_route: "Proven that this leg has none" };
 const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
 function writeFacts(list, facts) {
@@ -17,7 +18,8 @@ function writeFacts(list, facts) {
 
 function writeSummary() {
   document.title = byId("headline").textContent = inUnits(scene.headline);
-  Object.assign(byId("status"), { textContent: STATUS_WORDS[scene.status], className: scene.status });
+  const status = (scene.legs.length > 1 && TOUR_STATUS_WORDS[scene.status]) || STATUS_WORDS[scene.status];
+  Object.assign(byId("status"), { textContent: status, className: scene.status });
   for (const list of ["remarks", "facts"]) byId(list).replaceChildren();
   for (const remark of scene.remarks) addElement(byId("remarks"), "li", remark);
   writeFacts(byId("facts"), scene.facts);

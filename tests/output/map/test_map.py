@@ -1,6 +1,3 @@
-import os
-import shutil
-
 import pytest
 
 from prao_db import InputError
@@ -14,52 +11,6 @@ COLOUR_AT = """
     const [x, y] = onScreen([0, 1].map((axis) => from[axis] + arguments[1] * (to[axis] - from[axis])));
     const pixels = [-1, 0, 1].map((step) => [...pen.getImageData(x + step, y, 1, 1).data]);
     return pixels.sort((one, other) => one[1] - other[1])[0];"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    webdriver = pytest.importorskip("selenium.webdriver")
-    driver, chromium = shutil.which("chromedriver"), shutil.which("chromium") or shutil.which("google-chrome")
-    if not driver or not chromium:
-        pytest.skip("Chromium and chromedriver are not on PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    flags = ["headless=new", "disable-gpu", "no-first-run", "host-resolver-rules=MAP * ~NOTFOUND"]
-    flags += ["disable-background-networking", "disable-component-update", "disable-sync"]
-    for flag in flags + (["no-sandbox"] if os.geteuid() == 0 else []):
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
-        yield browser
-
-
-class Page:
-    def __init__(self, browser, path, width):
-        self.run, self.browser, self.path = browser.execute_script, browser, path
-        metrics = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
-        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
-        browser.get(path.as_uri())
-
-    def text(self, element):
-        return self.browser.find_element("id", element).text
-
-    def slide_to(self, seconds):
-        self.run("slider.value = arguments[0]; slider.dispatchEvent(new Event('input')); drawMap()", seconds)
-
-    def vehicle(self):
-        """The share of the way from the start to the end, from west to east."""
-        x, (start, _), (end, _) = self.run("return [vehicleAt(view.time)[0], ...scene.ends]")
-        return (x - start) / (end - start)
-
-
-@pytest.fixture
-def show(db, browser, tmp_path):
-    def show(source, target, width=1280, **arguments):
-        db.write_map(tmp_path / "trip.html", source, target, **arguments)
-        return Page(browser, tmp_path / "trip.html", width)
-
-    yield show
-    # A script error, or a request that the page's policy blocked, would be logged.
-    assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
 
 
 def test_the_slider_moves_the_weather_and_the_vehicle(valley, show):
