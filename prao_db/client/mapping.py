@@ -6,11 +6,11 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import InputError
+from ..output import UNITS
 from ..output.map.legs import Leg
 from ..output.map.page import write_page
 from ..output.map.scene import read_scene
 from ..output.map.server import Server
-from ..output.map.words import UNITS
 from ..output.results import Route, Tour
 from ..server.session import Connection, Session
 from ..text.times import instant
@@ -27,11 +27,11 @@ def write_map(
     source: Place,
     target: Place,
     arguments: dict[str, Any],
-) -> Any:
-    """Returns the Route or, with `via`, the Tour."""
+) -> Route | Tour:
+    """`arguments` are those of `Database.route`, with `units` and, for a tour, `via`, `service` and `progress`."""
     via, service, units = arguments.pop("via", None), arguments.pop("service", None), arguments.pop("units", "km")
     if units not in UNITS:
-        raise InputError(f"units is {units!r}", "Choose km or mi.")
+        raise InputError(f"units is {units!r}", f"Use one of {', '.join(UNITS)}.")
     if via is None and service:
         raise InputError("service is given without via", "List the stops on the way in via, or leave service out.")
     if isinstance(via, str | Mapping) or not isinstance(via, Iterable | None):
@@ -59,9 +59,9 @@ def _legs(
     unhindered = {**(asked["options"] or {}), "vehicle": {}, "ends_only": []}
     unhindered.pop("stop_at", None)
     for route, service_s in zip(trip.legs, trip.service_s, strict=True) if isinstance(trip, Tour) else [(trip, 0.0)]:
-        ends = [(route.request or {})[role] for role in ("source", "target")]
-        direct = search(trip_request(*ends, depart_at=route.depart_at, options=unhindered)._replace(untimed=True))
-        request = trip_request(*ends, **asked)._replace(leaves_at=route.depart_at)
+        ends = {role: (route.request or {})[role] for role in ("source", "target")}
+        direct = search(trip_request(**ends, depart_at=route.depart_at, options=unhindered)._replace(untimed=True))
+        request = trip_request(**ends, **asked)._replace(leaves_at=route.depart_at)
         ((query,),) = connection.execute(f"SELECT {QUERY}::text", [request.json()])
         depart_s = route.depart_at.timestamp() - trip.depart_at.timestamp()
         yield Leg(route, direct, Server(connection, query), round(depart_s, 6), service_s if route.found else 0)

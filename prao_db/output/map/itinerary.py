@@ -5,9 +5,9 @@ from datetime import tzinfo
 from typing import Any
 
 from ..results import Step
-from ..terminal import _legs as runs_on_one_road
+from ..terminal import _greatest_risk, _legs
 from ..track import distances_m
-from ..wording import duration, printable, risk
+from ..wording import distance, duration, printable, rezoned
 from .legs import Leg
 from .words import in_each_unit, leg_facts
 
@@ -29,27 +29,33 @@ def _road_rows(run: list[Step], depart_s: float) -> Iterator[dict[str, Any]]:
         place = "before leaving" if first.seq == 1 else f"before {name}" if name else "on the way"
         facts = [("at", _degrees(*first.geom["coordinates"][0]))] if first.geom and first.seq > 1 else []
         yield _row("wait", f"Wait {place}", reach_s, first.wait_s, facts=facts)
-    worst = max(step.risk or 0 for step in run)
     yield _row(
         "road",
         name or "(unnamed)",
         reach_s + first.wait_s,
         sum(step.cost for step in run),
         name=name,
-        length=in_each_unit(lambda length: length(length_m)),
-        risk=risk(worst if worst or all(step.risk is not None for step in run) else None),
+        length=in_each_unit(lambda units: distance(length_m, units)),
+        risk=_greatest_risk([step.risk for step in run]),
     )
+
+
+def _arrival_row(leg: Leg, end: int, zone: tzinfo | None) -> dict[str, Any]:
+    """No leg's risk covers the service time, so the row carries the warnings about it."""
+    exposed = [("warning", printable(rezoned(text, zone))) for text in leg.route.warnings if " stands at stop " in text]
+    facts = [*exposed, *leg_facts(leg.route, zone, "worst", "slack")]
+    kind = "exposed" if exposed else "end"
+    return _row(kind, f"Arrive at stop {end + 1}", leg.arrive_s, leg.service_s, end=end, facts=facts)
 
 
 def itinerary(legs: Sequence[Leg], stop_count: int | None, zone: tzinfo | None) -> list[dict[str, Any]]:
     """`stop_count` is that of a tour, with its start and any that it does not reach."""
     rows = [_row("end", "Start at stop 1", 0, end=0)] if stop_count else []
     for end, leg in enumerate(legs, 1):
-        for run in runs_on_one_road(leg.route):
+        for run in _legs(leg.route):
             rows += _road_rows(run, leg.depart_s)
         if stop_count and leg.route.found:
-            facts = leg_facts(leg.route, zone, "worst", "slack")
-            rows.append(_row("end", f"Arrive at stop {end + 1}", leg.arrive_s, leg.service_s, end=end, facts=facts))
+            rows.append(_arrival_row(leg, end, zone))
         elif stop_count:
             outcome = "No route" if leg.route.status == "no_route" else "No route found"
             rows.append(_row("blocked", f"{outcome} to stop {end + 1}", leg.depart_s, end=end))

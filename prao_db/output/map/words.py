@@ -4,26 +4,21 @@ from collections.abc import Callable, Sequence
 from datetime import tzinfo
 from typing import Any, TypeAlias
 
+from .. import UNITS
 from ..results import Route, Tour
-from ..terminal import summary
-from ..wording import distance, duration, moment, printable, rezoned, risk, vehicle_words
+from ..terminal import summary, tour_summary
+from ..wording import distance, duration, printable, rezoned, vehicle_words
 from .legs import Leg
 
-UNITS = ("km", "mi")
-_METRES_PER_MILE, _METRES_PER_FOOT = 1609.344, 0.3048
+# The status, the time and the length are in the headline.
+_SUMMED_UP = ("depart", "arrive", "risk", "worst")
 
 Text: TypeAlias = str | dict[str, str]
 Fact: TypeAlias = tuple[str, Text]
 
 
-def _miles(length_m: float) -> str:
-    miles = length_m / _METRES_PER_MILE
-    return f"{miles:,.1f} mi" if miles >= 0.1 else f"{length_m / _METRES_PER_FOOT:.0f} ft"
-
-
-def in_each_unit(write: Callable[[Callable[[float], str]], str]) -> Text:
-    """`write` is given the function that words a length in metres."""
-    return {"km": write(distance), "mi": write(_miles)}
+def in_each_unit(write: Callable[[str], str]) -> Text:
+    return {units: write(units) for units in UNITS}
 
 
 def leg_facts(route: Route, zone: tzinfo | None, *labels: str) -> list[Fact]:
@@ -31,22 +26,16 @@ def leg_facts(route: Route, zone: tzinfo | None, *labels: str) -> list[Fact]:
     facts: list[Fact] = [(label, printable(fact)) for label, fact in summary(route, zone) if label in labels]
     snaps = {"start": route.source_snap_m, "end": route.target_snap_m}
     if moved := {end: snap_m for end, snap_m in snaps.items() if snap_m and snap_m >= 1}:
-        words = in_each_unit(lambda length: ", ".join(f"the {end} by {length(m)}" for end, m in moved.items()))
+        words = in_each_unit(lambda units: ", ".join(f"the {end} by {distance(m, units)}" for end, m in moved.items()))
         facts.append(("off the road", words))
     return facts
 
 
 def _tour_facts(tour: Tour, legs: Sequence[Leg], zone: tzinfo | None) -> list[Fact]:
-    facts: list[Fact] = [("depart", moment(tour.depart_at, zone))]
-    if tour.arrive_at:
-        facts.append(("arrive", moment(tour.arrive_at, zone)))
+    facts: list[Fact] = [(label, printable(fact)) for label, fact in tour_summary(tour, zone) if label in _SUMMED_UP]
     if service_s := sum(leg.service_s for leg in legs):
         after = f", with {duration(legs[-1].service_s)} after arriving" if legs[-1].service_s else ""
-        facts.append(("service", duration(service_s) + after))
-    if risks := [route.max_risk for route in tour if route.found]:
-        worst, unknown_s = max(each or 0 for each in risks), sum(route.unknown_s or 0 for route in tour)
-        words = risk(worst if worst or None not in risks else None) + ("" if tour.found else " on the legs so far")
-        facts.append(("risk", words + (f", and {duration(unknown_s)} with no forecast" if unknown_s else "")))
+        facts.insert(1 + tour.found, ("service", duration(service_s) + after))
     return facts
 
 
@@ -67,7 +56,7 @@ def _asked_facts(asked: dict[str, Any]) -> list[Fact]:
 
 def _headline(trip: Route | Tour) -> Text:
     if trip.found:
-        return in_each_unit(lambda length: f"{duration(trip.travel_s or 0)} · {length(trip.length_m or 0)}")
+        return in_each_unit(lambda units: f"{duration(trip.travel_s or 0)} · {distance(trip.length_m or 0, units)}")
     words = "No route" if trip.status == "no_route" else "No route found"
     return f"{words} from stop {len(trip)} to stop {len(trip) + 1}" if isinstance(trip, Tour) else words
 
@@ -76,7 +65,7 @@ def words(trip: Route | Tour, legs: Sequence[Leg], zone: tzinfo | None) -> dict[
     if isinstance(trip, Tour):
         facts = _tour_facts(trip, legs, zone)
     else:
-        facts = leg_facts(trip, zone, "depart", "arrive", "risk", "worst", "slack")
+        facts = leg_facts(trip, zone, *_SUMMED_UP, "slack")
     if wait_s := sum(leg.route.wait_s or 0 for leg in legs):
         facts.insert(1 + trip.found, ("waits", duration(wait_s)))
     if all(leg.direct.found for leg in legs) and (trip.found or isinstance(trip, Route)):

@@ -124,8 +124,7 @@ def test_a_point_is_joined_to_its_road(valley, scene, depart_at):
 
 
 def test_a_tour_is_on_one_timeline_with_its_service_times(valley, show):
-    arguments = STORM | {"depart_at": at(1)}
-    page = show(1, 3, via=[(9.015, 47), 4], service=["10 min", "20 min", "5 min"], **arguments)
+    page = show(1, 3, via=[(9.015, 47), 4], service=["10 min", "20 min", "5 min"], **STORM | {"depart_at": at(1)})
     assert (len(page.trip), page.text("headline")) == (3, "1 h 10 min · 3.0 km")
     assert [row[:3] for row in page.rows() if " at stop " in row[1]] == [
         ["09:00:00", "Start at stop 1", ""],
@@ -160,6 +159,14 @@ def test_a_tour_that_is_cut_short_shows_its_legs_so_far_and_what_is_in_the_way(v
     assert "22 mph at the vehicle" in page.text("charts")
     page.choose(3)
     assert (page.text("doing"), "70 mph at worst" in page.text("charts")) == ("The tour ends at stop 2", True)
+
+
+def test_a_gale_during_a_service_time_is_told_at_that_stop(valley, sql, show):
+    sql("UPDATE prao.forecast SET value = 70 WHERE vertex = 2 AND valid_at = %s", [at(1)])
+    page = show(1, 1, via=[2], service="2 h", **STORM)
+    assert "stands at stop 2 in wind > 40 mph from 2019-01-05 09:00Z" in page.text("rows")
+    page.slide_to(3700)
+    assert "70 mph at the vehicle" in page.text("charts")
 
 
 @pytest.mark.parametrize(
