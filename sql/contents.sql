@@ -68,6 +68,7 @@
 \ir results/reasons.sql
 \ir results/trip.sql
 \ir results/route.sql
+\ir results/tour_stops.sql
 \ir results/tour.sql
 \ir results/explain.sql
 \ir results/departures.sql

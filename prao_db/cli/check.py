@@ -120,7 +120,9 @@ def _check_plan(
         what, driven = "every leg", sum(len(leg.passages["edges"]) for leg in plan.legs)
         obstacles = check_tour(db._session, plan, depart_at, tested)
     else:
-        passages = (plan.passages or {}) | ({"depart_at": depart_at} if depart_at else {})
+        passages = dict(plan.passages or {})
+        if depart_at:
+            passages["depart_at"] = depart_at
         what, driven = "the route", len(passages["edges"])
         obstacles = db.check_route(**passages, **tested)
     if obstacles:

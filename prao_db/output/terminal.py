@@ -96,7 +96,7 @@ def _slack_words(route: Route) -> str:
     return words if leaves_in_time else f"{words}, if it leaves no sooner than asked"
 
 
-def _runs(route: Route) -> list[list[Step]]:
+def _legs(route: Route) -> list[list[Step]]:
     """Runs of steps on one road with no stop between, as in prao_itinerary."""
     runs: list[list[Step]] = []
     for step in route.steps[:-1]:
@@ -112,7 +112,7 @@ def _stopping_place(step: Step) -> str:
 
 def _road_rows(route: Route, whole: Route | Tour, start: str, zone: tzinfo | None, units: str) -> list[list[str]]:
     rows = []
-    for run in _runs(route):
+    for run in _legs(route):
         first = run[0]
         if first.wait_s:
             pull_up_at = first.enter_at - timedelta(seconds=first.wait_s)

@@ -31,7 +31,7 @@ def in_sql(sql, engine, stops, minutes, options, **arguments):
     points = isinstance(stops[0], tuple)
     stops = ["POINT({} {})".format(*stop) for stop in stops] if points else stops
     named = "".join(f", {name} => %s" for name in arguments)
-    statement = f"SELECT * FROM prao_tour(%s::{'geometry' if points else 'bigint'}[], %s, options => %s{named})"
+    statement = f"SELECT * FROM prao_tour(%s::{'text[]::geometry' if points else 'bigint'}[], %s, options => %s{named})"
     sql.notices.clear()
     given = [stops, minutes, json.dumps(options | {"engine": engine}), *arguments.values()]
     legs = sql.connection.cursor(row_factory=namedtuple_row).execute(statement, given).fetchall()
@@ -54,7 +54,7 @@ def on_every_face(db, sql, stops, minutes=(), options=None, **arguments):
 
 @pytest.fixture
 def tour(db, sql):
-    return partial(on_every_face, db, sql)
+    return partial(on_every_face, db, sql, depart_at=at())
 
 
 def test_each_leg_is_the_trip_that_leaves_when_its_stop_is_served(db, tour):
@@ -100,13 +100,8 @@ def test_a_leg_after_the_forecast_is_driven_in_unknown_weather(sql, tour):
 
 def test_a_stale_hour_is_warned_of_however_late_in_the_tour(sql, tour):
     put(sql, "wind", 30, dict.fromkeys(PLACES, (10, 1)))
-    sql("DELETE FROM prao_internal.forecast_run")
-    sql(
-        "INSERT INTO prao_internal.forecast_run (variable, hour, issued_at) "
-        "SELECT id, prao_internal.hour_of(%s), %s FROM prao_internal.weather_window",
-        [at(30), at(-48)],
-    )
-    sql("UPDATE prao_internal.weather_window SET has_runs = true")
+    noted = "SELECT prao_internal.note_run(id, prao_internal.hour_of(%s), 0, %s) FROM prao_internal.weather_window"
+    sql(noted, [at(30), at(-48)])
     stale = [warning[:6] for warning in tour([1, 2, 4], [30 * 60], **WINDY).warnings if "is stale" in warning]
     assert stale == ["leg 2:"]
 
