@@ -26,10 +26,12 @@ $$;
 -- and it alone numbers both vertices and edges from 0.
 CREATE FUNCTION prao_internal.map_from_osm(drawn bigint[]) RETURNS boolean
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
-    SELECT coalesce(avg((ST_NPoints(geom) > 2)::integer) > 0.01
+    SELECT coalesce(
+        avg((ST_NPoints(geom) > 2)::integer) > 0.01
         OR bool_or(keywords && '{motorway,trunk,primary,secondary,tertiary,unclassified,residential,living_street,
                                  service,track,road,ferry}' OR array_to_string(keywords, ' ') ~ 'clazz_[0-9]')
-           AND NOT (EXISTS (SELECT FROM prao.vertex WHERE id = 0) AND EXISTS (SELECT FROM prao.edge WHERE id = 0)), false)
+           AND NOT (EXISTS (SELECT FROM prao.vertex WHERE id = 0) AND EXISTS (SELECT FROM prao.edge WHERE id = 0)),
+        false)
     FROM (SELECT geom, keywords FROM unnest(drawn) listed (id) JOIN prao.edge USING (id)
           UNION ALL (SELECT geom, keywords FROM prao.edge ORDER BY id LIMIT 5000)) sampled
 $$;
@@ -99,7 +101,8 @@ $$;
 CREATE FUNCTION prao_internal.map_closures(q prao_internal.query, hours integer, roads bigint[])
 RETURNS TABLE (blocker integer, hour integer, edges bigint[])
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
-    SELECT blocker, hour, array_agg(edge ORDER BY edge) FROM prao_internal.weather_closures(q, hours, roads) GROUP BY blocker, hour
+    SELECT blocker, hour, array_agg(edge ORDER BY edge)
+    FROM prao_internal.weather_closures(q, hours, roads) GROUP BY blocker, hour
 $$;
 
 -- How far past each limit the forecast is at these vertices, or NULL where there is none.

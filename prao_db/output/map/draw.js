@@ -60,7 +60,6 @@ function drawLines() {
   strokeClosed(paths.limit, "limit", 2.4);
   strokeClosed(pathsByRank(closedAt(view.time)), "closure", 2.4);
   stroke(paths.parking, colour("parking"), 12);
-  stroke(paths.direct, "#fff", 3.6, [5, 7]);
   stroke(paths.direct, colour("direct"), 1.8, [5, 7]);
   stroke(paths.route, "#fff", 8);
   stroke(paths.route, colour("ahead"), 5);

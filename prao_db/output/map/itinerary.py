@@ -43,7 +43,7 @@ def _road_rows(run: list[Step], depart_s: float) -> Iterator[dict[str, Any]]:
 def _arrival_row(leg: Leg, end: int, zone: tzinfo | None) -> dict[str, Any]:
     """No leg's risk covers the service time, so the row carries the warnings about it."""
     exposed = [("warning", printable(rezoned(text, zone))) for text in leg.route.warnings if " stands at stop " in text]
-    facts = [*exposed, *leg_facts(leg.route, zone, "worst", "slack")]
+    facts = [*exposed, *leg_facts(leg.route, zone, "worst", "slack", *["risk"] * bool(leg.route.unknown_s))]
     kind = "exposed" if exposed else "end"
     return _row(kind, f"Arrive at stop {end + 1}", leg.arrive_s, leg.service_s, end=end, facts=facts)
 

@@ -40,7 +40,7 @@ function takenBoxes() {
   const distinct = new Map(spots.map((spot) => [String(spot.map((length) => length >> 2)), spot]));
   return [
     ...controls,
-    ...endMarkers().map(({ spot, text }) => boxAround(spot, halfWidth(MARK_RADIUS, text) + 2, MARK_RADIUS + 2)),
+    ...endMarkers().map(({ spot, half }) => boxAround(spot, half + 2, MARK_RADIUS + 2)),
     ...scene.stops.map((stop) => boxAround(onScreen(stop), 8)),
     ...Array.from(distinct.values(), (spot) => boxAround(spot, 4)),
   ];

@@ -20,13 +20,27 @@ function drawDot([x, y], radius, fill, rim, text = "") {
 
 // Points that would hide one another share a marker, as the two ends of a round trip do.
 function endMarkers() {
-  const markers = [];
-  scene.ends.map(onScreen).forEach((spot, n) => {
-    const shared = markers.find((marker) => apart(marker.spot, spot) < 1.5 * MARK_RADIUS);
-    if (shared) shared.text += `, ${scene.marks[n]}`;
-    else markers.push({ spot, text: scene.marks[n], reached: n === 0 || scene.legs[n - 1]?.found });
+  const textOf = (ends) => {
+    const marks = ends.map((n) => scene.marks[n]);
+    return marks.length > 3 ? `${marks[0]} +${marks.length - 1}` : marks.join(", ");
+  };
+  const markerOf = (ends) => ({
+    ends,
+    spot: onScreen(scene.ends[ends[0]]),
+    text: textOf(ends),
+    half: halfWidth(MARK_RADIUS, textOf(ends)),
+    reached: ends[0] === 0 || scene.legs[ends[0] - 1]?.found,
   });
-  return markers;
+  const touch = (one, other) =>
+    Math.abs(one.spot[0] - other.spot[0]) < one.half + other.half - 4 && Math.abs(one.spot[1] - other.spot[1]) < 2 * MARK_RADIUS - 4;
+  const markers = [];
+  for (const n of scene.ends.keys()) {
+    let marker = markerOf([n]);
+    for (let hidden; (hidden = markers.findIndex((other) => touch(marker, other))) >= 0; )
+      marker = markerOf([...markers.splice(hidden, 1)[0].ends, ...marker.ends].sort((one, other) => one - other));
+    markers.push(marker);
+  }
+  return markers.sort((one, other) => one.ends[0] - other.ends[0]);
 }
 
 function drawMarkers() {

@@ -62,10 +62,7 @@ def _headline(trip: Route | Tour) -> Text:
 
 
 def words(trip: Route | Tour, legs: Sequence[Leg], zone: tzinfo | None) -> dict[str, Any]:
-    if isinstance(trip, Tour):
-        facts = _tour_facts(trip, legs, zone)
-    else:
-        facts = leg_facts(trip, zone, *_SUMMED_UP, "slack")
+    facts = _tour_facts(trip, legs, zone) if isinstance(trip, Tour) else leg_facts(trip, zone, *_SUMMED_UP, "slack")
     if wait_s := sum(leg.route.wait_s or 0 for leg in legs):
         facts.insert(1 + trip.found, ("waits", duration(wait_s)))
     if all(leg.direct.found for leg in legs) and (trip.found or isinstance(trip, Route)):

@@ -39,12 +39,14 @@ def test_the_itinerary_is_the_terminal_s_and_a_row_shows_its_place_and_time(db, 
     assert page.run("return view.x") == pytest.approx(page.run("return view.chosen.line[0][0] + scene.ends[1][0]") / 2)
     page.slide_to(3000)
     assert "Main Street" in page.run("return document.querySelector('[aria-current]').textContent")
-    assert page.run("return document.images.length") == 0
+    assert (page.run("return document.images.length"), page.text("credit")) == (0, "")
 
 
-def test_a_road_with_no_forecast_has_an_unknown_risk(valley, sql, show):
-    sql("DELETE FROM prao.forecast WHERE vertex IN (3, 4)")
-    assert show(3, 4, **STORM).rows()[0][4] == "unknown"
+def test_a_road_with_no_forecast_is_not_listed_as_safe(valley, sql, show):
+    sql("DELETE FROM prao.forecast WHERE vertex IN (1, 2)")
+    unknown, known, _ = show(1, 4, **STORM | {"depart_at": at(1)}).rows()
+    assert (unknown[4], unknown[1].endswith("forecast missing")) == ("unknown", True)
+    assert (known[4], known[1].endswith("forecast missing")) == ("0", False)
 
 
 def test_the_itinerary_follows_a_change_of_the_clocks(valley, show):
@@ -95,10 +97,10 @@ def test_the_credit_goes_to_roads_with_its_classes_or_with_bends(valley, sql, sc
     assert scene(1, 4)["fromOsm"]
 
 
-def test_a_generated_network_has_motorways_and_no_credit(db, show):
+def test_a_generated_network_has_motorways_and_no_credit(db, scene):
     db.generate_network("roads", 100, replace=True)
-    page = show(0, 99)
-    assert (page.text("credit"), "Main roads" in page.text("legend")) == ("", True)
+    drawn = scene(0, 99)
+    assert (drawn["fromOsm"], "2" in drawn["roads"]["ranks"]) == (False, True)
 
 
 def test_main_roads_are_told_by_class_or_else_by_speed(valley, sql, scene):
