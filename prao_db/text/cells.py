@@ -6,7 +6,7 @@ Where a spelling can be read two ways, the parser asks its caller what the rest 
 import math
 import re
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, time
 from decimal import Decimal
 from typing import TypeAlias
 
@@ -38,7 +38,15 @@ _CLOCK = re.compile(
     r"(?:T|,? +)(?P<hour>\d\d?)(?P<rest>(?::\d\d){0,2}(?:(?<=:\d\d:\d\d)[.,]\d+)?) ?(?P<half>AM|PM)?"
     r" ?(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?"
 )
+_SHORT_YEAR = re.compile(r"(\d\d?([/.-])(?:\d\d?|[A-Z]{3})\2)(\d\d)(?![\d:])")
 _TIME_HINT = "Write times like 2027-01-05T08:00+01:00."
+DATE_ORDERS = ("dmy", "mdy")
+ORDER_HINT = "Pass --date-order dmy or mdy (date_order in Python), or write dates like 2027-01-05."
+
+
+def check_date_order(order: str | None) -> None:
+    if order not in (None, *DATE_ORDERS):
+        raise InputError(f"the date order is {order!r}", "Give dmy if the day comes first, or mdy if the month does.")
 
 
 def decimal_marks(text: str) -> list[str]:
@@ -90,14 +98,20 @@ def shows_day_first(text: str) -> bool | None:
     return False if match and int(match[3]) > 12 else None
 
 
-def _split_date(text: str, day_first: DayFirst) -> tuple[str, str]:
+def _split_date(text: str, day_first: DayFirst, told: str | None) -> tuple[str, str]:
     """The leading date in ISO form, and the rest."""
+    if match := _SHORT_YEAR.match(text):
+        if not told:
+            raise InputError("has a year of two digits, so its parts could be in any order", ORDER_HINT)
+        text = f"{match[1]}20{match[3]}{text[match.end() :]}"
     if match := _YEAR_LAST.match(text):
         first, second = int(match[1]), int(match[3])
-        order = True if first == second else shows_day_first(text)
+        order = told == "dmy" if told else True if first == second else shows_day_first(text)
         if order is None and (order := day_first()) is None:
-            raise InputError("could have the day or the month first", _TIME_HINT)
+            raise InputError("could have the day or the month first", ORDER_HINT)
         day, month = (first, second) if order else (second, first)
+        if told and month > 12:
+            raise InputError(f"is not a date in the order {told}", "Check --date-order (date_order in Python).")
         return f"{match[4]}-{month:02}-{day:02}", text[match.end() :]
     for pattern in _DATES:
         if match := pattern.match(text):
@@ -118,16 +132,27 @@ def _iso_clock(text: str) -> str:
     return f"T{hour:02}{match['rest']}{'Z' if zone.isalpha() else zone}"
 
 
-def parse_time(text: str, day_first: DayFirst) -> datetime:
+def parse_clock(text: str, bare_hours: bool) -> time:
+    """A time of day. A bare `8` is one only where the caller knows that it counts hours."""
+    text = re.sub(r"^(\d\d|\d(?=H))H?(\d\d)$", r"\1:\2", text.upper().replace(".M.", "M"))
+    try:
+        if text.isdecimal() and not bare_hours:
+            raise ValueError(text)
+        return time.fromisoformat(_iso_clock(f"T{text.removesuffix('H')}"))
+    except ValueError:
+        raise InputError("is not a time of day", "Write it like 08:30, from 00:00 to 23:59.") from None
+
+
+def parse_time(text: str, day_first: DayFirst, date_order: str | None = None) -> datetime:
     """Naive where the text has no offset: which zone that means is the caller's rule."""
     text = text.upper()
     if decimal_marks(text):
         # A count of days or seconds, from an epoch and in a zone that the file does not state.
         raise InputError("is a bare number, not a time", f"Format the column as dates. {_TIME_HINT}")
     try:
-        if re.match(r"\d{8}T", text):
+        if re.match(r"\d{8}[T ]|\d{4}-?W", text):
             return datetime.fromisoformat(text)
-        date, clock = _split_date(text, day_first)
+        date, clock = _split_date(text, day_first, date_order)
         return datetime.fromisoformat(date + (clock and _iso_clock(clock)))
     except InputError:
         raise

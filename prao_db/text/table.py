@@ -1,4 +1,4 @@
-"""The one reader for CSV files, as people and spreadsheets save them.
+"""The one reader for tables, as people and spreadsheets save them: CSV files, workbooks and frames.
 
     table = Table(path, {"source": ["from"], "target": ["to"], "name": []}, required=[["source", "target"]])
     for row in table:
@@ -8,36 +8,35 @@ A fault of the file raises InputError from `Table` or its iterator. A fault of o
 when a cell is read, so a caller can report that row and go on.
 """
 
-import codecs
-import csv
-import io
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
+from decimal import Decimal
 from functools import cached_property
-from itertools import islice
-from pathlib import Path
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from ..base.errors import InputError
-from .cells import decimal_marks, parse_integer, parse_number, parse_time, shows_day_first
+from ..base.errors import InputError, PraoWarning
+from .cells import (
+    check_date_order,
+    decimal_marks,
+    parse_clock,
+    parse_integer,
+    parse_number,
+    parse_time,
+    shows_day_first,
+)
+from .decoding import decode
+from .delimited import Delimited
+from .sheet import Sheet, Unreadable, Value
+from .workbook import Workbook, is_workbook
 
 Cell = TypeVar("Cell")
 
-_SEPARATORS = ",;\t|"
 _HEADER_WITHIN_LINES = 100
-_LONGEST_CELL = 2**26
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 def heading_key(heading: str) -> str:
@@ -45,140 +44,172 @@ def heading_key(heading: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", heading).casefold())
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    if re.match(rb"([^\0]\0){4}", data):
-        return "utf-16-le"
-    return "utf-16-be" if re.match(rb"(\0[^\0]){4}", data) else None
-
-
 def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
     """A file's text: in the encoding that it marks, else the one given, else UTF-8."""
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}", "Check the path.") from None
-    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError(f"{path} is a workbook or an archive, not text", "Unpack it, or save it as CSV.")
-    encoding = _marked_encoding(data) or encoding or "utf-8"
-    try:
-        return data.decode(encoding)
-    except LookupError:
-        raise InputError(f"{encoding!r} is not an encoding", "Name one such as cp1252 or utf-8.") from None
-    except UnicodeDecodeError as error:
-        line = len((data[: error.start].decode(encoding, "replace") + ".").splitlines())
-        raise InputError(
-            f"{path}, line {line}: the byte 0x{data[error.start]:02x} is not {encoding} text",
-            "Save the file as UTF-8, or name its encoding, as in --encoding cp1252 for Western Windows.",
-        ) from None
+    return decode(path, encoding)[0]
+
+
+class _Header(NamedTuple):
+    line: int
+    separator: str
+    cells: list[str]
+    found: dict[str, int]
 
 
 class Table:
-    """A CSV file with its header found. It can be iterated more than once.
+    """A table with its header found. It can be iterated more than once.
 
     `aliases` gives each column's name and its other headings, the preferred first. The header is the
     first line that has all the columns of any one set in `required`. Then `columns` holds the names
-    found, and `others` the remaining headings, by which their cells can be read too.
+    found, and `others` the remaining headings, by which their cells can be read too. So can those of
+    `unnamed`, which have no heading. An `ignored` heading is in none of them.
     """
 
     def __init__(
         self,
-        path: str | os.PathLike[str],
+        path: str | os.PathLike[str] | Sheet,
         aliases: Mapping[str, Sequence[str]],
         required: Sequence[Sequence[str]],
         encoding: str | None = None,
+        *,
+        sheet: str | None = None,
+        date_order: str | None = None,
+        ignored: Collection[str] = (),
     ) -> None:
-        self.path = os.fspath(path)
-        # Held as UTF-8, since StringIO would take four bytes a character.
-        self._data = read_text(path, encoding).replace("\0", "").encode()
-        # A line's geometry can be longer than the csv module's default limit.
-        csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
-        self.header_line, self._separator, self._headings, found = self._find_header(aliases, required)
+        check_date_order(date_order)
+        self._date_order, self._required = date_order, required
+        skipped = set(map(heading_key, ignored))
+        self._wanted = {
+            name: [key for key in map(heading_key, (name, *others)) if key not in skipped]
+            for name, others in aliases.items()
+        }
+        self._source = path if isinstance(path, Sheet) else self._open(os.fspath(path), encoding, sheet)
+        self.path = self._source.name
+        self.header_line, self.separator, self._header, found = self._find_header(self._source)
+        self._headings = [cell.strip() for cell in self._header]
         self.columns = frozenset(found)
+        width = len(self._headings)
+        if isinstance(self._source, Sheet):
+            width = max(len(cells) for _, cells in self._source.rows)
+        keys = [heading_key(heading) for heading in self._headings]
+        named = {place: heading for place, heading in enumerate(self._headings) if heading}
+        self._width = max(named, default=0) + 1
         others = {
-            heading: place for place, heading in enumerate(self._headings) if heading and place not in found.values()
+            heading: place
+            for place, heading in named.items()
+            if place not in found.values() and keys[place] not in skipped
         }
         self.others = tuple(others)
-        self._places = others | found
-        keys = [heading_key(heading) for heading in self._headings]
-        for name, place in self._places.items():
+        for name, place in (others | found).items():
             if (keys.count(keys[place]) if name in found else self._headings.count(name)) > 1:
                 raise InputError(
                     f"{self.path}, line {self.header_line}: two columns are named {self._headings[place]!r}",
                     "Rename or remove one.",
                 )
+        unnamed = {f"column {n + 1}": n for n in range(width) if n not in named and f"column{n + 1}" not in skipped}
+        self.unnamed = tuple(unnamed)
+        self._places = unnamed | others | found
         self._day_orders: dict[int, set[bool | None]] = {}
+        self._texts: dict[int, set[str]] = {}
 
     def heading(self, column: str) -> str:
         """The column's heading as the file spells it."""
-        return self._headings[self._places[column]] if column in self._places else column
+        place = self._places.get(column, self._width)
+        return (place < self._width and self._headings[place]) or column
 
     def texts(self, column: str) -> set[str]:
         """What the column's cells hold, as far as the file can be read."""
         place = self._places[column]
-        texts: set[str] = set()
+        if place not in self._texts:
+            self._texts[place] = {cell.strip() for cell in self._cells(place)} - {""}
+        return self._texts[place]
+
+    def _cells(self, place: int) -> Iterator[str]:
         with suppress(InputError):
-            texts.update(cells[place].strip() for _, cells in self._records() if place < len(cells))
-        return texts - {""}
+            yield from (cells[place] for _, cells in self.records() if place < len(cells))
 
-    def _lines(self) -> Iterator[str]:
-        return io.TextIOWrapper(io.BytesIO(self._data), encoding="utf-8", newline="")
+    def _open(self, path: str, encoding: str | None, title: str | None) -> Sheet | Delimited:
+        if is_workbook(path):
+            return self._choose_sheet(path, Workbook(path), title)
+        text = Delimited(path, encoding)
+        if title is not None:
+            raise InputError(f"{path} is not a workbook, so it has no sheet {title!r}", "Leave --sheet out.")
+        return text
 
-    def _find_header(
-        self, aliases: Mapping[str, Sequence[str]], required: Sequence[Sequence[str]]
-    ) -> tuple[int, str, list[str], dict[str, int]]:
-        if not self._data.strip():
-            raise InputError(f"{self.path} is empty", "Check the export that made it.")
-        wanted = {name: [heading_key(alias) for alias in (name, *others)] for name, others in aliases.items()}
+    def _choose_sheet(self, path: str, book: Workbook, title: str | None) -> Sheet:
+        """Unless one is named, the only one that has the columns."""
+        if not book.titles:
+            raise InputError(f"{path} is empty", "Check the export that made it.")
+        hint = f"Name one with --sheet (sheet in Python), or save it alone: {', '.join(map(repr, book.titles))}."
+        if title is not None:
+            for each in book.titles:
+                if each.strip().casefold() == str(title).strip().casefold():
+                    return book.sheet(each)
+            raise InputError(f"{path} has no sheet {title!r} with anything in it", hint)
+        if len(book.titles) == 1:
+            return book.sheet(book.titles[0])
+        fitting, faults = {}, []
+        for each in book.titles:
+            try:
+                self._find_header(sheet := book.sheet(each))
+                fitting[each] = sheet
+            except InputError as error:
+                faults.append(error)
+        if not fitting:
+            raise InputError("; ".join(fault.message for fault in faults), faults[0].hint)
+        if len(fitting) > 1 or book.hidden & fitting.keys():
+            listed = ", ".join(repr(each) + " (hidden)" * (each in book.hidden) for each in fitting)
+            raise InputError(f"{path} does not show which sheet is meant: the columns needed are in {listed}", hint)
+        ((chosen, sheet),) = fitting.items()
+        passed = ", ".join(repr(each) for each in book.titles if each != chosen)
+        warnings.warn(f"{path}: read the sheet {chosen!r}, and not {passed}", PraoWarning, stacklevel=1)
+        return sheet
+
+    def _find_header(self, source: Sheet | Delimited) -> _Header:
+        readings: Iterable[tuple[int, Mapping[str, list[str]]]]
+        if isinstance(source, Sheet):
+            readings = ((line, {source.separator: cells}) for line, cells in source.rows[:_HEADER_WITHIN_LINES])
+        else:
+            readings = source.first_lines(_HEADER_WITHIN_LINES)
         candidates = []
-        for line, text in enumerate(islice(self._lines(), _HEADER_WITHIN_LINES), 1):
-            for separator in _SEPARATORS:
-                cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
-                headings = [cell.strip() for cell in cells]
-                keys = [heading_key(heading) for heading in headings]
-                found = {
-                    name: places[0]
-                    for name, spellings in wanted.items()
-                    if (places := [keys.index(key) for key in spellings if key in keys])
-                }
-                candidates.append((line, separator, headings, found))
-            best = max(candidates[-len(_SEPARATORS) :], key=lambda candidate: len(candidate[3]))
-            if any(best[3].keys() >= set(names) for names in required):
+        for line, by_separator in readings:
+            headers = (_Header(line, separator, cells, self._match(cells)) for separator, cells in by_separator.items())
+            candidates.append(best := max(headers, key=lambda header: len(header.found)))
+            if any(best.found.keys() >= set(names) for names in self._required):
                 return best
-        line, _, headings, _ = max(candidates, key=lambda candidate: len(candidate[3]))
+        best = max(candidates, key=lambda header: len(header.found))
+        headings = ", ".join(cell.strip() for cell in best.cells)
         raise InputError(
-            f"{self.path} has no header with the columns needed; line {line} has {', '.join(headings)[:200]!r}",
-            f"Name the columns {'; or '.join(', '.join(names) for names in required)}.",
+            f"{source.name} has no header with the columns needed; line {best.line} has {headings[:200]!r}",
+            f"Name the columns {'; or '.join(', '.join(names) for names in self._required)}.",
         )
 
-    def _records(self) -> Iterator[tuple[int, list[str]]]:
-        """The line and cells of each row below the header that is not blank."""
-        lines = islice(self._lines(), self.header_line, None)
-        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True, strict=True)
-        line = self.header_line + 1
-        try:
-            for cells in reader:
-                if "".join(cells).strip() not in ("", "```", "\x1a"):
-                    yield line, cells
-                line = self.header_line + reader.line_num + 1
-        except csv.Error as error:
-            raise InputError(
-                f"{self.path}, line {line}: the quotes do not pair up ({error})",
-                'Close the quote, and write a quote inside a cell as "". The file may have been cut short.',
-            ) from None
+    def _match(self, headings: list[str]) -> dict[str, int]:
+        keys = [heading_key(heading) for heading in headings]
+        return {
+            name: places[0]
+            for name, spellings in self._wanted.items()
+            if (places := [keys.index(key) for key in spellings if key in keys])
+        }
+
+    def records(self) -> Iterator[tuple[int, list[str]]]:
+        """The line and cells of each row below the header. A file's blank rows are left out."""
+        if isinstance(self._source, Sheet):
+            return (row for row in self._source.rows if row[0] > self.header_line)
+        return self._source.records(self.header_line, self.separator)
 
     def __iter__(self) -> Iterator["Row"]:
-        width = max(self._places.values()) + 1
-        widest, narrowest = 0, width
-        unended_line = 0 if self._data.endswith((b"\n", b"\r")) else len(self._data.splitlines())
-        for line, cells in self._records():
+        if isinstance(self._source, Sheet):
+            yield from (Row(self, line, cells, None) for line, cells in self.records())
+            return
+        width = self._width
+        widest, narrowest, unended_line = 0, width, self._source.unended_line()
+        for line, cells in self.records():
             count, fault = len(cells), None
             # Some programs end every row with a separator, so the first row may set a greater width.
             widest = widest or max(count, len(self._headings))
             if count > widest or (count > width and "".join(cells[width:]).strip()):
-                fault = f"Put quotes round any cell that holds {self._separator!r}."
+                fault = f"Put quotes round any cell that holds {self.separator!r}."
             elif count < narrowest and line == unended_line:
                 fault = "The file seems to have been cut short. If it is whole, end it with a line break."
             narrowest = min(narrowest, count)
@@ -186,31 +217,31 @@ class Table:
 
     @cached_property
     def _marks_shown(self) -> dict[int, set[str]]:
-        """For each column, the decimal marks of the numbers that can be read only one way."""
+        """For each column, the decimal marks of the typed numbers that can be read only one way."""
         shown: dict[int, set[str]] = {}
-        for _, cells in self._records():
+        for _, cells in self.records():
             for place, cell in enumerate(cells):
-                if ("." in cell or "," in cell) and len(marks := decimal_marks(_normalised(cell))) == 1:
+                typed = ("." in cell or "," in cell) and not isinstance(cell, Value)
+                if typed and len(marks := decimal_marks(_normalised(cell))) == 1:
                     shown.setdefault(place, set()).update(marks)
         return shown
 
     @cached_property
     def _commas_only_separate(self) -> bool:
-        return self._separator == "," and b'"' not in self._data
+        return self.separator == "," and isinstance(self._source, Delimited) and not self._source.has_quotes()
 
     def _decimal_mark(self, place: int, text: str) -> str | None:
         if self._commas_only_separate:
             return "."
         marks = self._marks_shown.get(place) or set().union(*self._marks_shown.values())
-        if not marks and "." in text and self._separator != ";":
+        if not marks and "." in text and self.separator != ";":
             # Semicolons are the sign of a locale in which 1.234 is over a thousand.
             return "."
         return next(iter(marks)) if len(marks) == 1 else None
 
     def _day_first(self, place: int) -> bool | None:
         if place not in self._day_orders:
-            texts = {cells[place] for _, cells in self._records() if place < len(cells)}
-            self._day_orders[place] = {shows_day_first(_normalised(text)) for text in texts} - {None}
+            self._day_orders[place] = {shows_day_first(_normalised(text)) for text in set(self._cells(place))} - {None}
         orders = self._day_orders[place]
         return next(iter(orders)) if len(orders) == 1 else None
 
@@ -237,36 +268,75 @@ class Row:
         """An error to raise, which names the file and this line."""
         return InputError(f"{self.origin()}: {message}", hint)
 
-    def text(self, column: str) -> str:
-        """The cell, trimmed. Empty where the row or the file lacks it."""
+    def cell(self, column: str) -> str:
+        """The cell as it stands, which may be `Unreadable`. Empty where the row or the file lacks it."""
         if self._fault:
-            width = max(self._table._places.values()) + 1
-            raise self.error(f"the row has {len(self._cells)} cells and the header {width}", self._fault)
+            raise self.error(f"the row has {len(self._cells)} cells and the header {self._table._width}", self._fault)
         place = self._table._places.get(column)
-        if place is None or place >= len(self._cells):
-            return ""
-        return unicodedata.normalize("NFC", self._cells[place].strip())
+        return "" if place is None or place >= len(self._cells) else self._cells[place]
 
-    def _parsed(self, column: str, parse: Callable[[str, int], Cell]) -> Cell:
+    def text(self, column: str) -> str:
+        """The cell, trimmed."""
+        cell, table = self.cell(column), self._table
+        if isinstance(cell, Unreadable):
+            raise self.error(f"{table.heading(column)} {f'{cell[:60]!r} ' * bool(cell)}{cell.cause}", cell.hint)
+        if cell and (place := table._places[column]) < table._width:
+            heading = table._header[place]
+            if heading and isinstance(heading, Unreadable):
+                message = f"{table.path}, line {table.header_line}: the heading {heading[:60]!r} {heading.cause}"
+                raise InputError(message, heading.hint)
+        return unicodedata.normalize("NFC", cell.strip())
+
+    def value(self, column: str) -> Any:
+        """What a workbook or a frame holds there, or else the text."""
+        text, cell = self.text(column), self.cell(column)
+        return cell.value if isinstance(cell, Value) else text
+
+    def _parsed(self, column: str, parse: Callable[[str], Cell]) -> Cell:
         text = _normalised(self.text(column))
         if not text:
             raise self.error(f"{self._table.heading(column)} is empty", "Fill it in, or remove the row.")
         try:
-            return parse(text, self._table._places[column])
+            return parse(text)
         except InputError as error:
             raise self.error(f"{self._table.heading(column)} {text[:60]!r} {error.message}", error.hint) from None
 
-    def number(self, column: str) -> float:
-        """A finite number. An empty cell is an error, so test `text` first where one is allowed."""
-        mark = self._table._decimal_mark
-        return self._parsed(column, lambda text, place: parse_number(text, lambda: mark(place, text)))
+    def _mark(self, column: str, text: str) -> str | None:
+        if isinstance(self.cell(column), Value):
+            return "."
+        return self._table._decimal_mark(self._table._places[column], text)
+
+    def number(self, column: str, unit: str = "") -> float:
+        """A finite number, less any `unit` after it. An empty cell is an error, so test `text` first if allowed."""
+        return self._parsed(
+            column, lambda text: parse_number(text.removesuffix(unit).rstrip(), lambda: self._mark(column, text))
+        )
+
+    def share(self, column: str, in_percent: bool = False) -> float:
+        """0.9 for `0.9` and `90%`, or `in_percent` for `90`."""
+        number = self.number(column, "%")
+        in_percent |= _normalised(self.text(column)).endswith("%")
+        return float(Decimal(repr(number)).scaleb(-2)) if in_percent else number
 
     def integer(self, column: str) -> int:
         """A whole number that fits a bigint."""
-        mark = self._table._decimal_mark
-        return self._parsed(column, lambda text, place: parse_integer(text, lambda: mark(place, text)))
+        if isinstance(cell := self.cell(column), Value) and re.fullmatch(r"-?[\d.]+e\+\d+", cell):
+            raise self.error(
+                f"{self._table.heading(column)} {float(cell):.0f} is a float too long to be exact, and may be rounded",
+                "Keep such ids as text, or in a frame as Int64.",
+            )
+        return self._parsed(column, lambda text: parse_integer(text, lambda: self._mark(column, text)))
 
-    def time(self, column: str) -> datetime:
-        """A date and time, naive where the cell has no offset."""
-        day_first = self._table._day_first
-        return self._parsed(column, lambda text, place: parse_time(text, lambda: day_first(place)))
+    def time(self, column: str, clock_column: str | None = None) -> datetime:
+        """A date and time, naive where it has no offset. With `clock_column`, the first gives only the date."""
+        table, when = self._table, self.value(column)
+        if not isinstance(when, datetime):
+            when = self._parsed(
+                column,
+                lambda text: parse_time(text, lambda: table._day_first(table._places[column]), table._date_order),
+            )
+        if clock_column is not None:
+            bare_hours = bool(re.search("(hour|hr)(utc|gmt|local)?$", heading_key(table.heading(clock_column))))
+            clock = self._parsed(clock_column, lambda text: parse_clock(text, bare_hours))
+            return datetime.combine(when.date(), clock, clock.tzinfo or when.tzinfo)
+        return when

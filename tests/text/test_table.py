@@ -12,10 +12,10 @@ EXPECTED = [(1, datetime(2027, 1, 15, 8), 1234.5, "Brücke"), (3000, datetime(20
 
 @pytest.fixture
 def table(tmp_path):
-    def make(content, encoding=None):
+    def make(content, encoding=None, **options):
         path = tmp_path / "table.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return Table(path, COLUMNS, [["id"]], encoding)
+        return Table(path, COLUMNS, [["id"]], encoding, **options)
 
     return make
 
@@ -59,10 +59,44 @@ def test_a_file_reads_the_same_however_it_was_saved(table, content):
     assert cells(table(content)) == EXPECTED
 
 
-def test_a_code_page_is_never_guessed(table):
-    with pytest.raises(InputError, match=r"line 2: the byte 0xfc(.|\n)*--encoding"):
-        table(CLEAN.encode("cp1252"))
+def test_a_cell_that_depends_on_the_code_page_is_never_guessed(table):
+    with pytest.raises(InputError, match=r"line 2: name 'Brücke' is not UTF-8(.|\n)*--encoding"):
+        cells(table(CLEAN.encode("cp1252")))
     assert cells(table(CLEAN.encode("cp1252"), "cp1252")) == EXPECTED
+
+
+def test_a_code_page_is_read_where_it_makes_no_difference(table):
+    (row,) = table("id,name,temp (°C),Höhe\n1,Zürich,1\xa0200.5,7\n".encode("cp1252"))
+    assert row.number("temp (°C)") == 1200.5
+    with pytest.raises(InputError, match="line 1: the heading 'Höhe' is not UTF-8"):
+        row.number("Höhe")
+
+
+def test_the_date_order_settles_what_the_file_does_not(table):
+    def days(order, *texts):
+        return [
+            row.time("valid_at") for row in table("id,time\n" + "".join(f"1,{t}\n" for t in texts), date_order=order)
+        ]
+
+    assert days("mdy", "1/5/2027 9:00", "1/5/27 9:00") == [datetime(2027, 1, 5, 9)] * 2
+    assert days("dmy", "1/5/2027", "1-May-27", "2027-05-01") == [datetime(2027, 5, 1)] * 3
+    for order, text, cause in [
+        (None, "1/5/2027", "--date-order"),
+        (None, "15/01/27", "--date-order"),
+        ("mdy", "15/1/2027", "not a date in the order mdy"),
+        ("ymd", "2027-01-05", "the date order is 'ymd'"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            days(order, text)
+
+
+def test_a_time_of_day_joins_its_date(table):
+    good, bad = ["08:30", "8:30:00", "8:30 a.m.", "8h30", "0830"], ["8", "8.30", "24:00", "830", ""]
+    rows = list(table("id,time,clock\n" + "".join(f"1,2027-01-05,{text}\n" for text in good + bad)))
+    assert {row.time("valid_at", "clock") for row in rows[: len(good)]} == {datetime(2027, 1, 5, 8, 30)}
+    for row in rows[len(good) :]:
+        with pytest.raises(InputError, match=r"not a time of day|clock is empty"):
+            row.time("valid_at", "clock")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,33 @@
+"""Which of a table's columns give its time: one, or a date and a time of day."""
+
+import re
+from collections.abc import Sequence
+
+from .table import Table, heading_key
+
+_CLOCK = re.compile(r"(?i)\d\d?(:\d\d|h| ?[ap]\.?m).*|\d{1,4}([.,]\d+)?")
+_HAS_CLOCK = re.compile(r"(?i)\d:\d|\d ?[ap]m|\dT\d")
+_MIDNIGHT = re.compile(r"(?i)[T ](0?0:00(:00(\.0+)?)? ?(Z|[+-][\d:]+)?|12:00(:00)? ?AM)$")
+
+
+def holds_dates(table: Table, column: str) -> bool:
+    """With no time of day. Exports add midnight to a date, which only a heading can tell from a real one."""
+    texts = table.texts(column)
+    if re.search("(date|day)(utc|gmt|local)?$", heading_key(table.heading(column))):
+        texts = {_MIDNIGHT.sub("", text) for text in texts}
+    return bool(texts) and not any(map(_HAS_CLOCK.search, texts)) and not holds_clocks(table, column)
+
+
+def holds_clocks(table: Table, column: str) -> bool:
+    """Mostly, so that one bad cell is the fault of its row alone."""
+    texts = table.texts(column)
+    return 2 * sum(bool(_CLOCK.fullmatch(text)) for text in texts) >= len(texts) > 0
+
+
+def date_and_clock(table: Table, columns: Sequence[str]) -> tuple[str, str] | None:
+    """The arguments of `Row.time`, if the first of these columns is half of a time and just one other completes it."""
+    if len(columns) < 2:
+        return None
+    dates = [column for column in columns if holds_dates(table, column)]
+    clocks = [column for column in columns if holds_clocks(table, column)]
+    return (dates[0], clocks[0]) if len(dates) == len(clocks) == 1 and columns[0] in dates + clocks else None
