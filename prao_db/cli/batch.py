@@ -6,17 +6,19 @@ from collections import Counter
 from ..base.errors import PraoError
 from . import route_flags as flags
 from .common import database
+from .table_flags import add_table_flags
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--batch",
         metavar="FILE",
-        help="route each row of a CSV file, with the columns source and target (or source_lon, source_lat "
-        "and so on), and any of id, depart_at, avoid, avoid_weather, alpha, wait, cautious, avoid_area, "
-        "margin, stop_at, height, width, length, weight, axle_load and tunnel_code",
+        help="route each row of a CSV or .xlsx file, with the columns source and target (or source_lon, source_lat "
+        "and so on), and any of id, depart_at (or date and time), timezone, avoid, avoid_weather, alpha, wait, "
+        "cautious, avoid_area, margin, stop_at, height, width, length, weight, axle_load and tunnel_code",
     )
     parser.add_argument("--encoding", help="of a batch file that is not Unicode, such as cp1252")
+    add_table_flags(parser)
     parser.add_argument(
         "--ignore-column",
         action="append",
@@ -33,8 +35,9 @@ def route(arguments: argparse.Namespace) -> int:
     if arguments.depart_at is not None:
         given["depart_at"] = depart_at
     with database(arguments) as db:
+        reading = {name: getattr(arguments, name) for name in ("encoding", "sheet", "date_order")}
         trips = db.route_batch(
-            arguments.batch, encoding=arguments.encoding, progress=True, ignore_columns=arguments.ignore_column, **given
+            arguments.batch, progress=True, ignore_columns=arguments.ignore_column, **reading, **given
         )
         flags.show(db.export(trips, arguments.format, zone=depart_at.tzinfo))
     statuses: Counter[str] = Counter()

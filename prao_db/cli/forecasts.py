@@ -8,6 +8,7 @@ from time import monotonic, sleep
 from ..base.errors import InputError, PraoError
 from ..forecasts.options import ACCUMULATIONS, DEFAULT_FIELDS, DEFAULT_QUOTA, FETCH_DISTANCE_KM, Options
 from .common import Commands, add_command, database, duration_argument, time_argument
+from .table_flags import add_table_flags
 
 
 def register(commands: Commands) -> None:
@@ -55,7 +56,7 @@ def _load_parser(sources: Commands) -> argparse.ArgumentParser:
         sources,
         "load",
         _load,
-        "load CSV, GRIB, NetCDF or saved Open-Meteo files as one source",
+        "load CSV, .xlsx, GRIB, NetCDF or saved Open-Meteo files as one source",
         "prao forecast load stations.csv --timezone Europe/Vienna",
         "prao forecast load gfs.t06z.* --field wind --field precipitation --hours 48",
     )
@@ -80,8 +81,9 @@ def _load_parser(sources: Commands) -> argparse.ArgumentParser:
         metavar="GB",
         help="the most that archives may unpack to (default: %(default)s)",
     )
-    parser.add_argument("--timezone", metavar="ZONE", help="of CSV times with no offset: UTC, Europe/Vienna, ...")
+    parser.add_argument("--timezone", metavar="ZONE", help="of a table's times with no offset: UTC, Europe/Vienna, ...")
     parser.add_argument("--encoding", help="of a CSV file that is not Unicode, such as cp1252")
+    add_table_flags(parser)
     return parser
 
 
@@ -112,7 +114,8 @@ def _fetch_parser(sources: Commands) -> argparse.ArgumentParser:
 
 def _load(arguments: argparse.Namespace) -> None:
     names = "fields level variable source_unit hours confidence accumulation max_distance_km timezone encoding"
-    options = {name: getattr(arguments, name) for name in (*names.split(), "force", "leave_out", "max_unpacked_gb")}
+    names += " force leave_out max_unpacked_gb sheet date_order"
+    options = {name: getattr(arguments, name) for name in names.split()}
     start = time_argument(arguments.start, "--start") if arguments.start else None
     with database(arguments) as db:
         print(db.load_forecast(arguments.files, **options, start=start, progress=True))

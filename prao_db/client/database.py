@@ -13,7 +13,6 @@ from psycopg.conninfo import make_conninfo
 
 from .. import __version__
 from ..base.errors import InputError, PraoError, PraoWarning
-from ..base.progress import progress_bar
 from ..engine import BUILD, COMPILED, Engine
 from ..forecasts.hours import LONGEST_WINDOW_HOURS, hour_of
 from ..forecasts.options import DEFAULT_FIELDS, DEFAULT_QUOTA, FETCH_DISTANCE_KM, Options, check_count, name_list
@@ -33,7 +32,6 @@ from .request import (
     Request,
     gathered,
     obstacles_to_check,
-    one_of_many,
     psql_variable,
     trip_request,
     with_options,
@@ -51,6 +49,7 @@ if TYPE_CHECKING:
     from ..networks.network import Network
     from ..output.exports import Results
     from ..output.records import BatchTrip
+    from .frame_results import TripResults
 
 
 class Database:
@@ -115,26 +114,25 @@ class Database:
         return route
 
     def route_many(
-        self, trips: Iterable[Mapping[str, Any] | Sequence[Place]], *, progress: bool = False, **shared: Any
-    ) -> list[Route | PraoError]:
-        """Route each trip: a (source, target) pair, or a mapping of `route`'s arguments laid over `shared`.
+        self,
+        trips: Iterable[Mapping[str, Any] | Sequence[Place]] | Any,
+        *,
+        progress: bool = False,
+        ignore_columns: Iterable[str] = (),
+        date_order: str | None = None,
+        timezone: str | None = None,
+        **shared: Any,
+    ) -> "TripResults[Route | PraoError]":
+        """Route each (source, target) pair, mapping of `route`'s arguments laid over `shared`, or row of a frame.
 
-        A trip with bad input gives its error in its place, and the others go on.
+        A trip with bad input gives its error in its place, and the others go on. The list has a `to_frame` method.
+        Columns and the other arguments are described in docs/batches.md.
         """
-        listed = list(trips)
-        results: list[Route | PraoError] = []
-        with progress_bar(progress, "routing", "trips", len(listed)) as bar:
-            for trip in listed:
-                try:
-                    results.append(self._route(one_of_many(trip, shared)))
-                except PraoError as error:
-                    if not isinstance(error, InputError) and error.sqlstate != "54000":
-                        raise
-                    results.append(error)
-                bar.update()
-        for warning in dict.fromkeys(w for result in results if isinstance(result, Route) for w in result.warnings):
-            warnings.warn(warning, PraoWarning, stacklevel=2)
-        return results
+        from .batch import route_many
+        from .trip_rows import Reading
+
+        reading = Reading(words(ignore_columns, "ignore_columns"), date_order, timezone)
+        return route_many(self._route, trips, reading, shared, progress)
 
     def explain(self, source: Place, target: Place, **arguments: Any) -> list[Obstacle]:
         """What the obstacle-free fastest route would meet. Takes the arguments of `route`."""
@@ -217,19 +215,21 @@ class Database:
         encoding: str | None = None,
         progress: bool = False,
         ignore_columns: Iterable[str] = (),
+        sheet: str | None = None,
+        date_order: str | None = None,
+        timezone: str | None = None,
         **shared: Any,
-    ) -> "list[BatchTrip]":
-        """Route each row of a CSV file, with `route`'s arguments in `shared` as the defaults.
+    ) -> "TripResults[BatchTrip]":
+        """Route each row of a CSV or .xlsx file, with `route`'s arguments in `shared` as the defaults.
 
         Each item has the row's `line` and `id`, and a `result` that is a `Route` or that row's error. A column
         that is not read and may hold an obstacle or the departure is an error, unless it is in `ignore_columns`.
         """
         from .batch import route_batch
+        from .trip_rows import Reading
 
-        shared = gathered(shared)
-        timed: dict[str, Any] = shared | {"depart_at": shared.get("depart_at") or datetime.now(UTC)}
-        route_many = partial(self.route_many, progress=progress, **timed)
-        return route_batch(path, encoding, words(ignore_columns, "ignore_columns"), shared, route_many)
+        reading = Reading(words(ignore_columns, "ignore_columns"), date_order, timezone, encoding, sheet)
+        return route_batch(self._route, path, reading, shared, progress)
 
     def write_map(self, path: str | os.PathLike[str], source: Place, target: Place, **arguments: Any) -> Route:
         """Route a trip, and write it as one HTML page that works offline. Takes the arguments of `route`.
@@ -438,8 +438,10 @@ class Database:
         layer: str | None = None,
         crs: str | None = None,
         encoding: str | None = None,
+        sheet: str | None = None,
+        date_order: str | None = None,
     ) -> ClosureSummary:
-        """Load CSV, a polygon file, Weather Service GeoJSON or CAP, in place of what the same `feed` held before.
+        """Load a table, a polygon file, Weather Service GeoJSON or CAP, in place of what the same `feed` held before.
 
         The feed is the file's full path unless named. The arguments are described in docs/closures.md.
         """
@@ -447,7 +449,8 @@ class Database:
         from ..networks.closures.loader import load
         from ..networks.readers.files import existing_path
 
-        found = read_closures(existing_path(path), timezone, words(events, "events"), layer, crs, encoding)
+        named = words(events, "events")
+        found = read_closures(existing_path(path), timezone, named, layer, crs, encoding, sheet, date_order)
         found.closures = [closure._replace(keyword=closure.keyword or keyword) for closure in found.closures]
         with self._session.transaction() as connection:
             summary = load(connection, feed or os.path.abspath(path), found)
@@ -510,8 +513,10 @@ class Database:
         force: bool = False,
         leave_out: float = Options.leave_out,
         max_unpacked_gb: float = Options.max_unpacked_gb,
+        sheet: str | None = None,
+        date_order: str | None = None,
     ) -> ForecastSummary:
-        """Load CSV, GRIB, NetCDF or saved Open-Meteo files, folders or archives as one source: all of it or none.
+        """Load tables, GRIB, NetCDF or saved Open-Meteo files, folders or archives as one source: all of it or none.
 
         The arguments are the options of `prao forecast load`, described in docs/forecasts.md.
         """
@@ -531,6 +536,8 @@ class Database:
             encoding=encoding,
             leave_out=leave_out,
             max_unpacked_gb=max_unpacked_gb,
+            sheet=sheet,
+            date_order=date_order,
         )
         paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(each) for each in path]
         with open_forecast(paths, options, progress) as read:

@@ -1,4 +1,4 @@
-"""The columns of a trips file that are not read. None may hide an obstacle or the departure."""
+"""The columns of a table of trips that are not read. None may hide an obstacle or the departure."""
 
 import re
 import warnings
@@ -6,21 +6,25 @@ from collections.abc import Collection
 from difflib import get_close_matches
 
 from ..base.errors import InputError, PraoWarning
+from ..text.sheet import SPREADSHEET_ERROR
 from ..text.table import Table, heading_key
 
-_OBSTACLE_COLUMNS = ("avoid", "avoid_weather", "avoid_area", "alpha", "cautious", "wait")
+_OBSTACLE_COLUMNS = ("avoid", "avoid_weather", "avoid_area", "alpha", "cautious", "wait", "margin")
 _OBSTACLE_HEADING = re.compile(
     "avoid|weather|obstacle|exclu|forbid|prohibit|restrict|keyword|nogo|stopat|caution|wind(?!ow)|gust(?!av)"
     "|^(limits?|area|risk|maxrisk)$"
 )
-_OBSTACLE_CELL = re.compile(r"[^\W\d] ?(?:[<>]=?|[≤≥]) ?[-\u2212]?\.?\d|POLYGON ?\(|\"(?:Multi)?Polygon\"")
+_OBSTACLE_CELL = re.compile(
+    r"[^\W\d] ?(?:[<>]=?|[≤≥]) ?[-\u2212]?\.?\d|POLYGON ?Z? ?\(|['\"](?:Multi)?Polygon['\"]"
+    r"|['\"](?:height|width|length|weight|axle_load|tunnel_code|margin)['\"]:"
+)
 _DEPARTURE_HEADING = re.compile("^(depart|leav)|^(start|pickup)?(date|time|datetime|hour|when|etd|timezone|tz)$")
 _TIME_CELL = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d|\d[-/.]\d\d?[-/.]\d{4}|\d:\d\d|\d [A-Za-z]{3,9}\.? \d{4}")
 
 
-def account_for(table: Table, ignored: Collection[str], has_departure: bool) -> None:
-    """Refuse the file if a column that is not read looks as if it should be. Name the others in a warning."""
-    unread = [heading for heading in table.others if heading_key(heading) not in map(heading_key, ignored)]
+def account_for(table: Table, read: Collection[str], has_departure: bool) -> None:
+    """Refuse the table if a column that is not read looks as if it should be. Name the others in a warning."""
+    unread = [heading for heading in (*table.others, *filter(table.texts, table.unnamed)) if heading not in read]
     for heading in unread:
         if advice := _advice(table, heading, has_departure):
             raise InputError(
@@ -29,7 +33,7 @@ def account_for(table: Table, ignored: Collection[str], has_departure: bool) -> 
             )
     if unread:
         listed = ", ".join(map(repr, unread))
-        warnings.warn(f"{table.path}: these columns are not used: {listed}", PraoWarning, stacklevel=4)
+        warnings.warn(f"{table.path}: these columns are not used: {listed}", PraoWarning, stacklevel=1)
 
 
 def _advice(table: Table, heading: str, has_departure: bool) -> tuple[str, str] | None:
@@ -39,10 +43,10 @@ def _advice(table: Table, heading: str, has_departure: bool) -> tuple[str, str] 
         return None
     lacking = [heading_key(name) for name in _OBSTACLE_COLUMNS if name not in table.columns]
     misspelt = get_close_matches(key, [*lacking, *["weather"] * ("avoidweather" in lacking)], cutoff=0.8)
-    if misspelt or _OBSTACLE_HEADING.search(key) or any(map(_OBSTACLE_CELL.search, cells)):
+    unknown = heading.startswith("=") or SPREADSHEET_ERROR.fullmatch(heading)
+    if misspelt or unknown or _OBSTACLE_HEADING.search(key) or any(map(_OBSTACLE_CELL.search, cells)):
         return "obstacles", f"Name it one of {', '.join(_OBSTACLE_COLUMNS)}"
     # Beside a known departure, other times are likely to be those of an order or a delivery.
-    untimed = not has_departure and "depart_at" not in table.columns
-    if _DEPARTURE_HEADING.search(key) or (untimed and any(map(_TIME_CELL.search, cells))):
-        return "the departure", "Give the date, time and offset in one column, depart_at"
+    if _DEPARTURE_HEADING.search(key) or (not has_departure and any(map(_TIME_CELL.search, cells))):
+        return "the departure", "Give it in one column, depart_at, or in the two columns date and time"
     return None

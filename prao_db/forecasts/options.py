@@ -7,6 +7,7 @@ from datetime import datetime
 from numbers import Integral, Real
 
 from ..base.errors import InputError
+from ..text.cells import check_date_order
 from ..text.times import instant
 from .hours import LONGEST_WINDOW_HOURS, hour_of, hour_text
 
@@ -44,8 +45,11 @@ class Options:
     encoding: str | None = None
     leave_out: float = 0.1
     max_unpacked_gb: float = 4
+    sheet: str | None = None
+    date_order: str | None = None
 
     def __post_init__(self) -> None:
+        check_date_order(self.date_order)
         if self.start is not None:
             instant(self.start, "start")
         if self.hours is not None:

@@ -1,9 +1,11 @@
-"""Forecasts in CSV, long or wide, by vertex or by station."""
+"""Forecasts in CSV or a workbook, long or wide, by vertex or by station."""
 
+import re
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, tzinfo
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -20,29 +22,30 @@ from ..steps.quantities import IMPOSSIBLE_HINT, friendly_name, impossible, sourc
 from ..steps.space import Points
 from ..steps.survey import Survey, check_overlap, courses
 from ..units import Unit
-from .csv_layout import ALIASES, REQUIRED, ValueColumn, times_are_utc, value_columns
+from .csv_layout import ValueColumn, time_columns, value_columns
 
 _NO_VALUE = ("", "na", "n/a", "#n/a", "null")
+_UNIT_AFTER_NUMBER = re.compile(r"(?<=\d)\s*(%|[^\d\s.,'+-][^\d]*)$")
 # The columns of the numbers kept for each variable. A place is a vertex's or a station's index.
 _HOUR, _PLACE, _VALUE, _CONFIDENCE, _UNIT, _LINE, _FILE = range(7)
 
 
-def read_csv(paths: list[Path], source: str, target: Target, options: Options, progress: bool) -> Forecast:
+def read_csv(tables: list[Table], source: str, target: Target, options: Options, progress: bool) -> Forecast:
     reader, by_row = _Reader(target, options), False
-    unused: dict[str, Path] = {}
-    for path in paths:
-        table = Table(path, ALIASES, REQUIRED, options.encoding)
+    unused: dict[str, None] = {}
+    for table in tables:
         columns = value_columns(table, target, options)
         reader.turn_to(table)
-        with progress_bar(progress, f"Reading {path.name}", "rows") as bar:
+        with progress_bar(progress, f"Reading {Path(table.path).name}", "rows") as bar:
             for row in table:
                 reader.add(row, columns)
                 bar.update()
         used = {name for column in columns for name in (column.heading, column.unit_column, column.confidence_column)}
-        unused |= {heading: path for heading in table.others if heading not in used}
+        headings = (*table.others, *filter(table.texts, table.unnamed))
+        unused |= dict.fromkeys(heading for heading in headings if heading not in (*used, *reader.time_columns))
         by_row |= columns[0].variable is None
 
-    what = paths[0] if len(paths) == 1 else source
+    what = tables[0].path if len(tables) == 1 else source
     wanted = list(reader.records)
     if options.fields and by_row:
         wanted = list(dict.fromkeys(map(target.fold, options.fields)))
@@ -60,8 +63,21 @@ def read_csv(paths: list[Path], source: str, target: Target, options: Options, p
     return Forecast([reader.series(name, source) for name in wanted], notes)
 
 
-def _zone(name: str | None, table: Table) -> tzinfo | None:
-    return UTC if times_are_utc(table) else named_zone(name) if name else None
+def _zone(name: str | None, headings: Iterable[str]) -> tzinfo | None:
+    in_utc = any(heading_key(heading).endswith(("utc", "gmt")) for heading in headings)
+    return UTC if in_utc else named_zone(name) if name else None
+
+
+def _is_blank(row: Row, column: str) -> bool:
+    """#N/A is how a spreadsheet says that there is no value. Its other errors are faults."""
+    return row.cell(column) == "#N/A" or row.text(column).lower() in _NO_VALUE
+
+
+def _in_percent(table: Table, column: str) -> bool:
+    """Under a heading such as `confidence (%)`, 0.9 is still a share unless some cell is 2 or more."""
+    if not re.search("(?i)%|pct|percent", table.heading(column)):
+        return False
+    return any(re.fullmatch(r"([2-9]|[1-9]\d+)([.,]\d*)?", text) for text in table.texts(column))
 
 
 class _Reader:
@@ -84,7 +100,9 @@ class _Reader:
                 f"of {self._paths[0]} and {table.path}, one has vertices and one stations", "Load them apart."
             )
         self._paths.append(table.path)
-        self._by_vertex, self._zone = "vertex" in table.columns, _zone(self._options.timezone, table)
+        self._by_vertex, self.time_columns = "vertex" in table.columns, time_columns(table)
+        self._zone = _zone(self._options.timezone, map(table.heading, self.time_columns))
+        self._in_percent = cache(partial(_in_percent, table))
         self._hours.clear()
 
     def add(self, row: Row, columns: list[ValueColumn]) -> None:
@@ -93,15 +111,15 @@ class _Reader:
             name = self._target.fold(column.variable or row.text("variable"))
             if name not in self.blanks:
                 self._admit(name, row)
-            if row.text(column.heading).lower() in _NO_VALUE:
+            if _is_blank(row, column.heading):
                 self.blanks[name] += 1
                 continue
             confidence = np.nan
-            if row.text(column.confidence_column).lower() not in _NO_VALUE:
-                confidence = row.number(column.confidence_column)
+            if not _is_blank(row, column.confidence_column):
+                confidence = row.share(column.confidence_column, self._in_percent(column.confidence_column))
                 if not 0 <= confidence <= 1:
-                    raise row.error(f"the confidence {confidence:g} is not from 0 to 1", "Write 0.9 for 90%.")
-            value, unit = row.number(column.heading), self._unit(row, column)
+                    raise row.error(f"the confidence {confidence:g} is not from 0 to 1", "Write 0.9 or 90%.")
+            value, unit = self._measure(row, column)
             self.records[name].extend(
                 (self._hour(row, column), place, value, confidence, unit, row.line, len(self._paths) - 1)
             )
@@ -129,8 +147,17 @@ class _Reader:
             raise row.error(f"{lon:g}, {lat:g} is not a longitude and latitude", "Give degrees, in WGS 84.")
         return self._stations.setdefault((lon, lat), len(self._stations))
 
-    def _unit(self, row: Row, column: ValueColumn) -> int:
-        stated = column.unit or row.text(column.unit_column) or None
+    def _measure(self, row: Row, column: ValueColumn) -> tuple[float, int]:
+        """The value and its unit's number. The cell may carry the unit, as in `90%` or `35 km/h`."""
+        stated, units = column.unit or row.text(column.unit_column) or None, self._target.units
+        match = _UNIT_AFTER_NUMBER.search(row.text(column.heading))
+        if not (match and (match[1] == "%" or units[match[1]].quantity)):
+            return row.number(column.heading), self._unit(row, stated)
+        if stated and units[stated] != units[match[1]]:
+            raise row.error(f"{row.text(column.heading)[:60]!r} is not in {stated}", "Give each value one unit.")
+        return row.number(column.heading, match[1]), self._unit(row, match[1])
+
+    def _unit(self, row: Row, stated: str | None) -> int:
         if stated not in self._unit_numbers:
             what = f"{self._paths[-1]}, line {row.line}: the value"
             unit = source_unit(stated, self._options.source_unit, what, self._target.units)
@@ -140,9 +167,9 @@ class _Reader:
         return self._unit_numbers[stated]
 
     def _hour(self, row: Row, column: ValueColumn) -> int:
-        key = column.time or row.text("valid_at")
+        key = column.time or tuple(map(row.text, self.time_columns))
         if key not in self._hours:
-            when = self._zoned(column.time or row.time("valid_at"), row)
+            when = self._zoned(column.time or row.time(*self.time_columns), row)
             if not 1900 <= when.year < 2200:
                 raise row.error(f"{when.isoformat()} is not a likely time for weather", "Check the year.")
             if hour_start(hour_of(when)) != when.astimezone(UTC):

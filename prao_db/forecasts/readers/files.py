@@ -17,7 +17,9 @@ from ..steps.fields import Field, gathered
 from ..steps.resampling import resample
 from ..steps.space import Points
 from .csv_file import read_csv
-from .open_meteo import read_saved
+from .csv_layout import open_table
+from .open_meteo import read_saved, saved_locations
+from .open_meteo_table import download_locations, is_download
 from .unpacking import File, unpacked
 
 # Messages from a weather service's feed can follow a short text heading.
@@ -27,7 +29,8 @@ _JSON = re.compile(rb"[\0\s\xef\xbb\xbf\xfe\xff]*(\[[\0\s]*)?\{")
 _GRID_SUFFIXES = (".grib", ".grib1", ".grib2", ".grb", ".grb2", ".nc", ".nc4")
 # What comes with a download, and is no forecast.
 _SIDECARS = re.compile(
-    r".*\.(idx|index|inv|md5|sha\d*|md|pdf|png|jpg|xml|log|gbx9|ncx\d?)|(readme|licen[cs]e|provenance|manifest).*|thumbs.db",
+    r".*\.(idx|index|inv|md5|sha\d*|md|pdf|png|jpg|xml|log|gbx9|ncx\d?)|(readme|licen[cs]e|provenance|manifest).*|thumbs.db"
+    r"|~\$.*",
     re.IGNORECASE,
 )
 _NAMES_LISTED = 5
@@ -52,14 +55,22 @@ def open_forecast(paths: Sequence[Path], options: Options, progress: bool) -> It
             if len(fields) > sum(len(each.parts) or 1 for field in chosen for each in (field, *field.companions)):
                 skipped.notes.append(f"skipped the other fields of {source}: not asked for")
             readers.append(lambda target: Forecast(resample(chosen, target, options, source)))
-        if by_kind["json"]:
-            readers.append(partial(read_saved, by_kind["json"], source, options=options))
-        if by_kind["csv"]:
-            readers.append(partial(read_csv, by_kind["csv"], source, options=options, progress=progress))
+        locations = [location for path in by_kind["json"] for location in saved_locations(path, options)]
+        tables = []
+        for path in by_kind["table"]:
+            table = open_table(path, options)
+            if is_download(table):
+                locations += download_locations(table, options, skipped.notes)
+            else:
+                tables.append(table)
+        if locations or by_kind["json"]:
+            readers.append(partial(read_saved, locations, source, options=options))
+        if tables:
+            readers.append(partial(read_csv, tables, source, options=options, progress=progress))
         if not readers:
             raise InputError(
                 "; ".join([f"{source} holds no forecast", *skipped.warnings, *skipped.notes]),
-                "Name CSV, GRIB, NetCDF or Open-Meteo JSON files, or what holds them.",
+                "Name CSV, .xlsx, GRIB, NetCDF or Open-Meteo JSON files, or what holds them.",
             )
 
         def read(target: Target) -> Forecast:
@@ -82,7 +93,7 @@ def _kind(file: File) -> str:
             f"{path} is neither GRIB nor NetCDF: it {f'begins {head[:20]!r}' if head else 'is empty'}",
             "Download it again.",
         )
-    return "csv" if named or path.suffix.lower() in (".csv", ".tsv") else "unknown"
+    return "table" if named or path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm") else "unknown"
 
 
 def _listed(why: str, paths: list[Path]) -> list[str]:

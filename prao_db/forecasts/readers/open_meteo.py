@@ -68,14 +68,13 @@ def is_outside(location: Any) -> bool:
     return isinstance(location, dict) and location.get("latitude", 0) is None and "hourly" not in location
 
 
-def read_saved(paths: list[Path], source: str, target: Target, options: Options) -> Forecast:
-    locations = [location for path in paths for location in _saved_locations(path, options)]
+def read_saved(locations: list[Any], source: str, target: Target, options: Options) -> Forecast:
     inside = [location for location in locations if not is_outside(location)]
     fields = choose_fields(read_fields(inside, source), options, source, by_column=True)
     return as_forecast(fields, target, options, source) + outside_warning(len(locations) - len(inside), len(locations))
 
 
-def _saved_locations(path: Path, options: Options) -> list[Any]:
+def saved_locations(path: Path, options: Options) -> list[Any]:
     try:
         response = parse(read_text(path, options.encoding))
     except json.JSONDecodeError as error:

@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 from typing import IO, Any, NamedTuple
 
 from ...base.errors import InputError
+from ...text.workbook import is_workbook
 
 _COMPRESSIONS: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\0": lzma.open}
 _COMPRESSED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz")
@@ -88,7 +89,7 @@ class _Unpacker:
     def _contents(self, path: Path, head: bytes, depth: int) -> list[Path] | None:
         opener = next((opener for mark, opener in _COMPRESSIONS.items() if head.startswith(mark)), None)
         is_zip, is_tar = head.startswith((b"PK\3\4", b"PK\5\6")), head[257:262] == b"ustar"
-        if not (opener or is_zip or is_tar):
+        if not (opener or is_zip or is_tar) or (is_zip and is_workbook(path)):
             return None
         if depth == _DEEPEST:
             raise InputError(f"{path} is inside {_DEEPEST} archives, which is the limit", "Unpack it yourself.")

@@ -11,7 +11,8 @@ from ..units import Unit, Units
 # GRIB short names, CF standard names, Open-Meteo's names and usual headings.
 _SPELLINGS = {
     "wind": "si10 10si ws wind_speed wind_speed_10m",
-    "gust": "fg10 10fg i10fg fg10_3 gusts wind_gust wind_gusts wind_speed_of_gust wind_gusts_10m",
+    "gust": "fg10 10fg i10fg fg10_3 gusts wind_gust wind_gusts wind_speed_of_gust wind_gusts_10m "
+    "gust_speed wind_gust_speed max_gust peak_gust",
     "temperature": "t2m 2t t temp air_temperature temperature_2m",
     "dew_point": "d2m 2d dew_point_temperature dew_point_2m",
     "humidity": "r2 2r relative_humidity relative_humidity_2m",

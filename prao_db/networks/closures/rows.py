@@ -1,4 +1,4 @@
-"""Closures in the rows of a CSV file, or the features of a polygon file."""
+"""Closures in the rows of a CSV file or a workbook, or the features of a polygon file."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -39,18 +39,20 @@ _HEADINGS = {
 _TIME_HEADING = re.compile("time|date|hour|start|begin|^end|until|expir")
 
 
-def read_csv(path: Path, zone: str | None, encoding: str | None) -> Feed:
-    table = Table(path, _HEADINGS, [["edge"], ["area"]], encoding)
+def read_csv(path: Path, zone: str | None, encoding: str | None, sheet: str | None, date_order: str | None) -> Feed:
+    table = Table(path, _HEADINGS, [["edge"], ["area"]], encoding, sheet=sheet, date_order=date_order)
     headings = {name: table.heading(name) for name in table.columns}
     feed = _begin(str(path), headings, table.others)
     for row in table:
         cells = {name: row.text(name) for name in table.columns}
         edge = row.integer("edge") if cells.get("edge") else None
-        _add(feed, row.origin(), edge, cells, headings, row.time, zone)
+        _add(feed, row.origin(), edge, cells, headings, row.time, zone, date_order)
     return feed
 
 
-def read_polygon_file(path: Path, zone: str | None, layer: str | None, crs: str | None, encoding: str | None) -> Feed:
+def read_polygon_file(
+    path: Path, zone: str | None, layer: str | None, crs: str | None, encoding: str | None, date_order: str | None
+) -> Feed:
     require("gis", "pyogrio", "shapely")
     from ..readers.layers import read_areas
 
@@ -69,7 +71,8 @@ def read_polygon_file(path: Path, zone: str | None, layer: str | None, crs: str 
         if area is None:
             feed.unplaced.append(cells.get("reason") or origin)
         else:
-            _add(feed, origin, None, cells | {"area": area}, headings, partial(_cell_time, cells, origin), zone)
+            read_time = partial(_cell_time, cells, origin, date_order)
+            _add(feed, origin, None, cells | {"area": area}, headings, read_time, zone, date_order)
     return feed
 
 
@@ -82,9 +85,9 @@ def _begin(origin: str, headings: Mapping[str, str], others: Iterable[str]) -> F
     return feed
 
 
-def _cell_time(cells: Mapping[str, str], origin: str, name: str) -> datetime:
+def _cell_time(cells: Mapping[str, str], origin: str, date_order: str | None, name: str) -> datetime:
     try:
-        return parse_time(cells[name], lambda: None)
+        return parse_time(cells[name], lambda: None, date_order)
     except InputError as error:
         raise InputError(f"{origin}: {cells[name][:60]!r} {error.message}", error.hint) from None
 
@@ -97,6 +100,7 @@ def _add(
     headings: Mapping[str, str],
     read_time: Callable[[str], datetime],
     zone: str | None,
+    date_order: str | None,
 ) -> None:
     if (edge is None) == (not cells.get("area")):
         raise InputError(f"{origin}: a closure has either an edge or an area", "Fill in one of the two.")
@@ -108,7 +112,7 @@ def _add(
         cells |= {
             name: "" if "infinity" in bound else bound for name, bound in zip(("starts", "ends"), bounds, strict=True)
         }
-        read_time = partial(_cell_time, cells, origin)
+        read_time = partial(_cell_time, cells, origin, date_order)
     times: dict[str, datetime] = {}
     for name in filter(cells.get, ("starts", "ends")):
         when = read_time(name)

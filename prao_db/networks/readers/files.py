@@ -17,7 +17,7 @@ _OSM, _CNODE, _CSV, _LINES = "OpenStreetMap files", ".cnode and .cedge files", "
 _ENDINGS = {
     _OSM: (".pbf", ".osm", ".osm.gz", ".osm.bz2", ".osm.xml"),
     _CNODE: (".cnode", ".cedge"),
-    _CSV: (".csv", ".tsv", ".txt"),
+    _CSV: (".csv", ".tsv", ".txt", ".xlsx"),
     _LINES: (
         ".gpkg",
         ".geojson",

@@ -1,6 +1,9 @@
+from datetime import date, time
+
 import pytest
 
 from prao_db import InputError
+from tests.support.workbooks import write_workbook
 
 LONG = "vertex,valid_at,variable,value,unit,confidence\n"
 ROW = "1,2021-01-05T08:00Z,wind,35.5,km/h,0.9\n"
@@ -35,6 +38,12 @@ def test_long_and_wide_tables_load_alike(load, held, sql):
             "1,wind,km/h,0.9,35.5,\n2,wind,km/h,0.8,NA,80\n",
             {},
         ),
+        (
+            "vertex,Date,Time,wind,confidence\n1,1/5/2021,9:00 AM,35.5 km/h,90%\n2,1/5/2021,10:00 AM,80 kph,80 %\n",
+            {"date_order": "mdy", "timezone": "Europe/Vienna"},
+        ),
+        ("vertex,date,hour (UTC),wind_kph,Confidence (%)\n1,2021-01-05,8,35.5,90\n2,2021-01-05,9,80,80\n", {}),
+        ("vertex,time,wind_kph,Confidence (%)\n1,2021-01-05T08Z,35.5,0.9\n2,2021-01-05T09Z,80,0.8\n", {}),
     ]
     for text, options in tables:
         sql("DELETE FROM prao.variable")
@@ -83,6 +92,9 @@ def test_bad_tables_are_refused_with_their_cause_and_change_nothing(load, held, 
         (good + second.replace("0.9", "90"), {}, "line 3: the confidence 90"),
         (good + second.replace("35.5", "NaN"), {}, "line 3: value 'NaN'"),
         (good + second.replace("35.5", "-999"), {}, "line 3: -999 km/h is impossible as wind"),
+        (good + second.replace("35.5", "9999"), {}, "line 3: 9999 km/h is impossible as wind"),
+        (good + second.replace("35.5", "35 mph"), {}, "line 3: '35 mph' is not in km/h"),
+        ("vertex,date,Uhrzeit,wind (mph)\n1,2021-01-05,08:00,5\n", {"timezone": "UTC"}, "'Uhrzeit' may hold it"),
         (good + second.replace("km/h", ""), {}, "line 3: wind is in no unit here"),
         (good + second.replace("01-05", "02-05"), {}, "spans 745 hours.* window of wind is 168"),
         (good + second.replace("wind", "a>b"), {}, "cannot be named"),
@@ -112,8 +124,25 @@ def test_the_command_prints_what_was_loaded_and_skipped(load, cli, tmp_path):
     path.write_text("vertex;time;Temp (°C);Höhe\n1;2021-01-05 08:00;-1,5;450\n2;2021-01-05 08:00;;460\n", "cp1252")
     refused = cli("forecast", "load", str(path))
     assert (refused.status, refused.out) == (1, "")
-    assert "line 1" in refused.err and "--encoding" in refused.err
-    result = cli("forecast", "load", str(path), "--encoding", "cp1252", "--timezone", "utc")
+    assert "line 2" in refused.err and "--timezone" in refused.err
+    result = cli("forecast", "load", str(path), "--timezone", "utc")
     assert result.status == 0
     for fact in ("temperature (new)", "-1.5 °C", "1 of the cells: empty", "skipped 2 of 3 vertices", "Höhe"):
         assert fact in result.out
+
+
+def test_a_workbook_loads_from_the_sheet_that_is_named(load, cli, held, tmp_path):
+    header = ["vertex", "date", "time", "gusts (km/h)", "humidity", "confidence"]
+    day, percent = date(2021, 1, 5), (0.9, "0%")
+    path = write_workbook(
+        tmp_path / "weather.xlsx",
+        Old=[header, [1, day, time(8), 5]],
+        New=[["Forecast"], header, [1, day, time(8), 55.125, percent, percent], [2, day, time(8), "#N/A"]],
+    )
+    assert "--sheet" in cli("forecast", "load", path, "--timezone", "UTC").err
+    assert cli("forecast", "load", path, "--timezone", "UTC", "--sheet", "new").status == 0
+    assert (held("gust"), held("humidity"), held("gust", "confidence")) == (
+        {(1, 8): 55.125},
+        {(1, 8): 90},
+        {(1, 8): 0.9},
+    )
