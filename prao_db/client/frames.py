@@ -60,10 +60,12 @@ def _read(
     headings = [" ".join(map(str, key)) if isinstance(key, tuple) else str(key) for key, _ in columns]
     cells = [list(map(_cell, values)) for _, values in columns]
     rows = [(line, list(row)) for line, row in enumerate([headings, *zip(*cells, strict=True)], 1)]
+    # A column `vehicle` of text holds such things as number plates.
     aliases: dict[str, list[str]] = {
         key: []
         for key, values in columns
-        if key in ("vehicle", "options") and any(isinstance(value, Mapping) for value in values)
+        if key in ("vehicle", "options")
+        and (any(isinstance(value, Mapping) for value in values) or all(map(_is_missing, values)))
     }
     keys = set(map(heading_key, headings))
     lacking = [

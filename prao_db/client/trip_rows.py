@@ -15,7 +15,7 @@ from ..text import typed
 from ..text.cells import check_date_order
 from ..text.sheet import SPREADSHEET_ERROR, Sheet, Unreadable
 from ..text.table import Row, Table, heading_key
-from ..text.time_columns import date_and_clock, holds_clocks, holds_dates
+from ..text.time_columns import date_and_clock, holds_clocks, holds_dates, holds_whole_times
 from ..text.times import in_zone, instant_or_local, named_zone
 from .request import with_options, words
 from .unread_columns import account_for
@@ -138,6 +138,9 @@ class TripRows:
         value = row.value(end)
         if _GEOMETRY.match(value) if isinstance(value, str) else not isinstance(value, Number):
             return value
+        # No latitude has three digits, so this is not LON,LAT.
+        if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", row.text(end), re.ASCII):
+            return int(row.text(end).replace(",", ""))
         try:
             return row.integer(end)
         except InputError:
@@ -160,7 +163,6 @@ class TripRows:
 
     def _options(self, row: Row) -> dict[str, Any]:
         trip: dict[str, Any] = {name: _listed(row, name) for name in filter(row.text, ("stop_at", "ends_only"))}
-        # A file's own columns of these names hold such things as number plates.
         trip |= {name: row.value(name) for name in self.table.columns & {"vehicle", "options"} if row.text(name)}
         if isinstance(trip.get("options"), Mapping) and not self._replaces:
             trip["options"] = with_options(self._shared.get("options"), **trip["options"])
@@ -201,12 +203,12 @@ class TripRows:
 def _departure_columns(table: Table) -> tuple[str, ...]:
     """None, one, or a date and a time of day. Any that are left are refused as unread."""
     named = ["depart_at"] * ("depart_at" in table.columns)
-    parts = [each for each in table.others if _DEPARTURE_PART.fullmatch(heading_key(each)) and table.texts(each)]
-    if pair := date_and_clock(table, named + parts):
+    parts = [each for each in table.others if _DEPARTURE_PART.fullmatch(heading_key(each))]
+    halves = [each for each in parts if holds_dates(table, each) or holds_clocks(table, each)]
+    if pair := date_and_clock(table, named + halves):
         return pair
-    if not named and len(parts) == 1 and not (holds_dates(table, parts[0]) or holds_clocks(table, parts[0])):
-        return (parts[0],)
-    return tuple(named)
+    whole = [each for each in parts if holds_whole_times(table, each)]
+    return tuple(named or whole * (len(whole) == 1))
 
 
 def _listed(row: Row, column: str) -> list[str]:

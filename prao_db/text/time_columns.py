@@ -6,22 +6,33 @@ from collections.abc import Sequence
 from .table import Table, heading_key
 
 _CLOCK = re.compile(r"(?i)\d\d?(:\d\d|h| ?[ap]\.?m).*|\d{1,4}([.,]\d+)?")
+_HAS_YEAR = re.compile(r"\d{5}|\d{4}\D|\w[ ,/.-]+\d{4}|[/.-]\w+[/.-]\d\d")
 _HAS_CLOCK = re.compile(r"(?i)\d:\d|\d ?[ap]m|\dT\d")
 _MIDNIGHT = re.compile(r"(?i)[T ](0?0:00(:00(\.0+)?)? ?(Z|[+-][\d:]+)?|12:00(:00)? ?AM)$")
+
+
+def _is_headed_date(table: Table, column: str) -> bool:
+    return bool(re.search("(date|(?<!timeof)day)(utc|gmt|local)?$", heading_key(table.heading(column))))
 
 
 def holds_dates(table: Table, column: str) -> bool:
     """With no time of day. Exports add midnight to a date, which only a heading can tell from a real one."""
     texts = table.texts(column)
-    if re.search("(date|day)(utc|gmt|local)?$", heading_key(table.heading(column))):
+    if _is_headed_date(table, column):
         texts = {_MIDNIGHT.sub("", text) for text in texts}
-    return bool(texts) and not any(map(_HAS_CLOCK.search, texts)) and not holds_clocks(table, column)
+    return any(map(_HAS_YEAR.search, texts)) and not any(map(_HAS_CLOCK.search, texts))
 
 
 def holds_clocks(table: Table, column: str) -> bool:
     """Mostly, so that one bad cell is the fault of its row alone."""
     texts = table.texts(column)
-    return 2 * sum(bool(_CLOCK.fullmatch(text)) for text in texts) >= len(texts) > 0
+    clocks = sum(bool(_CLOCK.fullmatch(text)) for text in texts)
+    return 2 * clocks >= len(texts) > 0 and not _is_headed_date(table, column)
+
+
+def holds_whole_times(table: Table, column: str) -> bool:
+    whole = any(_HAS_YEAR.search(text) and _HAS_CLOCK.search(text) for text in table.texts(column))
+    return whole and not holds_dates(table, column)
 
 
 def date_and_clock(table: Table, columns: Sequence[str]) -> tuple[str, str] | None:

@@ -52,6 +52,7 @@ def outcomes(results):
         ("Departure Date,Departure Time,tz", "5 Jan 2019,9:00 AM,Europe/Vienna", {}),
         ("depart_at,time (UTC)", "2019-01-05,08:00", {}),
         ("date,hour", "2019-01-05 00:00:00,8", {"timezone": "UTC"}),
+        ("day,date,time", "Sat,05/01/19,0800", {"timezone": "UTC", "date_order": "dmy"}),
         ("start time", "1/5/2019 8:00Z", {"date_order": "mdy"}),
     ],
 )
@@ -75,6 +76,11 @@ def test_a_departure_is_read_from_one_column_or_two(batch, headings, cells, argu
 def test_half_a_departure_or_a_nameless_limit_is_refused(batch, headings, cells):
     with pytest.raises(InputError, match="is not understood"):
         batch(f"from,to,{headings}\n1,3,{cells}\n")
+
+
+def test_an_id_with_its_thousands_grouped_is_not_a_point(batch):
+    assert outcomes(batch(f'from,to\n3,"{LONG_ID:,}"\n')) == [[35]]
+    assert "1002 is not in prao.vertex" in outcomes(batch('from,to\n3,"1,002"\n'))[0]
 
 
 def test_a_weather_column_that_holds_no_limits_can_be_ignored(batch):
@@ -136,6 +142,12 @@ def test_a_missing_cell_never_lifts_what_is_shared(db, many, missing):
     shared |= {"cautious": True, "avoid_area": box(9.009, 46.999, 9.011, 47.001), "vehicle": {"height": 4}}
     (route,) = many(pd.DataFrame([{"source": 1, "target": 3} | dict.fromkeys([*shared, "height"], missing)]), **shared)
     assert route.request == db.route(1, 3, **shared).request
+
+
+@pytest.mark.filterwarnings("error::prao_db.PraoWarning")
+def test_a_route_s_own_request_is_planned_again_with_no_warning(db, many):
+    request = db.route((9, 47), 3, avoid=["tunnel"], depart_at=EIGHT).request
+    assert many(pd.DataFrame([request]))[0].request == request
 
 
 def test_a_row_of_a_frame_adds_to_what_is_shared_and_a_mapping_replaces_it(db):
