@@ -7,8 +7,6 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, TypeAlias
 
-from ..text.times import instant_or_local, parse_iso
-
 if TYPE_CHECKING:
     from ..client.database import Database
 
@@ -39,14 +37,16 @@ def database(arguments: argparse.Namespace) -> "Database":
     return connect(arguments.dsn)
 
 
-def time_argument(text: str, name: str) -> datetime:
-    """`now`, or ISO 8601. Without an offset it is local time, and the zone is stated."""
+def time_argument(text: str, name: str, after: datetime | None = None) -> datetime:
+    """`now`, ISO 8601 or a clock time, which with no day is the first from `after` or now. Says what it assumed."""
+    from ..text.clock_times import read_time
+
+    now = datetime.now(UTC).astimezone()
     if text.strip().lower() == "now":
-        return datetime.now(UTC).astimezone()
-    typed = parse_iso(text, name)
-    when = instant_or_local(typed, name)
-    if typed.tzinfo is None:
-        print(f"{name} is read as local time: {when.isoformat()} ({when.tzname()})", file=sys.stderr)
+        return now
+    when, how = read_time(text, name, now, after)
+    if how:
+        print(f"{name} is read as {how}", file=sys.stderr)
     return when
 
 

@@ -20,7 +20,9 @@ def register(commands: Commands) -> None:
     parser.add_argument("name", metavar="NAME", nargs="?", help="leave it out to list the reports and their scripts")
     flags.add_ends(parser, optional=True)
     flags.add_depart_at(parser)
-    parser.add_argument("--valid-at", metavar="TIME", help="the first hour of closures (default: now)")
+    parser.add_argument(
+        "--valid-at", metavar="TIME", help="the first hour of closures, like --depart-at (default: now)"
+    )
     parser.add_argument("--hours", type=int, metavar="N", help="how many hours of closures (default: 24)")
     flags.add_obstacles(parser)
     flags.add_search(parser)

@@ -90,7 +90,7 @@ def add_depart_at(parser: argparse.ArgumentParser, default: str = "now") -> None
     parser.add_argument(
         "--depart-at",
         metavar="TIME",
-        help=f"ISO 8601, in local time if it has no offset (default: {default})",
+        help=f"such as 08:00 (the next), 'tomorrow 8am UTC' or ISO 8601; local if it has no zone (default: {default})",
     )
 
 
