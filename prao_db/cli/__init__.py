@@ -1,6 +1,7 @@
 """Internal. The `prao` command: thin commands over the Python API."""
 
 import argparse
+import io
 import os
 import re
 import sys
@@ -63,7 +64,20 @@ def _tell(arguments: argparse.Namespace, kind: str, message: object, *_where: ob
     print(f"{kind}: " + "\n".join(map(printable, text.split("\n"))), file=sys.stderr)
 
 
+def _restart_in_utf8() -> None:
+    """Python fixes the encoding of arguments and file names as it starts, and ASCII can name no other letters."""
+    # A program on standard input could not be read again.
+    if sys.getfilesystemencoding() == "ascii" and sys.executable and sys.argv[0] not in ("", "-"):
+        sys.stdout.flush()
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        _restart_in_utf8()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     parser = _parser()
     arguments, unknown = parser.parse_known_args(argv)
     if "passed_on" in arguments:
@@ -87,6 +101,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             _tell(arguments, "hint", error.hint)
     except OSError as error:
         _tell(arguments, "error", error)
+    except UnicodeEncodeError as error:
+        text = error.object[max(0, error.start - 30) : error.end + 30]
+        _tell(arguments, "error", f"{text!r} is not valid {error.encoding} text")
+        _tell(arguments, "hint", "Use UTF-8 for arguments and file names, and a locale such as C.UTF-8.")
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130
