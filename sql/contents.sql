@@ -72,6 +72,7 @@
 \ir results/departures.sql
 \ir results/check_route.sql
 \ir results/client.sql
+\ir results/geography.sql
 
 -- Reports, layers and the map
 \ir reporting/summaries.sql
