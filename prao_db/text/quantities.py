@@ -36,8 +36,10 @@ _CREDIBLE_KMH = (3, 200)
 
 
 def _measure(text: str, units: dict[str, float]) -> float | None:
-    # A comma or a space before three digits groups thousands, as in "10,000 lbs". Any other comma is decimal.
-    text = re.sub(r"(?<=\d)[,\s](?=\d{3}(?!\d))", "", text.strip().lower())
+    text = text.strip().lower()
+    # A comma or a space before three digits groups thousands, as in "10,000 lbs", though never of metres or tonnes.
+    if not re.fullmatch(r"\d+,\d{3} ?(m|met(er|re)s?|t|tonnes?)", text):
+        text = re.sub(r"(?<=\d)[,\s](?=\d{3}(?!\d))", "", text)
     match = re.fullmatch(_NUMBER + r"(\D*)", text)
     if not match or (unit := "".join(match[2].split())) not in units:
         return None

@@ -7,6 +7,12 @@ from typing import Any
 
 from ..base.errors import InputError
 
+_COMPARISON = re.compile("[<>≥≤]")
+_QUOTED = r'"(?:[^"\\]|\\.)*"' + "|'[^']*'"
+# A comma between digits belongs to a limit's amount, unless another limit follows it.
+_LIMIT = r"[^,;|\n<>≥≤]*[<>≥≤][^,;|\n]*(?:(?<=\d),\d[^,;|\n<>≥≤]*(?![^,;|\n]))*"
+_ITEM = re.compile(rf"\s*(?:{_QUOTED})\s*(?![^,;|\n])|{_LIMIT}|[^,;|\n]+")
+
 
 def place(text: str, role: str) -> int | tuple[float, float]:
     """A vertex id, or LON,LAT."""
@@ -23,9 +29,30 @@ def place(text: str, role: str) -> int | tuple[float, float]:
 
 
 def listed(text: str) -> list[str]:
-    """Keywords or limits, parted by commas, semicolons, bars or lines, with or without brackets."""
-    words = (word.strip().strip("\"'") for word in re.split(r"[,;|\n]", text.strip().strip("{}[]")))
+    """Keywords or limits, parted by commas, semicolons, bars or lines, with or without brackets.
+
+    Outside brackets a keyword keeps its quotes, since only the server knows whether they are part of it.
+    """
+    if re.search("[\ud800-\udfff]", text):
+        raise InputError(f"{text[:60]!r} is not valid UTF-8", "Set the terminal and the locale to UTF-8.")
+    text = text.strip()
+    bracketed = text[:1] + text[-1:] in ("[]", "{}")
+    words = []
+    for item in map(str.strip, _ITEM.findall(text[1:-1].strip() if bracketed else text)):
+        if not re.fullmatch(_QUOTED, item):
+            words.append(item)
+        elif _COMPARISON.search(item):
+            words += listed(_unquoted(item))
+        else:
+            words.append(_unquoted(item) if bracketed or len(item) == 2 else item)
     return [word for word in words if word]
+
+
+def _unquoted(item: str) -> str:
+    try:
+        return str(json.loads(item)).strip()
+    except ValueError:
+        return item[1:-1].strip()
 
 
 def shape(text: str, origin: str) -> Any:

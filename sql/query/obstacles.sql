@@ -1,14 +1,25 @@
 -- Keywords and weather limits, from what callers type to bits and thresholds.
 
+-- What a list or a pair of quotes holds. Only a list in brackets takes the quotes off its items, since elsewhere
+-- they may be part of a keyword.
+CREATE FUNCTION prao_internal.pieces(word text) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
+    SELECT array_agg(piece ORDER BY place)
+    FROM (VALUES (E'"(?:[^"\\\\]|\\\\.)*"|''[^'']*''', substring(word FROM '^[[{](.*)[]}]$'))) form (quoted, inside),
+         regexp_matches(coalesce(inside, word), E'\\s*(?:' || quoted || E')\\s*(?![^,;|\n])|[^,;|\n]+', 'g')
+             WITH ORDINALITY AS listed (typed, place),
+         prao_internal.fold(typed[1]) item,
+         prao_internal.fold(CASE WHEN (inside IS NOT NULL OR item = word) AND item ~ ('^(?:' || quoted || ')$')
+                                 THEN regexp_replace(left(substr(item, 2), -1), E'\\\\(["\\\\])', E'\\1', 'g')
+                                 ELSE item END) piece
+    WHERE piece <> ''
+$$;
+
 -- A list written as one text, such as 'tunnel,bridge', names its parts, unless it is itself a keyword.
 CREATE FUNCTION prao_internal.parted(avoid text[]) RETURNS text[] LANGUAGE sql STABLE AS $$
     SELECT ARRAY(
         SELECT part FROM unnest(avoid) WITH ORDINALITY AS given (word, n), unnest(coalesce(
-            CASE WHEN NOT EXISTS (SELECT FROM prao.keyword WHERE name = word) AND word ~ E'[,;|\n]|^[[{].*[]}]$' THEN (
-                SELECT array_agg(piece ORDER BY place)
-                FROM regexp_split_to_table(btrim(word, '{}[]'), E'[,;|\n]') WITH ORDINALITY AS listed (typed, place),
-                     prao_internal.fold(btrim(typed, ' "''')) piece
-                WHERE piece <> '') END,
+            CASE WHEN word ~ E'[,;|\n]|^[[{"'']' AND NOT EXISTS (SELECT FROM prao.keyword WHERE name = word)
+                 THEN prao_internal.pieces(word) END,
             ARRAY[word])) WITH ORDINALITY AS parts (part, place)
         ORDER BY n, place)
 $$;
@@ -38,7 +49,8 @@ BEGIN
         -- Suggestions read the whole dictionary, so a long list gets them for its first few.
         q.warnings := q.warnings || ARRAY(
             SELECT concat(format('no edge has the keyword %L', word),
-                          CASE WHEN n <= 5 THEN '; the closest known are ' || prao_internal.closest_keywords(word) END)
+                          CASE WHEN n <= 5 THEN '; the closest known are '
+                              || prao_internal.near_misses(word, ARRAY(SELECT name FROM prao.keyword)) END)
             FROM unnest(unknown) WITH ORDINALITY AS mistyped (word, n) ORDER BY n);
     END IF;
     q.avoid_bitmap := prao_internal.bitmap(bits);
@@ -86,6 +98,23 @@ BEGIN
     RETURN q;
 END $$;
 
+-- The plain limit with a point for its decimal comma. A comma that could group thousands is refused.
+CREATE FUNCTION prao_internal.with_decimal_point(typed text, plain text) RETURNS text LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    parts CONSTANT text[] := regexp_match(plain, '^([^<>]*[<>][^0-9.,]*)([0-9][0-9.,]*[0-9])(.*)$');
+BEGIN
+    IF parts[2] ~ '^[1-9][0-9]{0,2},[0-9]{3}$' THEN
+        PERFORM prao_internal.refuse(
+            format('the amount in the limit %L could be %s or %s', typed, replace(parts[2], ',', ''),
+                   trim_scale(replace(parts[2], ',', '.')::numeric)),
+            'Write the one that you mean, with no comma.');
+    ELSIF (parts[2] ~ '^[0-9]+,[0-9]+$') IS NOT TRUE THEN
+        PERFORM prao_internal.refuse(format('cannot read the amount in the limit %L', typed),
+                                     'Write it like 17.5, 17,5 or 1000, and give each limit on its own.');
+    END IF;
+    RETURN parts[1] || replace(parts[2], ',', '.') || parts[3];
+END $$;
+
 -- `plain` is the limit as typed, with nothing but > or <, an amount and a unit after its variable.
 CREATE FUNCTION prao_internal.with_limit(q prao_internal.query, typed text, plain text) RETURNS prao_internal.query
 LANGUAGE plpgsql STABLE AS $$
@@ -97,17 +126,21 @@ DECLARE
     held record;
     conversion numeric[];
 BEGIN
-    IF (cut > 1 AND amount IS NOT NULL) IS NOT TRUE THEN
+    IF (cut > 1 AND NOT starts_with(unit, ',')) IS NOT TRUE THEN
+        IF cut > 1 AND amount IS NOT NULL THEN
+            RETURN prao_internal.with_limit(q, typed, prao_internal.with_decimal_point(typed, plain));
+        END IF;
         PERFORM prao_internal.refuse(format('cannot read the limit %L', typed),
                                      'Write what is bad, as in ''wind > 40 mph'' or ''gust >= 40 mph on bridge''.');
     END IF;
-    held := prao_internal.variable_named(btrim(left(plain, cut - 1)));
+    held := prao_internal.variable_named(btrim(left(plain, cut - 1)), loosely => true);
     IF unit <> '' THEN
         conversion := prao_internal.conversion(unit, held.name, held.unit);
     ELSIF held.unit IS NOT NULL THEN
         PERFORM prao_internal.refuse(
             format('the limit %L needs a unit, as in %L', typed, btrim(plain) || ' ' || held.unit),
-            format('%s is held in %s. Any unit of the same quantity will do.', held.name, held.unit));
+            format('%s is held in %s. Any unit of the same quantity will do. In an array literal, '
+                   'put a limit with a decimal comma in double quotes.', held.name, held.unit));
     END IF;
     IF (q.first_hour BETWEEN held.first_hour AND held.last_hour) IS NOT TRUE THEN
         PERFORM prao_internal.refuse(

@@ -5,8 +5,9 @@ DECLARE
     margin interval;
 BEGIN
     BEGIN
-        -- A bare number would be seconds, where minutes are more likely meant.
+        -- A bare number would be seconds, where minutes are more likely meant. The comma of 1,200 s may be no decimal one.
         margin := CASE WHEN typed ~ '^[ 0-9.,:a-zA-Z]+$' AND typed !~ '^[ 0-9.,]*[1-9][ 0-9.,]*$'
+                            AND typed !~ '[1-9][0-9]*,[0-9]{3}(?![0-9])'
                        THEN replace(typed, ',', '.')::interval END;
     EXCEPTION WHEN data_exception THEN
         NULL;

@@ -1,13 +1,20 @@
 -- The option `vehicle`, from what callers type to sizes and avoided keywords.
 
+-- A size with a point as its only mark. Before three digits the unit tells what a mark is: no vehicle weighs 40 kg
+-- or is 2550 m wide. NULL where it could be either.
+CREATE FUNCTION prao_internal.without_commas(size text) RETURNS text LANGUAGE sql IMMUTABLE
+RETURN CASE
+    WHEN size ~ '^[1-9][0-9]{0,2}([,. ][0-9]{3})+ *(kg|lbs?|mm)$' THEN translate(size, ',. ', '')
+    WHEN size ~ '^([1-9][0-9]*,[0-9]{3}|(1,[0-9]{3}|2,000) *(t|tonnes?|st|lt))$' THEN NULL
+    WHEN size ~ '(kg|lbs?|mm|cm)$' THEN replace(regexp_replace(size, ',(?=[0-9]{3}(?![0-9]))', '', 'g'), ',', '.')
+    ELSE replace(size, ',', '.') END;
+
 -- Metres or tonnes, which a bare number is too. NULL if it cannot be read.
 CREATE FUNCTION prao_internal.size_of(typed text, is_weight boolean) RETURNS numeric LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
     number CONSTANT text := '([0-9]{1,9}(?:[.][0-9]{1,20})?)';
-    -- A comma before three digits groups thousands, and any other is a decimal comma.
-    plain CONSTANT text := replace(regexp_replace(
-        lower(btrim(translate(typed, E'\u2032\u2019\u2033\u201d\u00a0', '''''"" '))), ',(?=[0-9]{3}(?![0-9]))', '', 'g'),
-        ',', '.');
+    plain CONSTANT text := prao_internal.without_commas(
+        lower(btrim(translate(typed, E'\u2032\u2019\u2033\u201d\u00a0', '''''"" '))));
     parts text[] := regexp_match(plain, '^' || number || ' *([a-z]*)$');
     per CONSTANT jsonb := CASE WHEN is_weight
         THEN '{"": 1, "t": 1, "tonne": 1, "tonnes": 1, "kg": 0.001, "lb": 0.00045359237, "lbs": 0.00045359237,

@@ -1,12 +1,18 @@
 -- Arguments that arrive as text: psql variables, and the parameters of a tile's URL.
 
--- An array literal, a JSON list, or words parted by commas.
+-- An array literal, a JSON list, or words parted by commas. Keywords are parted later, against the dictionary.
 CREATE FUNCTION prao_internal.typed_list(typed text) RETURNS text[] LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    -- A comma between digits belongs to a limit's amount, unless another limit follows it.
+    between_limits CONSTANT text := ';|,(?![0-9][^,;<>≥≤]*(?:[,;]|$))|(?<![<>≥≤][-+= 0-9.,]*[0-9]),';
 BEGIN
-    RETURN CASE left(ltrim(typed), 1)
-        WHEN '{' THEN typed::text[]
-        WHEN '[' THEN ARRAY(SELECT json_array_elements_text(typed::json))
-        ELSE coalesce(string_to_array(typed, ','), '{}') END;
+    RETURN CASE
+        WHEN typed ~ '^ *[{][^"]*[<>≥≤][^"]*[}] *$' THEN regexp_split_to_array(btrim(typed, ' {}'), between_limits)
+        WHEN typed ~ '^ *[{]' THEN typed::text[]
+        WHEN typed ~ '^ *[[]' THEN ARRAY(SELECT json_array_elements_text(typed::json))
+        WHEN typed ~ '[<>≥≤]' THEN regexp_split_to_array(typed, between_limits)
+        WHEN typed <> '' THEN ARRAY[typed]
+        ELSE '{}' END;
 END $$;
 
 CREATE FUNCTION prao_internal.typed_point(typed text, role text) RETURNS geometry LANGUAGE plpgsql STABLE AS $$

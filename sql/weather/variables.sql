@@ -38,22 +38,48 @@ CREATE TRIGGER open_windows AFTER INSERT ON prao.variable
 CREATE TRIGGER drop_forecasts AFTER DELETE OR TRUNCATE ON prao_internal.weather_window
     FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.match_windows_to_variables();
 
+-- The same for names that can only mean the same weather. Rain is not precipitation, nor snow its depth. A plural
+-- needs three letters before its s, which keeps codes such as ta and tas apart.
+CREATE FUNCTION prao_internal.plain_name(name text) RETURNS text LANGUAGE sql IMMUTABLE AS $$
+    SELECT coalesce('{
+        "windspeed": "wind", "windgust": "gust", "gustspeed": "gust", "windgustspeed": "gust", "temp": "temperature",
+        "airtemp": "temperature", "airtemperature": "temperature", "precip": "precipitation", "rainfall": "rain",
+        "relativehumidity": "humidity", "dewpointtemperature": "dewpoint"
+    }'::jsonb ->> joined, joined)
+    FROM regexp_replace(name, '(?<=[a-z]{3})ies$', 'y') singular_in_y,
+         regexp_replace(singular_in_y, '(?<=ss|sh|x)es$|(?<=[a-z]{2}[a-rt-z])s$', '') singular,
+         regexp_replace(singular, '(?<=[a-z])[-_ ]+(?=[a-z])', '', 'g') joined
+$$;
+
+-- A limit names its variable `loosely`. A write does not, lest it overwrite another variable's forecast.
 CREATE FUNCTION prao_internal.variable_named(
-    typed text, OUT id integer, OUT name text, OUT unit text, OUT first_hour integer, OUT last_hour integer,
-    OUT written_at timestamptz, OUT has_runs boolean)
+    typed text, loosely boolean DEFAULT false, OUT id integer, OUT name text, OUT unit text, OUT first_hour integer,
+    OUT last_hour integer, OUT written_at timestamptz, OUT has_runs boolean)
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     folded CONSTANT text := prao_internal.fold(typed);
+    alike text[];
 BEGIN
     SELECT w.id, w.name, (SELECT v.unit FROM prao.variable v WHERE v.name = folded),
            w.hours[1], w.hours[cardinality(w.hours)], w.written_at, w.has_runs
     INTO id, name, unit, first_hour, last_hour, written_at, has_runs
     FROM prao_internal.weather_window w WHERE w.name = folded;
     IF NOT FOUND THEN
+        alike := ARRAY(SELECT v.name FROM prao.variable v
+                       WHERE loosely AND prao_internal.plain_name(v.name) = prao_internal.plain_name(folded) ORDER BY 1);
+        IF cardinality(alike) = 1 THEN
+            SELECT * INTO id, name, unit, first_hour, last_hour, written_at, has_runs
+            FROM prao_internal.variable_named(alike[1]);
+            RETURN;
+        ELSIF alike <> '{}' THEN
+            PERFORM prao_internal.refuse(
+                format('the weather variable %L could be %s', typed, array_to_string(alike, ' or ')), 'Give its exact name.');
+        END IF;
         PERFORM prao_internal.refuse(
             format('there is no weather variable %L; held: %s', typed,
                    coalesce((SELECT string_agg(v.name, ', ' ORDER BY v.name) FROM prao.variable v), 'none')),
-            'Load a forecast with `prao forecast load`, or add the variable to prao.variable.');
+            concat('Did you mean ' || prao_internal.near_misses(folded, ARRAY(SELECT v.name FROM prao.variable v)) || '? ',
+                   'Load a forecast with `prao forecast load`, or add the variable to prao.variable.'));
     END IF;
 END $$;
 

@@ -28,6 +28,21 @@ def test_a_mistyped_keyword_warns_with_the_closest(route, load):
     )
 
 
+def test_only_near_misses_are_suggested(sql, load):
+    known = ("no_hazmat", "no_truck", "path", "tunnel", "tunnel_category_b", "toll", "bridge", "motorway", "ford")
+    load(World([(1, 1, 2, 10, -1, known)]))
+    suggested = {
+        **dict.fromkeys(("hazmat", "hazmt", "no hazmat", "nohazmat"), "'no_hazmat'"),
+        **dict.fromkeys(("tunel", "tunell", "tunnels"), "'tunnel'"),
+        **dict.fromkeys(("tol", "toll road"), "'toll'"),
+        **{"brigde": "'bridge'", "motor": "'motorway'"},
+        **dict.fromkeys(("ferry", "no_bus", "no", "school", "x" * 5000), ""),
+    }
+    for typed, names in suggested.items():
+        sql("SELECT prao_trip(1, 2, %s::text[])", [[typed]])
+        assert sql.notices.pop().partition("; the closest known are ")[2] == names, typed
+
+
 def test_thousands_of_keywords_close_only_their_own_roads(route, load):
     load(World([(n, 1, 2, n, -1, (f"k{n}",)) for n in range(1, 2001)]))
     assert route(1, 2, avoid=[f"k{n}" for n in range(1, 1500)]).edges == [1500]
