@@ -1,8 +1,8 @@
 -- Ends given as geography.
 --
 -- An overload on geography itself would make calls with WKB ambiguous, since bytea is cast to either type. So the
--- overloads take prao.trip_end, to which only geography and geometry are cast. Their avoid_area is a domain, and so
--- never an exact match: a call with untyped ends and a geometry area still goes to the function on geometry.
+-- overloads take prao.trip_end, to which only geography and geometry are cast. Their avoid_area is a domain, and
+-- so never an exact match: a call with untyped ends and a geometry area still goes to the function on geometry.
 
 DO $$
 BEGIN
