@@ -81,6 +81,7 @@
 \ir results/client.sql
 \ir results/client_fleet.sql
 \ir results/tour_client.sql
+\ir results/geography.sql
 
 -- Reports, layers and the map
 \ir reporting/summaries.sql
