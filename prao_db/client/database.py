@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from ..networks.closures.listing import ListedClosure
     from ..networks.network import Network
     from ..output.exports import Results
+    from ..output.fleet import Matrix, Reach
     from ..output.records import BatchTrip
     from ..output.results import Tour
     from .tours import Service
@@ -144,6 +145,33 @@ class Database:
         from .tours import tour
 
         return tour(self._session, self._route, stops, service, **arguments)
+
+    def matrix(
+        self,
+        sources: Iterable[Place],
+        targets: Iterable[Place] | None = None,
+        *,
+        progress: bool = False,
+        **arguments: Any,
+    ) -> "Matrix":
+        """The trip from each source to each target, which are the sources unless given.
+
+        Takes the other arguments of `route`. `numpy.asarray` turns the result into its travel times.
+        """
+        from .fleet import matrix
+
+        return matrix(self._session, self._engine, sources, targets, progress, arguments)
+
+    def reach(
+        self, source: Place, within: timedelta | str, *, outline: bool = True, progress: bool = False, **arguments: Any
+    ) -> "Reach":
+        """The vertices that an allowed route gets to in the time given, and their outline.
+
+        Takes the other arguments of `route`.
+        """
+        from .fleet import reach
+
+        return reach(self._session, source, within, outline, progress, arguments)
 
     def explain(self, source: Place, target: Place, **arguments: Any) -> list[Obstacle]:
         """What the obstacle-free fastest route would meet. Takes the arguments of `route`."""
