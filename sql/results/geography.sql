@@ -32,7 +32,7 @@ END $$;
 -- Each function named here gets a twin that takes prao.trip_end for geometry, and passes its arguments on.
 DO $$
 DECLARE
-    names CONSTANT name[] := '{prao_route, prao_trip, prao_explain, prao_departures}';
+    names CONSTANT name[] := '{prao_route, prao_trip, prao_explain, prao_departures, prao_tour, prao_matrix, prao_reach}';
     ends CONSTANT text := '(?<!avoid_area |::)geometry';
     f record;
 BEGIN
@@ -45,8 +45,10 @@ BEGIN
                (SELECT string_agg(format(CASE
                            WHEN name = 'avoid_area' THEN '$%s::geometry'
                            WHEN type = 'geometry'::regtype THEN '($%s).geom'
+                           -- A nested array must stay nested, to be refused.
                            WHEN type = 'geometry[]'::regtype
-                           THEN 'ARRAY(SELECT geom FROM unnest($%s) WITH ORDINALITY ORDER BY ordinality)'
+                           THEN 'CASE WHEN array_ndims($%1$s) > 1 THEN ''{{NULL}}'' WHEN $%1$s IS NOT NULL THEN '
+                                'ARRAY(SELECT geom FROM unnest($%1$s) WITH ORDINALITY ORDER BY ordinality) END'
                            ELSE '$%s' END, n), ', ' ORDER BY n)
                 FROM unnest(proargtypes::oid[], proargnames[1:pronargs]) WITH ORDINALITY AS given (type, name, n)) AS passed
         FROM pg_proc

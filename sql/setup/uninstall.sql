@@ -7,11 +7,19 @@ DECLARE
         prao_put_forecast, prao_tag_area, prao_untag_area, prao_verify_index, prao_doctor, prao_grant,
         prao_closures, prao_worst_places, prao_blocked_roads, prao_blocked_tile, prao_itinerary, prao_pruning,
         prao_forecast_runs, prao_check_route_with, prao_blocked_roads_with, prao_forbidden_turns, prao_slack,
-        prao_weekly, prao_tour, prao_matrix, prao_reach, prao_outline}';
+        prao_weekly, prao_tour, prao_matrix, prao_reach, prao_outline, prao_trip_end}';
     doomed text;
 BEGIN
     DROP VIEW IF EXISTS prao.forecast, prao.network_summary, prao.keyword_summary, prao.forecast_summary,
         prao.forecast_hours, prao.tree_levels;
+    FOR doomed IN
+        SELECT format('CAST (%s AS %s)', castsource::regtype, casttarget::regtype)
+        FROM pg_cast JOIN pg_proc p ON p.oid = castfunc
+        WHERE casttarget = to_regtype('prao.trip_end') AND proname = 'prao_trip_end'
+          AND pronamespace = to_regnamespace('public')
+    LOOP
+        EXECUTE 'DROP ' || doomed;
+    END LOOP;
     FOR doomed IN
         -- The path that they keep tells them from a user's own overloads.
         SELECT 'FUNCTION ' || string_agg(oid::regprocedure::text, ', ') FROM pg_proc
@@ -27,7 +35,8 @@ BEGIN
     DROP TABLE IF EXISTS prao.edge, prao.vertex, prao.keyword, prao.variable, prao.ceiling, prao.edge_limit,
         prao.turn_restriction, prao.closure;
     DROP TYPE IF EXISTS prao.step, prao.trip, prao.departure, prao.obstacle, prao.blocked_road, prao.closed_hour,
-        prao.closed_place, prao.itinerary_leg, prao.pruning;
+        prao.closed_place, prao.itinerary_leg, prao.pruning, prao.trip_end;
+    DROP DOMAIN IF EXISTS prao.avoided_area;
     DROP SCHEMA IF EXISTS prao_internal;
     BEGIN
         DROP SCHEMA IF EXISTS prao;

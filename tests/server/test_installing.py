@@ -165,6 +165,13 @@ def test_uninstalling_removes_only_this_projects_objects(cli, user):
     assert cli("uninstall", "--yes").status == 0
 
 
+def test_a_users_cast_stops_an_uninstall(cli, user):
+    user.sql("CREATE FUNCTION depot(uuid) RETURNS prao.trip_end RETURN NULL::prao.trip_end")
+    user.sql("CREATE CAST (uuid AS prao.trip_end) WITH FUNCTION depot")
+    assert cli("uninstall", "--yes").status == 1
+    assert user.sql("SELECT gen_random_uuid()::prao.trip_end") == [(None,)]
+
+
 def test_a_users_view_stops_an_uninstall_and_is_named(cli, user):
     user.sql("CREATE VIEW commute AS SELECT * FROM prao_route(0, 3)")
     refused = cli("uninstall", "--yes")

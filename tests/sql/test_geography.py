@@ -32,6 +32,38 @@ def test_geography_gives_what_geometry_gives(sql, valley):
         sql(f"SELECT prao_trip({START}::geography, NULL)")
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        "prao_tour(ARRAY[{end}, {start}, {end}]::{kind}[], '{{5 min}}'",
+        "prao_matrix(ARRAY[{start}, {end}]::{kind}[], ARRAY[{end}, {start}, {start}]::{kind}[]",
+        "prao_matrix(ARRAY[{start}]::geometry[], ARRAY[{end}]::{kind}[]",
+        "prao_reach({start}::{kind}, '1 hour'",
+    ],
+)
+def test_tours_matrices_and_reach_take_geography(sql, valley, call):
+    def rows(kind):
+        head = call.format(start=START, end=END, kind=kind)
+        return sql(f"SELECT to_jsonb(r) - 'stats' FROM {head}, depart_at => {WHEN}, avoid_area => {AREA}) r")
+
+    assert rows("geography") == rows("geometry") != []
+
+
+def test_missing_or_nested_geography_is_treated_as_geometry_is(sql, valley):
+    def outcome(call, kind):
+        try:
+            return sql(f"SELECT to_jsonb(r) - 'stats' FROM {call.format(kind=kind)} r")
+        except psycopg.DataError as error:
+            return error.diag.message_primary
+
+    calls = ["prao_reach(NULL::{kind}, '1 hour')"]
+    for points in ("NULL", "ARRAY[]", f"ARRAY[{START}, NULL, {END}]", f"ARRAY[[{START}, {END}]]"):
+        odd, whole = f"{points}::{{kind}}[]", f"ARRAY[{START}]::{{kind}}[]"
+        calls += [f"prao_tour({odd})", f"prao_matrix({odd}, {whole})", f"prao_matrix({whole}, {odd})"]
+    for call in calls:
+        assert outcome(call, "geography") == outcome(call, "geometry"), call
+
+
 def test_calls_without_geography_resolve_as_if_its_overloads_were_not_there(sql):
     def resolved():
         ends = ["'1'", "NULL", "1", *(f"NULL::{kind}" for kind in ("bigint", "text", "bytea", "geometry", "box2d"))]
