@@ -91,7 +91,15 @@ def test_the_manual_does_what_it_says(request, reader, tmp_path, roads):
 
     printed = "".join(reader.follow("docs/reports.md"))
     assert printed.count("Worst places") == 3
+
+    _, from_file, from_frame = reader.follow("docs/batches.md")
     assert "optimal" in (tmp_path / "results.csv").read_text()
+    assert from_file.startswith("2 A ")
+    assert re.search(r"\nA +optimal", from_frame)
+
+    assert ["optimal" in text for text in reader.follow("docs/tours.md")] == [True, True, True, False, False]
+    (fleet,) = reader.follow("docs/pgrouting.md", ("sql",))
+    assert re.search(r"optimal.*optimal.*MULTIPOLYGON", fleet, re.DOTALL)
 
     assert all("optimal" in text for text in reader.follow("docs/plans.md"))
     assert re.search(r"night_ban.*resurfacing.*tree felling", reader.follow("docs/closures.md")[-1], re.DOTALL)
@@ -100,7 +108,7 @@ def test_the_manual_does_what_it_says(request, reader, tmp_path, roads):
 
 
 def test_every_link_leads_to_a_file_and_a_heading():
-    for page in [CHECKOUT / "README.md", *(CHECKOUT / "docs").rglob("*.md")]:
+    for page in [CHECKOUT / "README.md", CHECKOUT / "CHANGELOG.md", *(CHECKOUT / "docs").rglob("*.md")]:
         for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
             target = page.parent / file if file else page
             assert target.exists(), f"{page.name} links to {file}"
