@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from functools import partial
 from pathlib import Path
 from types import TracebackType
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, overload
 
 from psycopg.conninfo import make_conninfo
 
@@ -19,7 +19,7 @@ from ..forecasts.options import DEFAULT_FIELDS, DEFAULT_QUOTA, FETCH_DISTANCE_KM
 from ..forecasts.summary import ForecastSummary
 from ..networks.closures.closure import ClosureSummary
 from ..networks.summary import NetworkSummary
-from ..output.results import Departure, Difference, Finding, Obstacle, Route
+from ..output.results import Departure, Difference, Finding, Obstacle, Route, Tour
 from ..server.cluster import resolve_dsn
 from ..server.install import install, install_script, uninstall
 from ..server.session import Connection, Session, beside
@@ -50,9 +50,8 @@ if TYPE_CHECKING:
     from ..output.exports import Results
     from ..output.fleet import Matrix, Reach
     from ..output.records import BatchTrip
-    from ..output.results import Tour
-    from .tours import Service
     from .frame_results import TripResults
+    from .tours import Service
 
 
 class Database:
@@ -137,7 +136,7 @@ class Database:
         reading = Reading(words(ignore_columns, "ignore_columns"), date_order, timezone)
         return route_many(self._route, trips, reading, shared, progress)
 
-    def tour(self, stops: Iterable[Place], service: "Service" = (), **arguments: Any) -> "Tour":
+    def tour(self, stops: Iterable[Place], service: "Service" = (), **arguments: Any) -> Tour:
         """Drive to each stop in turn. `service[n]` is spent at `stops[n + 1]`, and one time alone at each on the way.
 
         Takes the other arguments of `route`, and `progress`. The first leg with no route ends the tour.
@@ -195,7 +194,7 @@ class Database:
 
     def check_route(
         self,
-        edges: Route | Sequence[int],
+        edges: Route | Tour | Sequence[int],
         depart_at: datetime | str | None = None,
         avoid: Iterable[str] | None = None,
         avoid_weather: Iterable[str] | None = None,
@@ -216,9 +215,10 @@ class Database:
         """The passages of a planned route that are not allowed now.
 
         A `Route` brings its own times, stops, obstacles and options. An argument takes the place of its own.
+        So does a `Tour`, whose obstacles each have a `leg`, and in which a delay reaches every later leg.
         """
         obstacles = obstacles_to_check(
-            edges.request if isinstance(edges, Route) else None,
+            edges.request if isinstance(edges, Route | Tour) else None,
             avoid=avoid,
             avoid_weather=avoid_weather,
             alpha=alpha,
@@ -228,6 +228,10 @@ class Database:
                 options, vehicle=vehicle, ends_only=ends_only, u_turns=u_turns, margin=margin, stop_at=stop_at
             ),
         )
+        if isinstance(edges, Tour):
+            from .tour_check import check_tour
+
+            return check_tour(self._session, edges, depart_at, obstacles)
         if isinstance(edges, Route):
             passages, depart_at = passages_of(edges), depart_at or edges.depart_at
         else:
@@ -238,14 +242,15 @@ class Database:
     # Files, maps and reports
 
     @staticmethod
-    def export(results: "Results", format: str, *, zone: tzinfo | None = None) -> str:
+    def export(results: "Results", format: str, *, zone: tzinfo | None = None, units: str = "km") -> str:
         """A route, or the list that a routing method returned, as table, json, geojson, gpx or csv.
 
-        A table's times are in `zone`, or else local. The other formats give each time its offset.
+        A table's times are in `zone`, or else local, and its lengths in `units`: km or mi. The other formats give
+        each time its offset, and lengths in metres.
         """
         from ..output.exports import export
 
-        return export(results, format, zone)
+        return export(results, format, zone, units=units)
 
     def route_batch(
         self,
@@ -270,14 +275,49 @@ class Database:
         reading = Reading(words(ignore_columns, "ignore_columns"), date_order, timezone, encoding, sheet)
         return route_batch(self._route, path, reading, shared, progress)
 
-    def write_map(self, path: str | os.PathLike[str], source: Place, target: Place, **arguments: Any) -> Route:
+    @overload
+    def write_map(
+        self,
+        path: str | os.PathLike[str],
+        source: Place,
+        target: Place,
+        *,
+        via: None = None,
+        service: None = None,
+        units: str = "km",
+        **arguments: Any,
+    ) -> Route: ...
+    @overload
+    def write_map(
+        self,
+        path: str | os.PathLike[str],
+        source: Place,
+        target: Place,
+        *,
+        via: Iterable[Place],
+        service: "Service" = None,
+        units: str = "km",
+        **arguments: Any,
+    ) -> Tour: ...
+    def write_map(
+        self,
+        path: str | os.PathLike[str],
+        source: Place,
+        target: Place,
+        *,
+        via: Iterable[Place] | None = None,
+        service: "Service" = None,
+        units: str = "km",
+        **arguments: Any,
+    ) -> Route | Tour:
         """Route a trip, and write it as one HTML page that works offline. Takes the arguments of `route`.
 
-        A trip with no route gets a map too, of what is in the way. Times are in the zone of `depart_at`.
+        With the stops on the way in `via` it is a tour, and `service` is as in `tour`. A trip with no route gets a
+        map too, of what is in the way. Times are in the zone of `depart_at`, and lengths in `units`: km or mi.
         """
         from .mapping import write_map
 
-        return write_map(self, self._session, path, source, target, arguments)
+        return write_map(self._session, self._route, path, source, target, via, service, units, **arguments)
 
     def report(self, name: str, **parameters: Any) -> str:
         """The text of a report: network, forecasts, closures, itinerary, tree or pruning.

@@ -1,11 +1,12 @@
 """Routing a trip or a tour and drawing it, from one state of the database."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..base.errors import InputError
+from ..base.errors import InputError, PraoWarning
 from ..output import UNITS
 from ..output.map.legs import Leg
 from ..output.map.page import write_page
@@ -15,21 +16,22 @@ from ..output.results import Route, Tour
 from ..server.session import Connection, Session
 from ..text.times import instant
 from .request import QUERY, Place, Request, end, trip_request
-
-if TYPE_CHECKING:
-    from .database import Database
+from .tours import Service, tour
 
 
 def write_map(
-    db: "Database",
     session: Session,
+    search: Callable[[Request], Route],
     path: str | os.PathLike[str],
     source: Place,
     target: Place,
-    arguments: dict[str, Any],
+    via: Iterable[Place] | None,
+    service: Service,
+    units: str,
+    progress: bool = False,
+    depart_at: datetime | str | None = None,
+    **arguments: Any,
 ) -> Route | Tour:
-    """`arguments` are those of `Database.route`, with `units` and, for a tour, `via`, `service` and `progress`."""
-    via, service, units = arguments.pop("via", None), arguments.pop("service", None), arguments.pop("units", "km")
     if units not in UNITS:
         raise InputError(f"units is {units!r}", f"Use one of {', '.join(UNITS)}.")
     if via is None and service:
@@ -37,8 +39,7 @@ def write_map(
     if isinstance(via, str | Mapping) or not isinstance(via, Iterable | None):
         raise InputError(f"via is {via!r:.60}", "Give a list of vertex ids or (longitude, latitude) points.")
     stops = [source, *(() if via is None else via), target]
-    depart_at = instant(arguments.pop("depart_at", None) or datetime.now().astimezone(), "depart_at")
-    progress = arguments.pop("progress", False)
+    depart_at = instant(depart_at or datetime.now().astimezone(), "depart_at")
     request = trip_request(source, target, depart_at=depart_at, **arguments)
     asked = {name: value for name, value in request.arguments(depart_at).items() if name not in ("source", "target")}
     owns_transaction = not session.lent and not session.in_transaction
@@ -46,9 +47,12 @@ def write_map(
         if owns_transaction:
             # The weather drawn must be the weather that the route was found in.
             connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-        trip = db.route(source, target, **asked) if via is None else db.tour(stops, service, progress=progress, **asked)
-        legs = list(_legs(connection, db._route, trip, asked))
+        trip = search(request) if via is None else tour(session, search, stops, service, progress, **asked)
+        legs = list(_legs(connection, search, trip, asked))
         scene = read_scene(trip, legs, [end(stop, "a stop") for stop in stops], depart_at)
+    if isinstance(trip, Route):
+        for warning in trip.warnings:
+            warnings.warn(warning, PraoWarning, stacklevel=3)
     write_page(path, scene | {"units": units})
     return trip
 

@@ -5,8 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from prao_db.client.request import obstacles_to_check
-from prao_db.client.tour_check import check_tour
+from prao_db import InputError
 from tests.support.worlds import at, put
 
 pytestmark = pytest.mark.usefixtures("valley")
@@ -77,11 +76,25 @@ def test_check_carries_a_delay_on_to_the_later_legs(cli, sql, tmp_path):
     assert (done.status, [(met["leg"], met["edge"]) for met in json.loads(done.out)]) == (3, [(3, 34)])
 
 
+def test_a_tour_is_checked_against_its_own_obstacles_or_those_given(db, sql):
+    def met(**arguments):
+        return [(obstacle.leg, obstacle.edge) for obstacle in db.check_route(tour, **arguments)]
+
+    tour = db.tour([1, 3, 4], "45 min", avoid_weather=["wind > 40 mph"], depart_at=at(1))
+    assert met() == []
+    assert met(avoid=["tunnel"]) == [(1, 23)]
+    put(sql, "wind", 2, {4: (90, 1)})
+    assert met() == [(2, 34)]
+    assert met(depart_at=at(2)) == met(avoid_weather=[]) == []
+    with pytest.raises(InputError, match="no whole tour"):
+        db.check_route(db.tour([1, 9]))
+
+
 def test_check_warns_of_a_new_gale_at_a_stop_and_of_a_leg_past_the_forecast(db, sql, recwarn):
     tour = db.tour([1, 2, 2, 4], ["0", "4 h"], avoid_weather=["wind > 40 mph"], depart_at=at(1))
     put(sql, "wind", 2, {2: (90, 1)})
     with pytest.warns(UserWarning) as heard:
-        assert check_tour(db._session, tour, None, obstacles_to_check(tour.request)) == []
+        assert db.check_route(tour) == []
     assert [str(warning.message)[:45] for warning in heard] == [
         "leg 2: the vehicle stands at stop 3 in wind >",
         "leg 2: the vehicle stands at stop 3 with no f",

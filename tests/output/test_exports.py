@@ -72,6 +72,12 @@ def test_a_trip_with_no_steps_exports_in_every_format(db, valley):
         assert db.export(route, "csv").startswith("seq,node,edge")
 
 
+def test_a_table_is_in_miles_on_request(db, stopping):
+    assert "length   1.4 mi" in db.export(stopping, "table", units="mi")
+    with pytest.raises(InputError, match="no units 'miles'"):
+        db.export(stopping, "table", units="miles")
+
+
 def test_what_cannot_be_exported_is_refused(db, stopping):
     for results, format in [(stopping, "kml"), (7, "json"), (db.explain(1, 4, avoid=["tunnel"]), "gpx")]:
         with pytest.raises(InputError):

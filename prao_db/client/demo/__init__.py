@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from psycopg import sql
 
@@ -19,7 +20,7 @@ _SCRIPTS = Path(__file__).parent
 _REGION_VERTICES = 6000
 # The trip of supply_chain.sql.
 _DEPOT, _STORE = (-98.16, 38.99), (-97.84, 39.02)
-_OBSTACLES = {"avoid": ["city"], "avoid_weather": ["wind > 40 mph", "temperature > 45 C"]}
+_OBSTACLES: dict[str, Any] = {"avoid": ["city"], "avoid_weather": ["wind > 40 mph", "temperature > 45 C"]}
 
 
 def demo(dsn: str | None, map_path: Path, show: Callable[[str], object]) -> None:
