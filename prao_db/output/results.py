@@ -45,6 +45,7 @@ class Route:
 
     `request` holds the arguments of `Database.route` that asked for it, as JSON can hold them. Under weather or
     closures, it stays allowed from `early_s` early to `late_s` late, and each cause says what ends that.
+    `unknown_steps` has the `seq` of each step that is driven, wholly or in part, with no forecast.
     """
 
     status: str
@@ -76,6 +77,7 @@ class Route:
     early_cause: str | None = field(default=None, repr=False)
     late_cause: str | None = field(default=None, repr=False)
     worst: list[Worst] = field(default_factory=list, repr=False)
+    unknown_steps: list[int] = field(default_factory=list, repr=False)
 
     @property
     def found(self) -> bool:

@@ -3,15 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
+from typing import TYPE_CHECKING
 
-from ..networks.closures.listing import ListedClosure
 from .columns import aligned, labelled
 from .records import BatchTrip
 from .results import Departure, Route, Step, Tour, Worst
 from .track import distances_m
 from .wording import distance, duration, moment, rezoned, risk
 
-_ROAD_HEADINGS = ["at", "takes", "length", "risk", "road"]
+if TYPE_CHECKING:
+    from ..networks.closures.listing import ListedClosure
+
+_ROAD_HEADINGS = ["at", "takes", "length", "risk", "road", "note"]
 _TRIP_HEADINGS = ["depart", "arrive", "takes", "stops", "length", "risk", "status", "note"]
 
 
@@ -30,11 +33,11 @@ def _totals(trip: Route | Tour, zone: tzinfo | None, units: str) -> list[tuple[s
         ("arrive", moment(trip.arrive_at, zone)),
         ("takes", duration(trip.travel_s or 0) + f", with {stood}" * bool(stood)),
         ("length", distance(trip.length_m or 0, units)),
-        ("risk", _greatest_risk([route.max_risk for route in routes]) + unknown),
+        ("risk", greatest_risk([route.max_risk for route in routes]) + unknown),
     ]
 
 
-def _greatest_risk(risks: list[float | None]) -> str:
+def greatest_risk(risks: list[float | None]) -> str:
     """Unknown where one is, and the others are 0."""
     worst = max(value or 0 for value in risks)
     return risk(worst if worst or None not in risks else None)
@@ -96,7 +99,7 @@ def _slack_words(route: Route) -> str:
     return words if leaves_in_time else f"{words}, if it leaves no sooner than asked"
 
 
-def _legs(route: Route) -> list[list[Step]]:
+def road_runs(route: Route) -> list[list[Step]]:
     """Runs of steps on one road with no stop between, as in prao_itinerary."""
     runs: list[list[Step]] = []
     for step in route.steps[:-1]:
@@ -111,20 +114,22 @@ def _stopping_place(step: Step) -> str:
 
 
 def _road_rows(route: Route, whole: Route | Tour, start: str, zone: tzinfo | None, units: str) -> list[list[str]]:
-    rows = []
-    for run in _legs(route):
+    rows, unknown = [], set(route.unknown_steps)
+    for run in road_runs(route):
         first = run[0]
         if first.wait_s:
             pull_up_at = first.enter_at - timedelta(seconds=first.wait_s)
             place = start if first.seq == 1 else f"stop at {_stopping_place(first)}"
-            rows.append([_clock(pull_up_at, whole, zone), duration(first.wait_s), "", "", f"({place})"])
+            rows.append([_clock(pull_up_at, whole, zone), duration(first.wait_s), "", "", f"({place})", ""])
         rows.append(
             [
                 _clock(first.enter_at, whole, zone),
                 duration(sum(step.cost for step in run)),
                 distance(sum(distances_m(step)[-1] for step in run), units),
-                _greatest_risk([step.risk for step in run]),
+                greatest_risk([step.risk for step in run]),
                 first.name or "(unnamed)",
+                # Such a road's risk comes from an earlier hour or from its other end, so a 0 there is no promise.
+                "forecast missing" * any(step.seq in unknown for step in run),
             ]
         )
     return rows
@@ -144,7 +149,7 @@ def tour_table(tour: Tour, zone: tzinfo | None, units: str) -> str:
         rows += _road_rows(leg, tour, f"wait at stop {n}", zone, units)
         if leg.arrive_at:
             spent, doing = (duration(service_s), "service at") if service_s else ("", "reach")
-            rows.append([_clock(leg.arrive_at, tour, zone), spent, "", "", f"({doing} stop {n + 1})"])
+            rows.append([_clock(leg.arrive_at, tour, zone), spent, "", "", f"({doing} stop {n + 1})", ""])
     tables = [labelled(tour_summary(tour, zone, units)), aligned(["leg", *_TRIP_HEADINGS], legs)]
     return "\n".join(tables + [aligned(_ROAD_HEADINGS, rows)] * bool(rows))
 
@@ -179,8 +184,8 @@ def departures_table(departures: Iterable[Departure], zone: tzinfo | None, units
     return aligned(_TRIP_HEADINGS, rows)
 
 
-def closures_table(closures: Iterable[ListedClosure]) -> str:
-    def cells(closure: ListedClosure) -> list[str]:
+def closures_table(closures: "Iterable[ListedClosure]") -> str:
+    def cells(closure: "ListedClosure") -> list[str]:
         where = "an area" if closure.edge is None else " ".join(filter(None, [f"edge {closure.edge}", closure.name]))
         times = [moment(when, None) if when else "" for when in (closure.starts, closure.ends)]
         texts = (closure.schedule, closure.keyword, closure.reason, closure.feed)

@@ -37,6 +37,25 @@ BEGIN
     RETURN prao_internal.client_opening(to_json(q));
 END $$;
 
+-- The steps that are driven with no forecast. Most often the trip outlasts it, and then no road needs the exact test.
+CREATE FUNCTION prao_internal.unknown_steps(q prao_internal.query, a prao_internal.answer) RETURNS integer[]
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    plan CONSTANT prao_internal.stretch[] := ARRAY(
+        SELECT s FROM prao_internal.stretches(q, a.edges, a.forward, a.waits_us, a.from_x, a.to_x) s WHERE NOT is_stop);
+    held_until_us CONSTANT float8 := (
+        SELECT coalesce((min(hours[cardinality(hours)]) + 1 - q.first_hour) * 3.6e9::float8, 'Infinity')
+        FROM unnest(q.limits) lim JOIN prao_internal.weather_window win ON win.id = lim.variable WHERE lim.keyword IS NULL);
+    has_gaps CONSTANT boolean := a.unknown_us > (
+        SELECT sum(greatest(0, begin_us + lasts_us - greatest(begin_us, held_until_us))) FROM unnest(plan));
+BEGIN
+    RETURN ARRAY(
+        SELECT seq FROM unnest(plan)
+        WHERE CASE WHEN begin_us + lasts_us > held_until_us THEN true WHEN has_gaps THEN
+            (prao_internal.expose(q, edge, tail_key, head_key, from_x, to_x, lasts_us, begin_us)).unknown_us > 0 END
+        ORDER BY seq);
+END $$;
+
 -- One row has the trip, its remarks and its slack as JSON, with its line. The others are its steps: many rows of JSON
 -- would take longer than the search.
 CREATE TYPE prao_internal.client_row AS (
@@ -53,6 +72,7 @@ DECLARE
     dressed record;
     trip prao.trip;
     slack prao_internal.slack_row[];
+    unknown integer[] := ARRAY[]::integer[];
     summary prao_internal.client_row;
 BEGIN
     a := prao_internal.settle(q, CASE WHEN a.status IS NULL THEN prao_internal.search(q) ELSE a END);
@@ -63,7 +83,11 @@ BEGIN
     IF prao_internal.is_timed(q) AND trip.edges <> '{}' THEN
         slack := ARRAY(SELECT prao_internal.slack_rows(q, a));
     END IF;
-    summary.trip := json_build_array(trip, prao_internal.remarks(q, a), slack);
+    IF a.cause IS NULL AND a.unknown_us > 0 THEN
+        unknown := prao_internal.unknown_steps(q, a);
+    END IF;
+    summary.trip := json_build_array(
+        trip, to_jsonb(prao_internal.remarks(q, a)) || jsonb_build_object('unknown_steps', unknown), slack);
     RETURN NEXT summary;
     RETURN QUERY
     SELECT NULL::text, seq, node, edge, cost, agg_cost, wait_s, enter_at, risk, keywords, name, ST_AsBinary(geom, 'NDR')

@@ -5,7 +5,7 @@ from datetime import tzinfo
 from typing import Any
 
 from ..results import Step
-from ..terminal import _greatest_risk, _legs
+from ..terminal import greatest_risk, road_runs
 from ..track import distances_m
 from ..wording import distance, duration, printable, rezoned
 from .legs import Leg
@@ -36,7 +36,7 @@ def _road_rows(run: list[Step], depart_s: float) -> Iterator[dict[str, Any]]:
         sum(step.cost for step in run),
         name=name,
         length=in_each_unit(lambda units: distance(length_m, units)),
-        risk=_greatest_risk([step.risk for step in run]),
+        risk=greatest_risk([step.risk for step in run]),
     )
 
 
@@ -52,7 +52,7 @@ def itinerary(legs: Sequence[Leg], stop_count: int | None, zone: tzinfo | None) 
     """`stop_count` is that of a tour, with its start and any that it does not reach."""
     rows = [_row("end", "Start at stop 1", 0, end=0)] if stop_count else []
     for end, leg in enumerate(legs, 1):
-        for run in _legs(leg.route):
+        for run in road_runs(leg.route):
             rows += _road_rows(run, leg.depart_s)
         if stop_count and leg.route.found:
             rows.append(_arrival_row(leg, end, zone))
