@@ -39,7 +39,7 @@ def route(arguments: argparse.Namespace) -> int:
         trips = db.route_batch(
             arguments.batch, progress=True, ignore_columns=arguments.ignore_column, **reading, **given
         )
-        flags.show(db.export(trips, arguments.format, zone=depart_at.tzinfo))
+        flags.show(db.export(trips, arguments.format, zone=depart_at.tzinfo, units=arguments.units))
     statuses: Counter[str] = Counter()
     for trip in trips:
         if isinstance(trip.result, PraoError):

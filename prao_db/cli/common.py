@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 Run: TypeAlias = Callable[[argparse.Namespace], int | None]
 
+TIME_FORMS = "such as 08:00 (the next), 'tomorrow 08:00', '09:00 UTC', now or ISO 8601; local if it has no zone"
+
 
 def add_command(commands: Commands, name: str, run: Run, summary: str, *examples: str) -> argparse.ArgumentParser:
     parser = commands.add_parser(

@@ -7,7 +7,7 @@ from time import monotonic, sleep
 
 from ..base.errors import InputError, PraoError
 from ..forecasts.options import ACCUMULATIONS, DEFAULT_FIELDS, DEFAULT_QUOTA, FETCH_DISTANCE_KM, Options
-from .common import Commands, add_command, database, duration_argument, time_argument
+from .common import TIME_FORMS, Commands, add_command, database, duration_argument, time_argument
 from .table_flags import add_table_flags
 
 
@@ -63,7 +63,7 @@ def _load_parser(sources: Commands) -> argparse.ArgumentParser:
     parser.add_argument("files", nargs="+", metavar="FILE", help="a file, a folder, or a zip, tar, gz, bz2 or xz")
     _add_fields(parser, "a field or column to load; can be repeated")
     parser.add_argument("--level", help="the level, such as 850hpa, where a field has several")
-    parser.add_argument("--start", metavar="TIME", help="the first hour, ISO 8601 or now (default: the file's)")
+    parser.add_argument("--start", metavar="TIME", help=f"the first hour, {TIME_FORMS} (default: the file's)")
     parser.add_argument("--hours", type=int, metavar="N", help="how many hours (default: all)")
     parser.add_argument("--source-unit", metavar="UNIT", help="what the values are in, where the file does not say")
     parser.add_argument(

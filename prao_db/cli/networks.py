@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..text import quantities
-from .common import Commands, add_command, database, time_argument
+from .common import TIME_FORMS, Commands, add_command, database, time_argument
 
 _FILE_OPTIONS = {
     "profile": "--profile",
@@ -159,7 +159,7 @@ def _register_generate(commands: Commands) -> None:
         parser = add_command(kinds, name, _generate_weather, summary, f"prao generate {name} --hours 48 --seed 1")
         parser.set_defaults(kind=kind)
         parser.add_argument("--variable", default="wind", help="default: wind")
-        parser.add_argument("--start", metavar="TIME", help="the first hour, in ISO 8601 (default: this hour)")
+        parser.add_argument("--start", metavar="TIME", help=f"the first hour, {TIME_FORMS} (default: this hour)")
         parser.add_argument("--hours", type=int, default=24, metavar="N", help="default: 24")
 
     for parser in kinds.choices.values():

@@ -2,12 +2,12 @@
 
 import argparse
 import warnings
-from datetime import timedelta
+from datetime import UTC, timedelta
 
 from ..base.errors import PraoWarning
 from ..output.wording import duration
 from . import route_flags as flags
-from .common import Commands, add_command, database, duration_argument, time_argument
+from .common import TIME_FORMS, Commands, add_command, database, duration_argument, time_argument
 
 
 def register(commands: Commands) -> None:
@@ -27,11 +27,13 @@ def register(commands: Commands) -> None:
         _departures,
         "compare a trip's departure times, and mark the quickest",
         "prao departures 1 2 --avoid-weather 'wind > 40 mph'",
-        "prao departures 1 2 --avoid-weather 'wind > 40 mph' --earliest 2027-01-05T06:00Z --step 15m",
+        "prao departures 1 2 --avoid-weather 'wind > 40 mph' --earliest 06:00 --latest 14:00 --step 15m",
     )
     flags.add_ends(departures)
-    departures.add_argument("--earliest", default="now", metavar="TIME", help="ISO 8601 (default: now)")
-    departures.add_argument("--latest", metavar="TIME", help="default: 6 hours after the earliest")
+    departures.add_argument("--earliest", default="now", metavar="TIME", help=f"{TIME_FORMS} (default: now)")
+    departures.add_argument(
+        "--latest", metavar="TIME", help="likewise; a clock time is the first after the earliest (default: 6 hours on)"
+    )
     departures.add_argument("--step", type=duration_argument, default="30m", help="default: 30m")
 
     for parser in (explain, departures):
@@ -65,7 +67,11 @@ def _departures(arguments: argparse.Namespace) -> int:
     ends, given = flags.ends(arguments), flags.given(arguments)
     earliest = time_argument(arguments.earliest, "--earliest")
     arguments.zone = earliest.tzinfo
-    latest = time_argument(arguments.latest, "--latest") if arguments.latest else earliest + timedelta(hours=6)
+    if arguments.latest:
+        latest = time_argument(arguments.latest, "--latest", after=earliest)
+    else:
+        # In a named zone, Python adds to the wall clock, which a clock change makes five hours or seven.
+        latest = earliest.astimezone(UTC) + timedelta(hours=6)
     with database(arguments) as db:
         trips = db.departures(*ends, earliest, latest, arguments.step, **given)
         flags.show(db.export(trips, arguments.format, zone=earliest.tzinfo))

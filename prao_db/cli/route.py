@@ -96,5 +96,5 @@ def _route(arguments: argparse.Namespace) -> int:
         else:
             found = db.tour([source, *via, target], **given) if via else db.route(source, target, **given)
     flags.show(export(found, arguments.format, depart_at.tzinfo, units=arguments.units))
-    flags.tell_outcome(found, depart_at.tzinfo, status_shown=arguments.format == "table")  # type: ignore[arg-type]
+    flags.tell_outcome(found, depart_at.tzinfo, status_shown=arguments.format == "table")
     return flags.exit_status([found.status])

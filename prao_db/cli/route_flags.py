@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 from ..base.errors import InputError
 from ..output import FORMATS
 from ..output.wording import printable, rezoned
-from .common import time_argument
+from .common import TIME_FORMS, time_argument
 
 if TYPE_CHECKING:
-    from ..output.results import Route
+    from ..output.results import Route, Tour
 
 NO_ROUTE, UNDECIDED = 3, 4
 _TEXT_ENDINGS = (".geojson", ".json", ".wkt", ".ewkt", ".txt")
@@ -87,11 +87,7 @@ def add_search(parser: argparse.ArgumentParser) -> None:
 
 
 def add_depart_at(parser: argparse.ArgumentParser, default: str = "now") -> None:
-    parser.add_argument(
-        "--depart-at",
-        metavar="TIME",
-        help=f"such as 08:00 (the next), 'tomorrow 8am UTC' or ISO 8601; local if it has no zone (default: {default})",
-    )
+    parser.add_argument("--depart-at", metavar="TIME", help=f"{TIME_FORMS} (default: {default})")
 
 
 def add_format(parser: argparse.ArgumentParser, gpx: bool = False) -> None:
@@ -172,7 +168,7 @@ def tell(remark: str) -> None:
     print(printable(remark), file=sys.stderr)
 
 
-def tell_outcome(route: "Route", zone: tzinfo | None, status_shown: bool = False) -> None:
+def tell_outcome(route: "Route | Tour", zone: tzinfo | None, status_shown: bool = False) -> None:
     for notice in route.notices:
         tell(f"notice: {notice}")
     if route.status != "optimal" and not status_shown:

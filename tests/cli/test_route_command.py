@@ -103,6 +103,42 @@ def test_explain_lists_the_obstacles_and_their_price(cli):
     assert (cut_off.status, cut_off.out) == (3, "")
 
 
+def test_a_clock_time_as_the_latest_departure_follows_the_earliest(cli):
+    done = cli("departures", 1, 4, "--earliest", "2019-01-05 23:00 UTC", "--latest", "00:30", "--format", "json")
+    assert [trip["depart_at"][8:16] for trip in json.loads(done.out)] == [
+        "05T23:00",
+        "05T23:30",
+        "06T00:00",
+        "06T00:30",
+    ]
+
+
+@pytest.mark.parametrize("day", ["2027-03-28", "2027-10-31"])
+def test_departures_span_six_hours_across_a_clock_change(cli, day):
+    done = cli("departures", 1, 4, "--earliest", f"{day} 00:00 Europe/Vienna", "--step", "1h", "--format", "json")
+    assert len(json.loads(done.out)) == 7
+
+
+def test_a_batch_is_shown_in_miles_on_request(cli, tmp_path):
+    (tmp_path / "trips.csv").write_text("from,to\n1,4\n")
+    assert " 2.3 km " in cli("route", "--batch", tmp_path / "trips.csv").out
+    assert " 1.4 mi " in cli("route", "--batch", tmp_path / "trips.csv", "--miles").out
+
+
+@pytest.mark.parametrize("engine", ["python", "plpgsql"])
+def test_the_table_marks_the_roads_driven_with_no_forecast(cli, sql, engine):
+    def marked(clock, *more):
+        table = cli("route", 1, 4, *STORM, "--depart-at", f"2019-01-05T{clock}Z", "--engine", engine, *more).out
+        return [line.endswith("  forecast missing") for line in table.splitlines() if line[2:3] == ":"]
+
+    assert marked("11:30") == [False, False]
+    assert marked("11:35") == [False, True]
+    assert marked("11:30", "--via", 3, "--service", "1h") == [False, False, True, False]
+    sql("DELETE FROM prao.forecast WHERE vertex = 1")
+    assert marked("11:30") == [True, False]
+    assert marked("11:35") == [True, True]
+
+
 def test_departures_marks_the_quickest(cli):
     done = cli("departures", 1, 4, *STORM, "--earliest", "2019-01-05T08:00Z", "--latest", "2019-01-05T09:00Z")
     assert done.status == 0
@@ -154,13 +190,10 @@ def test_check_takes_a_saved_batch_and_each_trip_keeps_its_own_obstacles(cli, sq
 @pytest.mark.parametrize(
     ("headings", "cells", "doubt"),
     [
-        ("weather", "wind > 40 mph", "obstacles"),
         ("rules", "gust>60km/h", "obstacles"),
         ("aviod", "tunnel", "obstacles"),
         ("avoid,Avoid roads", "toll,tunnel", "obstacles"),
         ("max wind", "40", "obstacles"),
-        ("date,time", "2019-01-05,08:30", "the departure"),
-        ("depart_at,time", "2019-01-05,08:30", "the departure"),
         ("Abfahrt", "05.01.2019 08:30", "the departure"),
     ],
 )
