@@ -12,13 +12,14 @@ from prao_db.server.cluster import Cluster
 
 from . import imports, report
 from .gridded import run_forecasts
+from .matrices import run_matrices
 from .paper import run_paper
 from .plans import run_plans
 from .sites import empty_site
 from .storms import run_storms
 from .turns import run_turns
 
-_PARTS = ("storms", "turns", "plans", "forecasts", "paper", "imports")
+_PARTS = ("storms", "turns", "plans", "matrices", "forecasts", "paper", "imports")
 
 
 def main() -> None:
@@ -39,7 +40,7 @@ def main() -> None:
     try:
         for part in arguments.only or _PARTS:
             command = f"scripts/benchmark{' --quick' * arguments.quick} --only {part} --data FOLDER"
-            command += f" --runs {arguments.runs}" * (part in ("storms", "turns", "plans"))
+            command += f" --runs {arguments.runs}" * (part in ("storms", "turns", "plans", "matrices"))
             heading = f"# Results: {part}\n\nWritten by `{command}`; see [the method](../benchmarks.md).\n"
             sections = _run(part, cluster, arguments.data, arguments.quick, arguments.runs, out)
             (out / f"{part}.md").write_text("\n".join([heading + report.machine(_versions(cluster)), *sections]))
@@ -56,6 +57,8 @@ def _run(part: str, cluster: Cluster, data: Path, quick: bool, runs: int, out: P
         return run_turns(cluster, quick, runs)
     if part == "plans":
         return report.plan_tables(run_plans(cluster, quick, runs))
+    if part == "matrices":
+        return run_matrices(cluster, data, quick, runs)
     if part == "forecasts":
         return report.forecast_tables(run_forecasts(cluster, quick))
     if part == "paper":

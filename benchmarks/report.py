@@ -18,7 +18,7 @@ from .storms import StormResults
 from .targets import Target, forecast_targets, plan_targets, targets
 from .trips import TripResults, Workload
 
-_STATUSES = ("optimal", "feasible", "no_route", "undecided")
+STATUSES = ("optimal", "feasible", "no_route", "undecided")
 # What the paper's text gives for each sweep: milliseconds, and node accesses.
 _PUBLISHED = {
     "alpha": ("about 10", "under 15"),
@@ -48,7 +48,7 @@ def machine(versions: str) -> str:
     return f"Measured on {hardware}: {versions}, Python {platform.python_version()}.\n"
 
 
-def _target_table(measured: Iterable[Target]) -> str:
+def target_table(measured: Iterable[Target]) -> str:
     goals = [
         (
             t.work,
@@ -73,7 +73,7 @@ def storm_tables(results: StormResults) -> list[str]:
         writes += [(f"{name}: one edge's keywords", small.edge_keywords_ms)]
     writes += [(f"{name}: generate, load and index", load.seconds * 1000) for name, load in results.loads.items()]
     return [
-        _target_table(targets(results)),
+        target_table(targets(results)),
         *(_trip_table(trips) for trips in results.trips.values()),
         _status_table(results),
         _peer_table(results),
@@ -90,10 +90,10 @@ def plan_tables(results: PlanResults) -> list[str]:
     rows = []
     for way, times_ms in results.far_ms.items():
         figures = (float(np.median(np.percentile(times_ms, percentile, axis=1))) for percentile in (50, 95, 100))
-        rows.append((way, *figures, *(results.statuses[way][status] for status in _STATUSES)))
-    header = ["Options", "Median, ms", "95%", "Worst", *(f"`{status}`" for status in _STATUSES)]
+        rows.append((way, *figures, *(results.statuses[way][status] for status in STATUSES)))
+    header = ["Options", "Median, ms", "95%", "Worst", *(f"`{status}`" for status in STATUSES)]
     return [
-        _target_table(plan_targets(results)),
+        target_table(plan_targets(results)),
         table(f"{results.name}, far pairs with stops, Python engine", header, rows),
     ]
 
@@ -107,7 +107,7 @@ def forecast_tables(results: ForecastResults) -> list[str]:
     rows += [(f"{results.small}: size after {RELOADS} reloads, over that after one load", results.growth_by_reloads)]
     for version, seconds in zip(("", ", version 0.1.0"), results.closure_reports_s or (), strict=False):
         rows += [(f"{results.tenth}, 24-hour closure report{version}: seconds", seconds)]
-    return [_target_table(forecast_targets(results)), table("Gridded forecasts", ["Work", "Measured"], rows)]
+    return [target_table(forecast_targets(results)), table("Gridded forecasts", ["Work", "Measured"], rows)]
 
 
 def _effort(effort: Effort) -> list[float]:
@@ -140,9 +140,9 @@ def _status_table(results: StormResults) -> str:
     rows = []
     for name, trips in results.trips.items():
         total = trips.far.statuses.total()
-        counts = [trips.far.hindered, *(trips.far.statuses[status] for status in _STATUSES)]
+        counts = [trips.far.hindered, *(trips.far.statuses[status] for status in STATUSES)]
         rows.append([name, total, *(f"{count / total:.0%}" for count in counts)])
-    header = ["Network", "Trips", "Changed by weather", *(f"`{status}`" for status in _STATUSES)]
+    header = ["Network", "Trips", "Changed by weather", *(f"`{status}`" for status in STATUSES)]
     return table("Far pairs under storms, at the default budget", header, rows)
 
 

@@ -13,12 +13,14 @@ if TYPE_CHECKING:
     from .forecasts.summary import ForecastSummary
     from .networks.closures.closure import ClosureSummary
     from .networks.summary import NetworkSummary
+    from .output.fleet import Cell, Matrix, Reach, Reached
     from .output.records import BatchTrip
-    from .output.results import Departure, Obstacle, Route, Step, Tour, Worst
+    from .output.results import Departure, LegObstacle, Obstacle, Route, Step, Tour, Worst
 
 __version__ = "0.2.0"
 __all__ = [
     "BatchTrip",
+    "Cell",
     "ClosureSummary",
     "ConnectionFailed",
     "Database",
@@ -26,11 +28,15 @@ __all__ = [
     "Departure",
     "ForecastSummary",
     "InputError",
+    "LegObstacle",
+    "Matrix",
     "MissingExtra",
     "NetworkSummary",
     "Obstacle",
     "PraoError",
     "PraoWarning",
+    "Reach",
+    "Reached",
     "Route",
     "Step",
     "Tour",
@@ -40,7 +46,7 @@ __all__ = [
 ]
 _HOMES = (
     *(".base.errors", ".output.results", ".output.records", ".forecasts.summary", ".networks.summary"),
-    *(".networks.closures.closure", ".client.database", ".client.demo"),
+    *(".output.fleet", ".networks.closures.closure", ".client.database", ".client.demo"),
 )
 
 

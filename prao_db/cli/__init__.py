@@ -24,6 +24,7 @@ _COMMAND_MODULES = (
     "closures",
     "route",
     "planning",
+    "fleet",
     "check",
     "report",
     "server",

@@ -40,6 +40,7 @@ def register(commands: Commands) -> None:
     )
     flags.add_depart_at(parser, "the file's, or now")
     flags.add_format(parser)
+    flags.add_units(parser)
     flags.add_obstacles(parser)
 
 
@@ -64,7 +65,7 @@ def _check(arguments: argparse.Namespace) -> int:
     with database(arguments) as db:
         obstacles, verdict = _check_plan(db, plans, flags.given(arguments), depart_at)
     kind = LegObstacle if isinstance(plans, TourPlan) else Obstacle
-    flags.show(export(obstacles, arguments.format, depart_at.tzinfo if depart_at else None, kind))
+    flags.show(export(obstacles, arguments.format, depart_at.tzinfo if depart_at else None, kind, arguments.units))
     say(verdict)
     return flags.NO_ROUTE if obstacles else 0
 
@@ -97,7 +98,7 @@ def _check_batch(
             outcomes["not allowed" if obstacles else "with nothing found"] += 1
             rows += [BatchObstacle(obstacle, plan.line, plan.id) for obstacle in obstacles]
             verdicts.append(f"{label}: {verdict}")
-    flags.show(export(rows, arguments.format, depart_at.tzinfo if depart_at else None, BatchObstacle))
+    flags.show(export(rows, arguments.format, depart_at.tzinfo if depart_at else None, BatchObstacle, arguments.units))
     for verdict in verdicts:
         say(printable(verdict))
     flags.tell("trips: " + ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common()))

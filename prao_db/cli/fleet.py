@@ -63,7 +63,7 @@ def _named_places(arguments: argparse.Namespace, texts: list[str]) -> tuple[list
 
     named = []
     for text in texts:
-        if os.path.exists(text) and not text.isdigit() or text.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
+        if (os.path.exists(text) and not text.isdigit()) or text.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
             named += read_places(text, arguments.encoding, arguments.sheet)
         else:
             named.append((text, _place(arguments, text, "PLACE")))

@@ -38,6 +38,7 @@ def register(commands: Commands) -> None:
 
     for parser in (explain, departures):
         flags.add_format(parser)
+        flags.add_units(parser)
         flags.add_obstacles(parser)
         flags.add_search(parser)
 
@@ -52,7 +53,7 @@ def _explain(arguments: argparse.Namespace) -> int:
         route = db.route(*ends, depart_at=depart_at, **given)
         with warnings.catch_warnings(action="ignore", category=PraoWarning):
             obstacles = db.explain(*ends, depart_at=depart_at, **given)
-    flags.show(export(obstacles, arguments.format, depart_at.tzinfo, Obstacle))
+    flags.show(export(obstacles, arguments.format, depart_at.tzinfo, Obstacle, arguments.units))
     if route.found:
         say = print if arguments.format == "table" else flags.tell
         if not obstacles:
@@ -74,5 +75,5 @@ def _departures(arguments: argparse.Namespace) -> int:
         latest = earliest.astimezone(UTC) + timedelta(hours=6)
     with database(arguments) as db:
         trips = db.departures(*ends, earliest, latest, arguments.step, **given)
-        flags.show(db.export(trips, arguments.format, zone=earliest.tzinfo))
+        flags.show(db.export(trips, arguments.format, zone=earliest.tzinfo, units=arguments.units))
     return 0 if any(trip.quickest for trip in trips) else flags.exit_status(trip.status for trip in trips)

@@ -7,7 +7,6 @@ from datetime import timedelta
 from typing import Any
 
 from ..base.errors import InputError
-from ..output import UNITS
 from . import batch
 from . import route_flags as flags
 from .common import Commands, add_command, database, duration_argument
@@ -32,9 +31,7 @@ def register(commands: Commands) -> None:
     flags.add_depart_at(parser)
     flags.add_format(parser, gpx=True)
     parser.add_argument("--map", metavar="FILE", help="also write the trip as one HTML file that works offline")
-    units = parser.add_mutually_exclusive_group()
-    units.add_argument("--units", choices=UNITS, help="of distances in the table and on the map (default: km)")
-    units.add_argument("--miles", dest="units", action="store_const", const="mi", help="short for --units mi")
+    flags.add_units(parser)
     tour = parser.add_argument_group("a tour")
     tour.add_argument(
         "--via", action="append", default=[], metavar="PLACE", help="a stop on the way; can be repeated, in order"
@@ -77,7 +74,6 @@ def _route(arguments: argparse.Namespace) -> int:
     from ..output.results import Route, Tour
 
     via, service = _via(arguments)
-    arguments.units = arguments.units or "km"
     if arguments.batch is not None:
         if arguments.source is not None or arguments.map is not None or via:
             arguments.usage_error("--batch takes the place of SOURCE, TARGET and --via, and draws no --map")

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import InputError
-from ..output import FORMATS
+from ..output import FORMATS, UNITS
 from ..output.wording import printable, rezoned
 from .common import TIME_FORMS, time_argument
 
@@ -93,6 +93,13 @@ def add_depart_at(parser: argparse.ArgumentParser, default: str = "now") -> None
 def add_format(parser: argparse.ArgumentParser, gpx: bool = False) -> None:
     formats = [name for name in FORMATS if gpx or name != "gpx"]
     parser.add_argument("--format", choices=formats, default="table", help="default: table")
+
+
+def add_units(parser: argparse.ArgumentParser) -> None:
+    units = parser.add_mutually_exclusive_group()
+    units.add_argument("--units", choices=UNITS, help="of distances in a table or on a map (default: km)")
+    units.add_argument("--miles", dest="units", action="store_const", const="mi", help="short for --units mi")
+    parser.set_defaults(units="km")
 
 
 def ends(arguments: argparse.Namespace) -> tuple[Any, Any]:

@@ -1,10 +1,12 @@
 """The routing functions that run in the server."""
 
 import json
+import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from psycopg.errors import Diagnostic
 
@@ -14,6 +16,8 @@ from ..server.session import Connection, Session
 from ..text.times import instant
 from .request import shape, words
 
+# As prao_internal.tell_progress words it.
+_PROGRESS = re.compile(r"([a-z ]+): (\d+) of (\d+)")
 CHECK_ROUTE = """public.prao_check_route_with(
     options => %(options)s::jsonb, edges => %(edges)s::bigint[],
     depart_at => coalesce(%(depart_at)s::timestamptz, now()),
@@ -23,21 +27,38 @@ CHECK_ROUTE = """public.prao_check_route_with(
     source_fraction => %(source_fraction)s::float8, target_fraction => %(target_fraction)s::float8)"""
 
 
+class Heard(NamedTuple):
+    warnings: list[str]
+    notices: list[str]
+
+
+@contextmanager
+def listening(connection: Connection, tell: Callable[[str, int, int], None] | None = None) -> Iterator[Heard]:
+    """Gathers what the server says, each thing once. `tell` is given the notices of progress."""
+    heard = Heard([], [])
+
+    def listen(notice: Diagnostic) -> None:
+        text, severity = notice.message_primary or "", notice.severity_nonlocalized
+        if progress := _PROGRESS.fullmatch(text):
+            if tell:
+                tell(progress[1], int(progress[2]), int(progress[3]))
+        elif severity in ("WARNING", "NOTICE"):
+            said = heard.warnings if severity == "WARNING" else heard.notices
+            said += [text] * (text not in said)
+
+    connection.add_notice_handler(listen)
+    try:
+        yield heard
+    finally:
+        connection.remove_notice_handler(listen)
+
+
 def hearing(
     connection: Connection, statement: str, parameters: Sequence[Any] | Mapping[str, Any]
 ) -> tuple[list[Any], list[str]]:
     """A statement's rows, and its warnings."""
-    heard: dict[str, None] = {}
-
-    def listen(notice: Diagnostic) -> None:
-        if notice.severity_nonlocalized == "WARNING":
-            heard[notice.message_primary or ""] = None
-
-    connection.add_notice_handler(listen)
-    try:
-        return connection.execute(statement, parameters).fetchall(), list(heard)
-    finally:
-        connection.remove_notice_handler(listen)
+    with listening(connection) as heard:
+        return connection.execute(statement, parameters).fetchall(), heard.warnings
 
 
 def call(

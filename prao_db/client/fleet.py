@@ -1,30 +1,19 @@
 """Matrices, which are searched on this side of the connection, and reach."""
 
 import json
-import re
 import warnings
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from typing import Any
 
-from ..base.errors import InputError, PraoWarning
+from ..base.errors import PraoWarning
 from ..base.progress import Progress
 from ..engine import Engine
 from ..output.fleet import Cell, Matrix, Reach, Reached
 from ..server.session import Connection, Session
 from .calls import listening
-from .request import Place, end, interval, trip_request
+from .request import Place, ends, interval, trip_request
 from .searching import Link, Moved, in_one_state
-
-
-def _ends(places: Iterable[Place], role: str) -> tuple[list[int | None], list[str | None]]:
-    """Their vertices, and their points."""
-    if hasattr(places, "crs") and hasattr(places, "to_crs"):
-        places = (places if places.crs is None else places.to_crs(4326)).geometry  # type: ignore[attr-defined]
-    elif isinstance(places, str | Mapping) or hasattr(places, "columns") or not isinstance(places, Iterable):
-        raise InputError(f"{role}s is {places!r:.60}", "Give a list of vertex ids or (longitude, latitude) points.")
-    ends = [end(place, f"{role} {number}") for number, place in enumerate(places, 1)]
-    return [vertex for vertex, _ in ends], [point for _, point in ends]
 
 
 def _pass_on(heard: list[str]) -> None:
@@ -40,8 +29,8 @@ def matrix(
     progress: bool,
     arguments: Mapping[str, Any],
 ) -> Matrix:
-    request, rows = trip_request(0, 0, **arguments), _ends(sources, "source")
-    columns = rows if targets is None else _ends(targets, "target")
+    request, rows = trip_request(0, 0, **arguments), ends(sources, "source")
+    columns = rows if targets is None else ends(targets, "target")
     shape = len(rows[0]), len(columns[0])
 
     def search(connection: Connection) -> Matrix:
@@ -52,7 +41,7 @@ def matrix(
             if link.work["q"]["engine"] != "plpgsql":
                 cells = engine.matrix(link.work, link.state, link.fetch, lambda done, total: tell("cells", done, total))
             finish = "SELECT * FROM prao_internal.client_finish_matrix(%s::bigint, %s::json, %s::json)"
-            given = [link.version, json.dumps(link.work), cells and json.dumps(cells)]
+            given = [link.version, json.dumps(link.work), json.dumps(cells) if cells else None]
             found = connection.execute(finish, given, binary=True).fetchall()
         if len(found) < shape[0] * shape[1]:
             raise Moved
@@ -64,7 +53,12 @@ def matrix(
 
 
 def reach(
-    session: Session, source: Place, within: timedelta | str, outline: bool, progress: bool, arguments: Mapping[str, Any]
+    session: Session,
+    source: Place,
+    within: timedelta | str,
+    outline: bool,
+    progress: bool,
+    arguments: Mapping[str, Any],
 ) -> Reach:
     given = [trip_request(source, 0, **arguments).json(), interval(within, "within"), outline]
     statement = "SELECT * FROM prao_internal.client_reach(%s::json, %s::text::interval, %s::boolean)"

@@ -4,6 +4,7 @@ import inspect
 import json
 import math
 import operator
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple, TypeAlias
@@ -35,6 +36,26 @@ def end(place: Place, role: str) -> tuple[int | None, str | None]:
     if not math.isfinite(lon + lat):
         raise InputError(f"{role} is {place!r}", "Give a vertex id or (longitude, latitude).")
     return None, f"POINT({lon!r} {lat!r})"
+
+
+def ends(places: Iterable[Place], role: str) -> tuple[list[int | None], list[str | None]]:
+    """The vertices and the points of a list of places, or of a GeoPandas frame or series."""
+    if hasattr(places, "crs") and hasattr(places, "to_crs"):
+        frame: Any = places
+        places = (frame if frame.crs is None else frame.to_crs(4326)).geometry
+    elif isinstance(places, str | Mapping) or hasattr(places, "columns") or not isinstance(places, Iterable):
+        raise InputError(f"{role}s is {places!r:.60}", "Give a list of vertex ids or (longitude, latitude) points.")
+    found = [end(place, f"{role} {number}") for number, place in enumerate(places, 1)]
+    return [vertex for vertex, _ in found], [point for _, point in found]
+
+
+def interval(value: object, name: str) -> str:
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds():f} s"
+    # A bare number would be seconds, where minutes are as likely meant.
+    if not isinstance(value, str) or re.fullmatch("[ 0-9.,]*[1-9][ 0-9.,]*", value):
+        raise InputError(f"{name} is {value!r}", "Give a timedelta, or text such as '20 min'.")
+    return value
 
 
 def shape(value: Area | None) -> str | None:

@@ -3,17 +3,20 @@
 import json
 import struct
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import UTC
-from typing import Any
+from typing import Any, TypeVar
 
 from .. import __version__
 from ..base.errors import DatabaseError
 from ..engine import Engine
 from ..engine.cache import type_of
 from ..output.results import Geometry, Route, Step, Worst, from_row
-from ..server.session import Connection
+from ..server.session import Connection, Session
 from .request import QUERY, Request
+
+Done = TypeVar("Done")
 
 _ATTEMPTS_ON_A_LENT_TRANSACTION = 3
 _SLACK = ("early_s", "late_s", "early_cause", "late_cause")
@@ -39,6 +42,31 @@ def search(engine: Engine, connection: Connection, request: Request, may_begin: 
     with connection.transaction():
         connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         return _search_here(engine, connection, request)
+
+
+def in_one_state(session: Session, work: Callable[[Connection], Done]) -> Done:
+    """Run reads in a snapshot or, inside the caller's transaction, until no write has come between them."""
+
+    def version(connection: Connection) -> Any:
+        return connection.execute("SELECT * FROM prao_internal.version()").fetchall()
+
+    def run(connection: Connection) -> Done:
+        if not session.in_transaction:
+            with connection.transaction():
+                connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+                return work(connection)
+        for _ in range(_ATTEMPTS_ON_A_LENT_TRANSACTION):
+            with suppress(Moved):
+                began, done = version(connection), work(connection)
+                if version(connection) == began:
+                    return done
+        raise DatabaseError(
+            "the roads or the forecast kept changing between the searches",
+            "Run it outside a transaction, or in one that is REPEATABLE READ.",
+            "40001",
+        )
+
+    return session.read(run)
 
 
 class Link:

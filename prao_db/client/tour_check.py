@@ -12,8 +12,8 @@ from ..server.session import Connection, Session
 from ..text.times import instant
 from .plans import TourPlan, plan_of
 from .request import trip_request
+from .searching import in_one_state
 from .tour_stops import Stops
-from .tours import in_one_state
 
 _LEG_TYPES = "boolean timestamptz bigint[] boolean[] float8[] float8 float8"
 

@@ -1,68 +1,33 @@
 """Tours: one trip after another, from one state of the database. sql/results/tour.sql has the same loop."""
 
-import re
 import time
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
-from ..base.errors import DatabaseError, InputError, PraoWarning
+from ..base.errors import DatabaseError, PraoWarning
 from ..base.progress import progress_bar
 from ..output.results import Route, Tour
 from ..server.session import Connection, Session
 from .calls import passages_of
 from .plans import LegPlan
-from .request import Place, Request, end, trip_request
+from .request import Place, Request, ends, interval, trip_request
+from .searching import in_one_state
 from .tour_stops import Stops
 
 # One time for every stop on the way, or a time for each stop after the start. Text is an interval, such as "20 min".
 Service: TypeAlias = timedelta | str | Iterable[timedelta | str] | None
-Done = TypeVar("Done")
 
-_ATTEMPTS_ON_A_LENT_TRANSACTION = 3
 _TIMEOUT_S = "SELECT extract(epoch FROM current_setting('statement_timeout')::interval)::float8"
-
-
-def in_one_state(session: Session, work: Callable[[Connection], Done]) -> Done:
-    """Run reads in a snapshot or, inside the caller's transaction, until no write has come between them."""
-
-    def version(connection: Connection) -> Any:
-        return connection.execute("SELECT * FROM prao_internal.version()").fetchall()
-
-    def run(connection: Connection) -> Done:
-        if not session.in_transaction:
-            with connection.transaction():
-                connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-                return work(connection)
-        for _ in range(_ATTEMPTS_ON_A_LENT_TRANSACTION):
-            began, done = version(connection), work(connection)
-            if version(connection) == began:
-                return done
-        raise DatabaseError(
-            "the roads or the forecast kept changing between the legs of the tour",
-            "Run it outside a transaction, or in one that is REPEATABLE READ.",
-            "40001",
-        )
-
-    return session.read(run)
-
-
-def _interval(spent: object, stop: int) -> str:
-    if isinstance(spent, timedelta):
-        return f"{spent.total_seconds():f} s"
-    # A bare number would be seconds, where minutes are as likely meant.
-    if not isinstance(spent, str) or re.fullmatch("[ 0-9.,]*[1-9][ 0-9.,]*", spent):
-        raise InputError(f"the service time at stop {stop} is {spent!r}", "Give a timedelta, or text such as '20 min'.")
-    return spent
 
 
 def _intervals(service: Service, stops: int) -> list[str]:
     if service is None:
         return []
     if isinstance(service, str) or not isinstance(service, Iterable):
-        return [_interval(service, 2)] * (stops - 2)
-    return [_interval(spent, stop) for stop, spent in enumerate(service, 2)]
+        return [interval(service, "the service time at stop 2")] * (stops - 2)
+    return [interval(spent, f"the service time at stop {stop}") for stop, spent in enumerate(service, 2)]
 
 
 def tour(
@@ -73,11 +38,8 @@ def tour(
     progress: bool = False,
     **arguments: Any,
 ) -> Tour:
-    if isinstance(stops, str | Mapping) or not isinstance(stops, Iterable):
-        raise InputError(f"stops is {stops!r:.60}", "Give a list of vertex ids or (longitude, latitude) points.")
-    ends = [end(place, f"stop {number}") for number, place in enumerate(stops, 1)]
-    vertices, points = [vertex for vertex, _ in ends], [point for _, point in ends]
-    intervals = _intervals(service, len(ends))
+    vertices, points = ends(stops, "stop")
+    intervals = _intervals(service, len(vertices))
     shared = trip_request(0, 0, **arguments)
     leaves_first_at = shared.depart_at or datetime.now(UTC)
     shared = shared._replace(depart_at=leaves_first_at)
@@ -85,7 +47,7 @@ def tour(
     def drive(connection: Connection) -> Tour:
         began, between = time.monotonic(), Stops(connection, shared)
         between.ask("client_check_stops", "bigint[] text[] text", vertices, points, shared.avoid_area)
-        service_s = between.service_s(intervals, len(ends) - 1)
+        service_s = between.service_s(intervals, len(vertices) - 1)
         ((timeout_s,),) = connection.execute(_TIMEOUT_S)
         legs, leaves_at = list[Route](), leaves_first_at
         with progress_bar(progress, "routing", "legs", len(service_s)) as bar:

@@ -13,6 +13,7 @@ from typing import Any
 from ..base.errors import InputError, PraoWarning
 from ..text import typed
 from ..text.cells import check_date_order
+from ..text.places import AXES
 from ..text.sheet import SPREADSHEET_ERROR, Sheet, Unreadable
 from ..text.table import Row, Table, heading_key
 from ..text.time_columns import date_and_clock, holds_clocks, holds_dates, holds_whole_times
@@ -25,7 +26,6 @@ _ENDS = {
     "target": ["target", "to", "destination", "end", "dest", "dst", "dropoff"],
 }
 _END_SUFFIXES = ("", "_id", "_vertex", "_node", "_point", "_geom", "_geometry")
-_AXES = {"lon": ["lon", "lng", "long", "longitude", "x"], "lat": ["lat", "latitude", "y"]}
 _VEHICLE = ("height", "width", "length", "weight", "axle_load", "tunnel_code")
 _UNITS = ("ft", "kg", "lbs", "lb", "m", "t")
 _DEPARTURES = ("depart_at", "depart", "departure", "departure_time")
@@ -37,7 +37,7 @@ ALIASES = {
             form.format(name, spelling) for form in ("{0}_{1}", "{1}_{0}") for name in names for spelling in spellings
         ]
         for end, names in _ENDS.items()
-        for axis, spellings in _AXES.items()
+        for axis, spellings in AXES.items()
     },
     "depart_at": [name + zone for zone in ("", "_utc", "_gmt") for name in _DEPARTURES],
     "timezone": ["tz"],

@@ -14,6 +14,7 @@ TRIAL = 4096
 _CHECKPOINTS = ((TRIAL, 256), (32768, 1024), (262144, 8192))
 # The most labels for a search that aims at a floor. It ends soon or never.
 MOST_AIMED = 32768
+UNLIMITED = 2**31 - 1
 
 
 class Lookahead:
@@ -23,16 +24,18 @@ class Lookahead:
         self._trip, self._spare = trip, spare
         self._probes: dict[tuple[float, int], Probe] = {}
 
-    def with_stops_anywhere(self, start_us: float, before_us: float = inf, floor_us: float = -inf) -> Outcome:
-        """No route is known to arrive before floor_us."""
+    def with_stops_anywhere(
+        self, start_us: float, before_us: float = inf, floor_us: float = -inf, budget: int = UNLIMITED
+    ) -> Outcome:
+        """No route is known to arrive before floor_us. Past the budget it gives up, with the best floor that it has."""
         trip, tried_us = self._trip, -inf
         search = Search(trip, Relaxed(trip.labels), start_us, before_us, floor_us)
         for most_labels, size in _CHECKPOINTS:
-            found = search.run(most_labels)
+            found = search.run(min(most_labels, budget))
             if found.finished:
                 return found
             if trip.take_hierarchy():
-                return self.with_stops_anywhere(start_us, before_us, floor_us)
+                return self.with_stops_anywhere(start_us, before_us, floor_us, budget)
             floor_us = max(floor_us, self._probe(start_us, size).floor_us)
             if floor_us >= before_us:
                 return Outcome([], inf, before_us)
@@ -42,7 +45,10 @@ class Lookahead:
                 found = hurried.run(min(most_labels, MOST_AIMED))
                 if found.finished:
                     return found
-        return search.run()
+            if most_labels >= budget:
+                break
+        found = search.run(budget)
+        return found if found.finished else Outcome([], inf, max(floor_us, found.floor_us), False)
 
     def shut_out(self, relaxed: Outcome, start_us: float) -> bool:
         """Whether the fastest ways would reach the pocket too early from every side, so that no flood will help."""

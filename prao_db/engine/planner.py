@@ -7,7 +7,7 @@ from typing import Any
 from .cache import Cache
 from .keeping import Greedy, Paths
 from .labels import Labels
-from .lookahead import MOST_AIMED, TRIAL, Lookahead
+from .lookahead import MOST_AIMED, TRIAL, UNLIMITED, Lookahead
 from .roads import Leg
 from .search import Outcome, Search
 from .stopping import NO_ROUTE, Stopping
@@ -27,6 +27,8 @@ _OBSTACLES = {
 
 
 class Planner:
+    """The trips of a matrix have something `shared`. Without stops, each of their searches keeps to the budget."""
+
     def __init__(
         self,
         cache: Cache,
@@ -40,6 +42,7 @@ class Planner:
         self._labels, self._spare = labels, spare
         self._query = query
         self._most_labels, self._budget = most_labels, min(query["max_labels"], most_labels)
+        self._longest = max(self._budget, TRIAL) if shared else UNLIMITED
         self._start_us: float = query["start_us"]
         self.trip = Trip(cache, labels, query, shared)
         self._lookahead = Lookahead(self.trip, spare)
@@ -88,7 +91,7 @@ class Planner:
             return best
         if not best.finished:
             trip.take_hierarchy()
-        self._relaxed = self._lookahead.with_stops_anywhere(start_us, best.arrive_us, best.floor_us)
+        self._relaxed = self._lookahead.with_stops_anywhere(start_us, best.arrive_us, best.floor_us, self._longest)
         if self._relaxed.leave_by_us() == start_us:
             return self._relaxed
         floor_us = self._relaxed.floor_us
@@ -107,7 +110,7 @@ class Planner:
         near_us = floor_us + _NEAR_ENOUGH * (floor_us - start_us)
         if best.arrive_us <= near_us or self._lookahead.shut_out(self._relaxed, start_us):
             return best
-        return best.or_sooner(Search(trip, Greedy(self._labels), start_us, best.arrive_us, floor_us).run())
+        return best.or_sooner(Search(trip, Greedy(self._labels), start_us, best.arrive_us, floor_us).run(self._longest))
 
     def _stopping(self) -> Stopping:
         return Stopping(self.trip, self._lookahead, self._start_us, self._most_labels)

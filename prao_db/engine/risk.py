@@ -181,7 +181,7 @@ class Weather:
                 if self._sample(limit, self._held(limit, hour), 64 * leaf + slot, _NO_EDGE)[0] > 0:
                     slots &= ~(_ONE << slot)
             # A long edge has weather of its own.
-            for _edge, key in samples and samples.roads or ():
+            for _edge, key in (samples and samples.roads) or ():
                 slots &= ~(_ONE << (key & 63))
         return slots
 

@@ -111,7 +111,9 @@ class Tally:
     def _measure(self) -> int:
         if len(self.measures) < (room := 3 * len(self.place_of) + 3):
             self.measures = grown("d", self.measures, 2 * room)
-        for edge, cost_s, reverse_cost_s, length_m in zip(*self.cache.fetch("measures", self.unmeasured)[0], strict=True):
+        for edge, cost_s, reverse_cost_s, length_m in zip(
+            *self.cache.fetch("measures", self.unmeasured)[0], strict=True
+        ):
             place = self.place_of[edge]
             self.measures[place], self.measures[place + 1], self.measures[place + 2] = cost_s, reverse_cost_s, length_m
         self.unmeasured = []

@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 
 from ..base.errors import InputError, PraoError
 from . import FORMATS, UNITS, terminal
+from .fleet import Matrix, Reach
+from .fleet_exports import Names, matrix_document, reach_document
 from .geojson import feature_collection
 from .gpx import gpx, tour_gpx
 from .obstacle_table import obstacles_table
@@ -14,7 +16,7 @@ from .records import BatchObstacle, BatchTrip, Row, record, summary_columns, tou
 from .results import Departure, LegObstacle, Obstacle, Route, Step, Tour
 from .spreadsheet import spreadsheet
 
-Results: TypeAlias = Route | Tour | Iterable[Route | PraoError] | Iterable[Row]
+Results: TypeAlias = Route | Tour | Matrix | Reach | Iterable[Route | PraoError] | Iterable[Row]
 
 
 def _json(document: object) -> str:
@@ -74,9 +76,14 @@ def _export_rows(rows: list[Any], kind: type[Row], format: str, zone: tzinfo | N
 
 
 def export(
-    results: Results, format: str, zone: tzinfo | None = None, if_empty: type[Row] = BatchTrip, units: str = "km"
+    results: Results,
+    format: str,
+    zone: tzinfo | None = None,
+    if_empty: type[Row] = BatchTrip,
+    units: str = "km",
+    names: Names | None = None,
 ) -> str:
-    """`zone` and `units` are those of a table. `if_empty` says whose columns an empty list has."""
+    """`zone` and `units` are for a table, and `names` for a matrix. `if_empty` says whose columns an empty list has."""
     if format not in FORMATS:
         raise InputError(f"there is no format {format!r}", f"Use one of {', '.join(FORMATS)}.")
     if units not in UNITS:
@@ -85,6 +92,11 @@ def export(
         return _export_route(results, format, zone, units)
     if isinstance(results, Tour):
         return _export_tour(results, format, zone, units)
+    if isinstance(results, Matrix | Reach):
+        document = (
+            matrix_document(results, format, names) if isinstance(results, Matrix) else reach_document(results, format)
+        )
+        return document if isinstance(document, str) else _json(document)
     listed: Iterable[object] = results if isinstance(results, Iterable) else [None]
     rows = [BatchTrip(row) if isinstance(row, Route | PraoError) else row for row in listed]
     kinds = {type(row) for row in rows} or {if_empty}
@@ -93,5 +105,5 @@ def export(
             return _export_rows(rows, kind, format, zone, units)
     raise InputError(
         f"cannot export {results!r:.60}",
-        "Pass what route, tour, route_many, route_batch, explain, departures or check_route returned.",
+        "Pass what route, tour, matrix, reach, route_many, route_batch, explain, departures or check_route returned.",
     )

@@ -103,6 +103,6 @@ class Reach:
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """A GeoJSON Feature: the outline, with a summary as its properties."""
-        properties = {"within_s": self.within.total_seconds(), "vertices": len(self)}
-        properties |= {"warnings": self.warnings, "notices": self.notices}  # type: ignore[dict-item]
-        return {"type": "Feature", "geometry": self.outline, "properties": properties}
+        summary = {"within_s": self.within.total_seconds(), "vertices": len(self)}
+        remarks = {"warnings": self.warnings, "notices": self.notices}
+        return {"type": "Feature", "geometry": self.outline, "properties": {**summary, **remarks}}

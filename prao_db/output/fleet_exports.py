@@ -29,7 +29,10 @@ def matrix_document(matrix: Matrix, format: str, names: Names | None = None) -> 
     if format in ("geojson", "gpx"):
         raise InputError(f"a matrix has no geometry to write as {format}", "Use table, json or csv.")
     if format == "table":
-        return _grid(matrix, names or ([str(n + 1) for n in range(matrix.shape[0])], [str(n + 1) for n in range(matrix.shape[1])]))
+        return _grid(
+            matrix,
+            names or ([str(n + 1) for n in range(matrix.shape[0])], [str(n + 1) for n in range(matrix.shape[1])]),
+        )
     records, columns = [cell._asdict() for cell in matrix], list(Cell._fields)
     if names:
         columns += ["source", "target"]
@@ -49,7 +52,9 @@ def reach_document(reach: Reach, format: str) -> Any:
     columns = ["node", "edge", "agg_cost", "lon", "lat"]
     records = [dict(zip(columns, (*row[:3], *row.geom["coordinates"]), strict=True)) for row in reach]
     if format == "table":
-        rows = [[str(r["node"]), str(r["edge"]), duration(r["agg_cost"]), f"{r['lon']:.5f},{r['lat']:.5f}"] for r in records]
+        rows = [
+            [str(r["node"]), str(r["edge"]), duration(r["agg_cost"]), f"{r['lon']:.5f},{r['lat']:.5f}"] for r in records
+        ]
         facts = labelled([("within", duration(reach.within.total_seconds())), ("vertices", f"{len(reach):,}")])
         return f"{facts}\n{aligned(['vertex', 'edge', 'takes', 'at'], rows)}"
     return records if format == "json" else spreadsheet(records, columns)

@@ -1,5 +1,7 @@
 """Instants given by callers."""
 
+import re
+from contextlib import suppress
 from datetime import UTC, datetime, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -21,10 +23,11 @@ def instant(value: datetime | str, name: str) -> datetime:
 
 
 def parse_iso(text: str, name: str) -> datetime:
-    try:
-        return datetime.fromisoformat(text.strip().upper())
-    except ValueError:
-        raise InputError(f"{name} {text!r} is not an ISO 8601 time", "Write it like 2027-01-05T08:00+01:00.") from None
+    # Python takes the 30 of 08.30 or 08:00.30 for a part of a second.
+    if not re.search(r"[T ]\d\d(:?\d\d)?[.,]", text.strip().upper()):
+        with suppress(ValueError):
+            return datetime.fromisoformat(text.strip().upper())
+    raise InputError(f"{name} {text!r} is not an ISO 8601 time", "Write it like 2027-01-05T08:00+01:00.")
 
 
 def instant_or_local(value: datetime, name: str) -> datetime:

@@ -38,7 +38,8 @@ BEGIN
     IF (size BETWEEN 0.1 AND most) IS NOT TRUE THEN
         PERFORM prao_internal.refuse(
             format('the vehicle''s %s is %L', quantity, left(typed, 60)),
-            format('Give from 0.1 to %s, like %s.', prao_internal.size_text(quantity, most),
+            format('Give from 0.1 to %s%s, like %s.', prao_internal.size_text(quantity, most),
+                   CASE WHEN typed ~ ',[0-9]{3}' THEN ' with no comma' END,
                    CASE WHEN is_weight THEN '40 t or 80000 lb. Tons differ, so write t, st (short) or lt (long)'
                         ELSE '4.2 m or 13 ft 6 in' END));
     END IF;

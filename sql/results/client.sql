@@ -27,9 +27,11 @@ BEGIN
 END $$;
 
 -- What a client needs before it searches.
-CREATE FUNCTION prao_internal.client_opening(work json) RETURNS text LANGUAGE sql STABLE
-RETURN json_build_array(prao_internal.release(), extract(epoch FROM current_setting('statement_timeout')::interval),
-                        (SELECT s FROM prao_internal.fetch_state() s), work);
+CREATE FUNCTION prao_internal.client_opening(work json) RETURNS text LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN json_build_array(prao_internal.release(), extract(epoch FROM current_setting('statement_timeout')::interval),
+                            (SELECT s FROM prao_internal.fetch_state() s), work);
+END $$;
 
 CREATE FUNCTION prao_internal.client_begin(q prao_internal.query) RETURNS text LANGUAGE plpgsql STABLE
 SET search_path FROM CURRENT SET jit = off SET extra_float_digits = 3 AS $$

@@ -76,9 +76,12 @@ BEGIN
         remarks := remarks | (met.unknown_us > 0)::integer | 2 * (met.doubtful IS NOT NULL)::integer;
         EXIT WHEN remarks & 3 = 3;
     END LOOP;
-    RETURN remarks | 8 * (longest_stop_us > 0 AND EXISTS (
-        SELECT FROM unnest(prao_internal.start_keys(q)) key
-        WHERE prao_internal.warnings_at_start(q, NULL, key, key, 0, longest_stop_us) <> '{}') IS TRUE)::integer;
+    IF longest_stop_us > 0 THEN
+        remarks := remarks | 8 * EXISTS (
+            SELECT FROM unnest(prao_internal.start_keys(q)) key
+            WHERE prao_internal.warnings_at_start(q, NULL, key, key, 0, longest_stop_us) <> '{}')::integer;
+    END IF;
+    RETURN remarks;
 END $$;
 
 -- The query whose flood agrees with trips on roads for local access, and the vertices for which it may not. From a

@@ -110,7 +110,8 @@ LANGUAGE plpgsql STABLE AS $$
 BEGIN
     IF a.cause IS NULL THEN
         SELECT max(agg_cost), sum(wait_s), max(enter_at), CASE WHEN a.edges = '{}' THEN 0 ELSE max(risk) END,
-               ST_MakeLine(geom ORDER BY seq), coalesce(array_agg(wait_s ORDER BY seq) FILTER (WHERE edge >= 0), '{}'),
+               ST_MakeLine(geom ORDER BY seq) FILTER (WHERE geom IS NOT NULL),
+               coalesce(array_agg(wait_s ORDER BY seq) FILTER (WHERE edge >= 0), '{}'),
                array_agg(s ORDER BY seq)
         INTO trip.travel_s, trip.wait_s, trip.arrive_at, trip.max_risk, trip.geom, trip.waits_s, steps
         FROM prao_internal.steps(q, a) s;

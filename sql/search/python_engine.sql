@@ -1,6 +1,6 @@
 -- What the Python engine reads, and its way into the server. Nodes are fetched by runs of siblings.
 
--- The empty joins make PostgreSQL check the caller's right to each table that the engine caches.
+-- The empty second part makes PostgreSQL check the caller's right to each table that the engine caches.
 CREATE FUNCTION prao_internal.fetch_state()
 RETURNS TABLE (build_token bigint, network_token bigint, weather_token bigint, fanout integer, height integer,
                next_key integer, pivot_count integer, broken_potentials integer[], most_labels integer,
@@ -12,9 +12,13 @@ BEGIN ATOMIC
     FROM prao_internal.state s LEFT JOIN (SELECT * FROM prao.ceiling LIMIT 1) c ON true
     UNION ALL
     SELECT 0, 0, 0, 0, 0, 0, 0, NULL, 0, 0
-    FROM prao_internal.leaf, prao_internal.potential, prao_internal.node, prao_internal.weather_window,
-         prao_internal.weather, prao_internal.node_weather, prao_internal.hierarchy, prao_internal.hierarchy_block,
-         prao_internal.gain, prao.turn_restriction, prao.closure
+    -- Not a join, whose orders would take the planner over 100 ms.
+    FROM (SELECT FROM prao_internal.leaf UNION ALL SELECT FROM prao_internal.potential
+          UNION ALL SELECT FROM prao_internal.node UNION ALL SELECT FROM prao_internal.weather_window
+          UNION ALL SELECT FROM prao_internal.weather UNION ALL SELECT FROM prao_internal.node_weather
+          UNION ALL SELECT FROM prao_internal.hierarchy UNION ALL SELECT FROM prao_internal.hierarchy_block
+          UNION ALL SELECT FROM prao_internal.gain UNION ALL SELECT FROM prao.turn_restriction
+          UNION ALL SELECT FROM prao.closure) cached
     WHERE false;
 END;
 

@@ -217,3 +217,13 @@ def test_other_columns_of_a_batch_are_only_named(cli, tmp_path):
 def test_help_loads_no_driver():
     script = "import sys, prao_db.cli as cli; cli._parser(); sys.exit(bool({'psycopg', 'numpy'} & {*sys.modules}))"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_every_table_of_lengths_can_be_in_miles(cli, valley):
+    for command in (
+        ["explain", 1, 4, "--avoid", "tunnel"],
+        ["departures", 1, 4],
+        ["check", "--edges", "12,23", "--avoid", "tunnel"],
+    ):
+        assert " mi" in cli(*command, "--miles").out.replace(" min", "")
+        assert " mi" not in cli(*command).out.replace(" min", "")

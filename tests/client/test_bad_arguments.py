@@ -84,3 +84,10 @@ def test_settings_give_the_options_their_defaults(sql, one_road):
 def test_an_edge_needs_a_finite_cost(sql, one_road, cost):
     with pytest.raises(psycopg.IntegrityError, match="edge 2 has cost"):
         sql(f"INSERT INTO prao.edge (id, source, target, cost) VALUES (2, 1, 2, {cost})")
+
+
+@pytest.mark.parametrize("clock", ["08.30", "08,5", "08:30.5"])
+def test_a_part_of_an_hour_or_a_minute_is_never_taken_for_a_part_of_a_second(db, valley, clock):
+    with pytest.raises(InputError, match="not an ISO 8601 time"):
+        db.route(1, 4, depart_at=f"2019-01-05T{clock}Z")
+    assert db.route(1, 4, depart_at="2019-01-05T08:30:00.5Z").depart_at.microsecond == 500_000

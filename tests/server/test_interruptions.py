@@ -8,10 +8,12 @@ from contextlib import contextmanager
 
 import pytest
 
-from prao_db import DatabaseError
+from prao_db import DatabaseError, connect
+from tests.support.faces import FACES
+from tests.support.fleets import ask_matrix, ask_reach
 from tests.support.servers import PRAO, someone_waits_for_a_lock, wait_until
 from tests.support.town import DETOUR_S, STORM, TUNNEL, client, town
-from tests.support.worlds import put
+from tests.support.worlds import at, grid, put, wind
 
 ENDLESS = {"target": 63, "options": {"max_labels": 20_000_000}}
 
@@ -128,3 +130,21 @@ def test_ctrl_c_stops_the_python_api_whichever_side_searches(maze, begin):
         frames = [frame.name for frame in traceback.extract_tb(stopped.tb)]
         assert waiting_in in frames
         assert maze.travel_s() == 180
+
+
+@pytest.mark.parametrize("face", FACES)
+def test_a_matrix_of_short_searches_and_a_reach_can_be_stopped(db, sql, load, face):
+    world = grid(60)
+    world.weather = wind(world.positions, 3, {hour: dict.fromkeys(range(hour, 3600, 7), 70) for hour in range(3)})
+    load(world, leaf_size=64, fanout=16)
+    gale, places = {"avoid_weather": ["wind > 40"], "depart_at": at(), "wait": True}, list(range(0, 3600, 6))
+    with connect(sql.connection) as lent:
+        for timeout, ask, ends in (("1s", ask_matrix, (places, places)), ("20ms", ask_reach, (1, "1 day"))):
+            sql(f"SET statement_timeout = '{timeout}'")
+            with pytest.raises(DatabaseError) as stopped:
+                ask(face, lent, sql, *ends, **gale)
+            assert stopped.value.sqlstate == "57014"
+        sql("RESET statement_timeout")
+        with pytest.raises(KeyboardInterrupt), ctrl_c_soon():
+            ask_matrix(face, lent, sql, places, places, **gale)
+        assert ask_matrix(face, lent, sql, [0], [2])[0][0].travel_s == 120

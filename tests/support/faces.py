@@ -20,17 +20,23 @@ _TYPES = {
 }
 
 
-def call(connection, function, source, target, **arguments):
+def call_with(connection, selection, listed, values, arguments):
+    """`listed` has the placeholders of the first arguments, and `values` their values."""
     if "options" in arguments:
-        arguments["options"] = json.dumps(arguments["options"])
-    ends = [f"POINT({end[0]} {end[1]})" if isinstance(end, tuple) else end for end in (source, target)]
-    listed = ["%s::geometry" if isinstance(end, str) else "%s::bigint" for end in ends]
-    listed += [f"{name} => %s" + (f"::{_TYPES[name]}" if name in _TYPES else "") for name in arguments]
-    statement = f"SELECT *, ST_AsGeoJSON(geom, 15)::json AS shape FROM {function}({', '.join(listed)})"
+        arguments = arguments | {"options": json.dumps(arguments["options"])}
+    listed = listed + [f"{name} => %s" + (f"::{_TYPES[name]}" if name in _TYPES else "") for name in arguments]
     try:
-        return connection.cursor(row_factory=namedtuple_row).execute(statement, [*ends, *arguments.values()]).fetchall()
+        cursor = connection.cursor(row_factory=namedtuple_row)
+        return cursor.execute(f"{selection}({', '.join(listed)})", [*values, *arguments.values()]).fetchall()
     except psycopg.Error as error:
         raise translate(error) from error
+
+
+def call(connection, function, source, target, **arguments):
+    ends = [f"POINT({end[0]} {end[1]})" if isinstance(end, tuple) else end for end in (source, target)]
+    listed = ["%s::geometry" if isinstance(end, str) else "%s::bigint" for end in ends]
+    selection = f"SELECT *, ST_AsGeoJSON(geom, 15)::json AS shape FROM {function}"
+    return call_with(connection, selection, listed, ends, arguments)
 
 
 def ask(face, db, sql, source, target, **arguments):
