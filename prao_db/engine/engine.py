@@ -9,8 +9,11 @@ from .flood import Tell, flood_tree
 from .labels import Labels
 from .matrix import Cell, Matrix
 from .planner import Planner
+from .tally import Measured, Tally
 
 Found = TypeVar("Found")
+# About 15 MB.
+_MOST_EDGES_KEPT = 100_000
 
 
 class Engine:
@@ -22,6 +25,8 @@ class Engine:
     def _forget(self) -> None:
         self._cache = Cache()
         self._labels = self._spare = Labels(0)
+        # For the next matrix, by the network's token.
+        self._measured: dict[int, Measured] = {}
 
     def _begin(self, query: Mapping[str, Any], state: Mapping[str, Any], fetch: Fetch) -> None:
         # The ceilings come with the state, so they also hold for a query that was not made by `prepare`.
@@ -42,9 +47,14 @@ class Engine:
     def matrix(self, plan: Mapping[str, Any], state: Mapping[str, Any], fetch: Fetch, tell: Tell) -> dict[str, Any]:
         """Takes a prao_internal.matrix_plan and gives a prao_internal.cells."""
         self._begin(plan["q"], state, fetch)
+        # Taken out meanwhile, since a matrix that is cancelled leaves some edges listed and not measured.
+        tally = Tally(self._cache, plan, self._measured.pop(state["network_token"], None))
+        self._measured.clear()
         cells = self._within_memory(
-            lambda: Matrix(self._cache, self._labels, self._spare, plan, state["most_labels"]).cells(tell)
+            lambda: Matrix(self._cache, self._labels, self._spare, tally, plan, state["most_labels"]).cells(tell)
         )
+        if len(tally.measured()[0]) <= _MOST_EDGES_KEPT:
+            self._measured[state["network_token"]] = tally.measured()
         columns = zip(*(cell or (None,) * len(Cell._fields) for cell in cells), strict=True)
         return dict(zip(Cell._fields, columns, strict=False))
 

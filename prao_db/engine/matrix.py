@@ -35,10 +35,12 @@ NO_ROUTE, UNDECIDED = Cell("no_route"), Cell("undecided")
 class Matrix:
     """Takes a prao_internal.matrix_plan. Its pairs that are `apart` are left to the server, as None."""
 
-    def __init__(self, cache: Cache, labels: Labels, spare: Labels, plan: Mapping[str, Any], most_labels: int) -> None:
+    def __init__(
+        self, cache: Cache, labels: Labels, spare: Labels, tally: Tally, plan: Mapping[str, Any], most_labels: int
+    ) -> None:
         self._cache, self._labels, self._spare, self._most_labels = cache, labels, spare, most_labels
         self._query, self._sources, self._targets = plan["q"], plan["sources"], plan["targets"]
-        self._tally = Tally(cache, plan)
+        self._tally = tally
         self._shared, self._flooding = Shared(), True
 
     def cells(self, tell: Tell) -> list[Cell | None]:

@@ -95,6 +95,9 @@ class Planner:
         if self._relaxed.leave_by_us() == start_us:
             return self._relaxed
         floor_us = self._relaxed.floor_us
+        if not self._relaxed.finished:
+            # Each search below would need more labels still.
+            return Outcome(best.legs, best.arrive_us, floor_us)
         if floor_us < best.arrive_us and not best.finished:
             best = self._late_enough(best, floor_us)
         if floor_us < best.arrive_us:

@@ -11,12 +11,14 @@ from .gate import Gate
 from .roads import Leg
 from .rows import overlap
 
-# The bits of a route's remarks. prao_internal.cell_remarks has their words.
+# The bits of a route's remarks. prao_internal.tell_remarks has their words.
 NO_FORECAST, LOW_CONFIDENCE, DOUBTED_ROAD, WEATHER_AT_START = 1, 2, 4, 8
 _STOPS = 16
 
 # travel_s, length_m and remarks.
 Totals = tuple[float, float, int]
+# The place of each edge that has been measured, and the measures.
+Measured = tuple[dict[int, int], Any]
 
 
 class Tally:
@@ -25,11 +27,10 @@ class Tally:
     Routes that begin alike share those legs: `add` each leg once, after the one before it, and then ask for `totals`.
     """
 
-    def __init__(self, cache: Cache, plan: Mapping[str, Any]) -> None:
+    def __init__(self, cache: Cache, plan: Mapping[str, Any], measured: Measured | None) -> None:
         self.cache, self.start_us, self.doubted = cache, plan["q"]["start_us"], plan["doubted_bitmap"] or None
         # From an edge's place on, its cost, its reverse cost and its length. Place 0 is none.
-        self.place_of: dict[int, int] = {}
-        self.measures = zeros("d", 3072)
+        self.place_of, self.measures = measured or ({}, zeros("d", 3072))
         self.unmeasured: list[int] = []
         # The same places by the arcs of the cache's leaves, which is quicker.
         self.leaves, self.places_by_arc = self.cache.leaves, zeros("i", 1024)
@@ -43,6 +44,9 @@ class Tally:
         self.befores, self.places, self.remarks = zeros("i", 1), zeros("i", 1), zeros("i", 1)
         self.shares, self.lengths_m, self.clocks_us = zeros("d", 1), zeros("d", 1), zeros("d", 1)
         self.clocks_us[0] = self.start_us
+
+    def measured(self) -> Measured:
+        return self.place_of, self.measures
 
     def of_route(self, gate: Gate, legs: list[Leg]) -> Totals:
         last = 0

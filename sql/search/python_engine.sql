@@ -18,7 +18,7 @@ BEGIN ATOMIC
           UNION ALL SELECT FROM prao_internal.weather UNION ALL SELECT FROM prao_internal.node_weather
           UNION ALL SELECT FROM prao_internal.hierarchy UNION ALL SELECT FROM prao_internal.hierarchy_block
           UNION ALL SELECT FROM prao_internal.gain UNION ALL SELECT FROM prao.turn_restriction
-          UNION ALL SELECT FROM prao.closure) cached
+          UNION ALL SELECT FROM prao.closure UNION ALL SELECT FROM prao.edge) cached
     WHERE false;
 END;
 

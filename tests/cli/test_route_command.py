@@ -223,7 +223,7 @@ def test_every_table_of_lengths_can_be_in_miles(cli, valley):
     for command in (
         ["explain", 1, 4, "--avoid", "tunnel"],
         ["departures", 1, 4],
-        ["check", "--edges", "12,23", "--avoid", "tunnel"],
+        ["check", "12,23", "--avoid", "tunnel"],
     ):
         assert " mi" in cli(*command, "--miles").out.replace(" min", "")
         assert " mi" not in cli(*command).out.replace(" min", "")

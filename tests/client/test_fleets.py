@@ -173,3 +173,12 @@ def test_the_commands_read_files_of_places_and_write_each_format(cli, valley, tm
     (feature,) = json.loads(cli("reach", "9,47", "1h", "--format", "geojson").out)["features"]
     assert (feature["geometry"]["type"], feature["properties"]["vertices"]) == ("MultiPolygon", 5)
     assert cli("reach", 1).status == cli("reach", 1, "10").status == 2
+
+
+@each_face
+def test_the_next_matrix_after_an_edit_has_the_new_time_and_length(db, sql, valley, face):
+    bent = "geom = 'SRID=4326;LINESTRING(9 47, 9.005 47.01, 9.01 47)'"
+    for edit in ("name = NULL", bent, "cost = cost + 1e-9"):
+        sql(f"UPDATE prao.edge SET {edit} WHERE id = 12")
+        ((cell,), _), trip = ask_matrix(face, db, sql, [1], [2]), db.route(1, 2)
+        assert (cell.travel_s, cell.length_m) == (trip.travel_s, pytest.approx(trip.length_m))
