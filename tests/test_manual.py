@@ -98,6 +98,13 @@ def test_the_manual_does_what_it_says(request, reader, tmp_path, roads):
     assert re.search(r"\nA +optimal", from_frame)
 
     assert ["optimal" in text for text in reader.follow("docs/tours.md")] == [True, True, True, False, False]
+    grid, rows, array, ordered, _, _, reached = reader.follow("docs/fleets.md")
+    assert re.search(r"^Eschen +\d+", grid, re.MULTILINE)
+    assert rows.count("optimal") == 2
+    assert array.startswith("optimal")
+    assert re.search(r"order \[0, [1-3], [1-3], [1-3], 0\] optimal 2027", ordered)
+    assert reached.endswith("MultiPolygon\n")
+    assert "MultiPolygon" in (tmp_path / "outline.geojson").read_text()
     (fleet,) = reader.follow("docs/pgrouting.md", ("sql",))
     assert re.search(r"optimal.*optimal.*MULTIPOLYGON", fleet, re.DOTALL)
 

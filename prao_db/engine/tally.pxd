@@ -13,11 +13,11 @@ cdef int NO_FORECAST, LOW_CONFIDENCE, DOUBTED_ROAD, WEATHER_AT_START, _STOPS
 @cython.final
 cdef class Tally:
     cdef Cache cache
-    cdef double start_us
+    cdef double start_us, calm_from_us, calm_until_us
     cdef list doubted, unmeasured
     cdef dict place_of, part_lengths_m
     cdef Leaves leaves
-    cdef int count
+    cdef int count, calm_leaf
     cdef int[::1] places_by_arc, befores, places, remarks
     cdef double[::1] measures, shares, lengths_m, clocks_us
 
@@ -36,5 +36,7 @@ cdef class Tally:
     cdef int _measure(self) except -1
     @cython.locals(remarks=int, met=Exposure)
     cdef int _on_driving(self, Gate gate, Leg leg) except -1
+    @cython.locals(hour=int)
+    cdef bint _is_riskless(self, Gate gate, Leg leg) except -1
     @cython.locals(remarks=int, weather=Weather, hour=int, past=bint, unknown=bint)
     cdef int _on_standing(self, Gate gate, Leg leg, double since_us, bint at_start) except -1

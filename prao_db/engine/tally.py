@@ -39,6 +39,8 @@ class Tally:
             for end in (*plan["sources"], *plan["targets"])
             for part, length_m in zip(end["parts"], end["lengths_m"], strict=True)
         }
+        # The leaf and the times last found to hold no risk. Most legs follow one there.
+        self.calm_leaf, self.calm_from_us, self.calm_until_us = -1, 0.0, 0.0
         # By leg, where 0 stands for the start. A whole edge's length is negative until it is measured.
         self.count = 1
         self.befores, self.places, self.remarks = zeros("i", 1), zeros("i", 1), zeros("i", 1)
@@ -127,10 +129,24 @@ class Tally:
         remarks = 0
         if self.doubted is not None and overlap(self.cache.kinds[leg.edge_kind][0], self.doubted):
             remarks = DOUBTED_ROAD
-        if gate.has_limits and not gate.weather.is_riskless(leg):
+        if gate.has_limits and not self._is_riskless(gate, leg):
             met = gate.meet(leg, leg.enter_us)
             remarks |= (NO_FORECAST if met.unknown_us > 0 else 0) | (LOW_CONFIDENCE if met.doubtful else 0)
         return remarks
+
+    def _is_riskless(self, gate: Gate, leg: Leg) -> bool:
+        if (
+            leg.tail >> 6 == self.calm_leaf == leg.head >> 6
+            and self.calm_from_us <= leg.enter_us
+            and leg.enter_us + leg.cost_us < self.calm_until_us
+        ):
+            return True
+        if not gate.weather.is_riskless(leg):
+            return False
+        self.calm_leaf, hour = leg.head >> 6, gate.weather.hour_of(leg.enter_us)
+        self.calm_from_us = gate.weather.hour_start(hour) + gate.met.margin_us
+        self.calm_until_us = gate.weather.hour_end(hour) - gate.met.margin_us
+        return True
 
     def _on_standing(self, gate: Gate, leg: Leg, since_us: float, at_start: bool) -> int:
         remarks, weather = 0, gate.weather

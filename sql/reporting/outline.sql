@@ -1,15 +1,18 @@
 -- The outline of a reach.
 
 -- The places whose nearest vertex is one of these, a little beyond their convex hull at most. Unlike a hull, it leaves
--- out every vertex that was not reached, so a storm makes a hole in it.
+-- out every vertex that was not reached, so a storm makes a hole in it. The planner cannot know how many vertices there are,
+-- and would join them in nested loops.
 CREATE OR REPLACE FUNCTION public.prao_outline(nodes bigint[]) RETURNS geometry
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET enable_nestloop = off AS $$
 DECLARE
-    hull geometry := (SELECT ST_ConvexHull(ST_Collect(geom)) FROM prao.vertex WHERE id IN (SELECT unnest(nodes)));
+    hull geometry := (SELECT ST_ConvexHull(ST_Collect((SELECT geom FROM prao.vertex WHERE id = node))) FROM unnest(nodes) node);
     squeeze CONSTANT float8 := prao_internal.squeeze(hull);
     span_deg CONSTANT float8 := greatest((ST_XMax(hull) - ST_XMin(hull)) * squeeze, ST_YMax(hull) - ST_YMin(hull));
     rim_deg CONSTANT float8 := greatest(span_deg / 100, 0.0005);
     square_deg CONSTANT float8 := greatest(span_deg, 0.001) / 300;
+    facing geometry;
+    missed geometry;
     beyond geometry;
 BEGIN
     IF hull IS NULL THEN
@@ -26,15 +29,17 @@ BEGIN
     border AS (
         SELECT x + east AS x, y + north AS y FROM squares, generate_series(-2, 2) east, generate_series(-2, 2) north
         GROUP BY 1, 2 HAVING bool_or(reached) AND NOT bool_and(reached)),
-    sites AS (SELECT point FROM near WHERE id IN (SELECT first_id FROM squares) OR (x, y) IN (SELECT * FROM border)),
-    cells AS MATERIALIZED (
-        SELECT path, ST_Scale(geom, 1 / squeeze, 1) AS cell
-        FROM ST_Dump(ST_VoronoiPolygons((SELECT ST_Collect(point) FROM sites), 0, hull)))
-    SELECT ST_Union(cell) INTO beyond FROM cells
-    WHERE path IN (SELECT path FROM cells
-                   EXCEPT
-                   SELECT path FROM cells, LATERAL (SELECT id FROM prao.vertex WHERE ST_Intersects(cell, geom) OFFSET 0) v
-                   WHERE id IN (SELECT unnest(nodes)));
+    sites AS (
+        SELECT ST_MakePoint(ST_X(point), ST_Y(point), max(near.reached::integer)) AS site
+        FROM near LEFT JOIN border USING (x, y) LEFT JOIN squares ON first_id = id
+        WHERE border.x IS NOT NULL OR first_id IS NOT NULL GROUP BY ST_X(point), ST_Y(point))
+    -- The height of a site tells its kind. Those with no neighbour of the other kind can go, and the border stays.
+    SELECT ST_Collect(site), ST_Collect(site) FILTER (WHERE ST_Z(site) = 0) INTO facing, missed
+    FROM (SELECT DISTINCT (ST_DumpPoints(link.geom)).geom AS site
+          FROM ST_Dump(ST_DelaunayTriangles((SELECT ST_SetSRID(ST_Collect(site), 4326) FROM sites), 0, 1)) link
+          WHERE ST_ZMin(link.geom) < ST_ZMax(link.geom)) ends;
+    SELECT ST_Scale(ST_Union(cell.geom), 1 / squeeze, 1) INTO beyond
+    FROM ST_Dump(ST_VoronoiPolygons(ST_Force2D(facing), 0, hull)) cell WHERE ST_Intersects(cell.geom, missed);
     hull := ST_Scale(hull, 1 / squeeze, 1);
     RETURN ST_Multi(ST_ForcePolygonCCW(coalesce(ST_CollectionExtract(ST_Difference(hull, beyond), 3), hull)));
 END $$;

@@ -13,6 +13,7 @@ DECLARE
     states CONSTANT integer[] := tree.states;
     agg_costs float8[] := '{0}'::float8[];
     driven_us float8[] := '{0}'::float8[];
+    told_at timestamptz := clock_timestamp();
     label record;
 BEGIN
     FOR label IN
@@ -26,6 +27,9 @@ BEGIN
                            OFFSET 0) e ON true
         WHERE n > 1 ORDER BY n
     LOOP
+        IF label.n % 4096 = 0 THEN
+            told_at := prao_internal.tell_progress('vertices', label.n, cardinality(states), told_at);
+        END IF;
         agg_costs[label.n] := agg_costs[label.parent] + label.cost;
         driven_us[label.n] := driven_us[label.parent] + round(label.cost * 1e6);
         RETURN NEXT ROW(coalesce(label.node, prao_internal.vanished(label.edge)), label.edge,

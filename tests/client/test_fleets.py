@@ -1,6 +1,7 @@
 """Matrices and reach as users meet them: results, remarks, limits, progress and cancelling."""
 
 import json
+import random
 from datetime import timedelta
 
 import geopandas
@@ -11,7 +12,7 @@ import shapely
 from prao_db import DatabaseError, InputError, PraoWarning
 from tests.support.faces import FACES
 from tests.support.fleets import ask_matrix, ask_reach
-from tests.support.worlds import at, grid, put, wind
+from tests.support.worlds import World, at, grid, put, wind
 
 GALE = {"avoid_weather": ["wind > 40 mph"], "depart_at": at()}
 each_face = pytest.mark.parametrize("face", FACES)
@@ -182,3 +183,19 @@ def test_the_next_matrix_after_an_edit_has_the_new_time_and_length(db, sql, vall
         sql(f"UPDATE prao.edge SET {edit} WHERE id = 12")
         ((cell,), _), trip = ask_matrix(face, db, sql, [1], [2]), db.route(1, 2)
         assert (cell.travel_s, cell.length_m) == (trip.travel_s, pytest.approx(trip.length_m))
+
+
+@pytest.mark.parametrize("shape", ["a line", "a pair", "scattered", "clustered"])
+def test_any_vertices_have_an_outline_that_holds_no_other(sql, load, shape):
+    rng = random.Random(1)
+    positions = {
+        "a line": [(9 + n / 1e4, 47) for n in range(12)],
+        "a pair": [(9, 47), (9.0001, 47.0001)],
+        "scattered": [(9 + rng.random(), 47 + rng.random()) for _ in range(400)],
+        "clustered": [(9 + rng.gauss(n % 3, 0.01), 47 + rng.gauss(n % 2, 0.01)) for n in range(900)],
+    }[shape]
+    load(World([(0, 0, 1, 60)], positions=dict(enumerate(positions))), leaf_size=64)
+    west_to_east = sorted(range(len(positions)), key=positions.__getitem__)
+    for nodes in (west_to_east[::2], west_to_east[: len(positions) // 2], west_to_east, []):
+        inside = "SELECT id FROM prao.vertex, prao_outline(%s::bigint[]) outline WHERE ST_Contains(outline, geom)"
+        assert {vertex for (vertex,) in sql(inside, [nodes])} == set(nodes)

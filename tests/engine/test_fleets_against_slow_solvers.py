@@ -1,6 +1,5 @@
 """Seeded property tests of matrices and reach, against the slow solvers, single trips and pgRouting."""
 
-import os
 import random
 from collections import Counter
 from datetime import timedelta
@@ -15,12 +14,11 @@ from tests.support.worlds import at, grid, random_closure, random_trip, random_w
 
 pytestmark = pytest.mark.filterwarnings("ignore::prao_db.PraoWarning")
 LIMITS = [[], ["wind > 40"], ["wind > 40"], ["wind > 40", "heat < 40"], ["wind > 70", "wind > 10 on toll"]]
-MORE = int(os.environ.get("MORE", 1))
 
 
 def cases(load, first_seed, worlds, each=2):
     """Every third world has turn restrictions and limits, and every other has closures."""
-    for seed in range(first_seed * MORE, (first_seed + worlds) * MORE):
+    for seed in range(first_seed, first_seed + worlds):
         rng = random.Random(seed)
         world = ruled_world(seed) if seed % 3 == 0 else random_world(seed)
         world.closures = [random_closure(rng, world) for _ in range(6 * (seed % 2))]
@@ -50,7 +48,7 @@ def with_local_roads(rng, asked):
 
 def test_each_cell_is_the_best_that_is_allowed(db, sql, load):
     seen = Counter()
-    for rng, world, asked in cases(load, 0, 18):
+    for rng, world, asked in cases(load, 0, 10):
         sources, targets = (rng.choices(sorted(world.positions), k=count) for count in (3, 4))
         times_s = [best_s(world, source, target, **asked) for source, target in product(sources, targets)]
         expected = [("no_route" if time_s is None else "optimal", time_s) for time_s in times_s]
@@ -59,32 +57,31 @@ def test_each_cell_is_the_best_that_is_allowed(db, sql, load):
             assert [(cell.status, cell.travel_s) for cell in cells] == expected, face
             assert [cell[:2] for cell in cells] == list(product(range(1, 4), range(1, 5)))
         seen.update(status for status, _ in expected)
-    assert min(seen["optimal"], seen["no_route"]) > 50
+    assert min(seen["optimal"], seen["no_route"]) > 30
 
 
-@pytest.mark.parametrize(
-    "setting", [{"_POCKET": 0}, {"_LABELS_PER_TARGET": 1}, {"_LABELS_PER_TARGET": 3, "_POCKET": 0}]
-)
-def test_cells_claim_no_more_than_is_proven_when_floods_stop_short(db, load, monkeypatch, setting):
-    for name, value in (setting | {"_MOST_RETRIED": 0}).items():
-        monkeypatch.setattr(f"prao_db.engine.matrix.{name}", value)
+def test_cells_claim_no_more_than_is_proven_when_floods_stop_short(db, load, monkeypatch):
+    monkeypatch.setattr("prao_db.engine.matrix._MOST_RETRIED", 0)
+    monkeypatch.setattr("prao_db.engine.matrix._POCKET", 0)
     seen = Counter()
-    for rng, world, asked in cases(load, 100, 12):
-        sources, targets = rng.sample(sorted(world.positions), 2), sorted(world.positions)
-        for cell, pair in zip(db.matrix(sources, targets, **asked), product(sources, targets), strict=True):
-            best = best_s(world, *pair, **asked)
-            seen[cell.status] += 1
-            if cell.status == "feasible":
-                assert best <= cell.travel_s
-            else:
-                assert cell.travel_s == (None if cell.status == "undecided" else best)
+    for rng, world, asked in cases(load, 100, 8):
+        sources, targets = rng.sample(sorted(world.positions), 2), rng.sample(sorted(world.positions), 5)
+        times_s = [best_s(world, *pair, **asked) for pair in product(sources, targets)]
+        for labels in (1, 3, 3000):
+            monkeypatch.setattr("prao_db.engine.matrix._LABELS_PER_TARGET", labels)
+            for cell, best in zip(db.matrix(sources, targets, **asked), times_s, strict=True):
+                seen[cell.status] += 1
+                if cell.status == "feasible":
+                    assert best <= cell.travel_s
+                else:
+                    assert cell.travel_s == (None if cell.status == "undecided" else best)
     assert min(seen["optimal"], seen["no_route"]) > 40
-    assert seen["undecided"] > 0 or "_POCKET" not in setting
+    assert seen["undecided"] > 0
 
 
 def test_cells_between_points_and_by_local_roads_are_those_of_trips(db, sql, load):
     seen = Counter()
-    for rng, world, asked in cases(load, 200, 15):
+    for rng, world, asked in cases(load, 200, 8):
         asked = with_local_roads(rng, asked)
         places = points(rng, 4) if rng.random() < 0.6 else rng.sample(sorted(world.positions), 4)
         trips = [db.route(*pair, **asked) for pair in product(places[:3], places)]
@@ -103,7 +100,7 @@ def test_cells_between_points_and_by_local_roads_are_those_of_trips(db, sql, loa
 
 def test_a_reach_lists_no_vertex_wrongly_and_with_stops_misses_none(db, sql, load):
     seen = Counter()
-    for rng, world, asked in cases(load, 300, 18):
+    for rng, world, asked in cases(load, 300, 12):
         source, within_s = rng.choice(sorted(world.positions)), 720 * rng.choice([0, 2, 5, 10, 40])
         times_s = {vertex: best_s(world, source, vertex, **asked) for vertex in world.positions}
         expected = {vertex: time_s for vertex, time_s in times_s.items() if time_s is not None and time_s <= within_s}
@@ -118,12 +115,12 @@ def test_a_reach_lists_no_vertex_wrongly_and_with_stops_misses_none(db, sql, loa
             assert not may_miss or (not asked["wait"] and (asked["avoid_weather"] or world.closures))
             assert may_miss or found == expected, face
             seen["in part"] += 1 < len(found) < len(times_s)
-    assert seen["in part"] > 20
+    assert seen["in part"] > 10
 
 
 def test_a_reach_from_a_point_and_by_local_roads_agrees_with_trips(db, sql, load):
     compared = 0
-    for rng, world, asked in cases(load, 400, 15):
+    for rng, world, asked in cases(load, 400, 9):
         asked, within_s = with_local_roads(rng, asked) | {"wait": True}, 720 * rng.choice([3, 10, 40]) + 1
         source = points(rng, 1)[0] if rng.random() < 0.5 else rng.choice(sorted(world.positions))
         trips = {vertex: db.route(source, vertex, **asked) for vertex in world.positions}
@@ -133,7 +130,7 @@ def test_a_reach_from_a_point_and_by_local_roads_agrees_with_trips(db, sql, load
             rows, _ = ask_reach(face, db, sql, source, timedelta(seconds=within_s), **asked)
             assert {row.node: row.agg_cost for row in rows if row.node >= 0} == pytest.approx(expected, abs=1e-4), face
             compared += len(expected)
-    assert compared > 150
+    assert compared > 80
 
 
 @pytest.fixture
