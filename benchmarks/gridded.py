@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from prao_db.server.cluster import Cluster
 
 from .forecasts import GridLoad, closure_reports_s, load_grid, packed_over_plain, size_after_reloads
-from .sites import FIRST_HOUR, Site, empty_site, size_name
+from .sites import FIRST_HOUR, Site, empty_site, roads_site, size_name
 from .writes import in_own_process, load_roads, released_package
 
 
@@ -33,8 +33,7 @@ def run_forecasts(cluster: Cluster, quick: bool) -> ForecastResults:
         load_roads(site, large // 10)
         results.closure_reports_s = _closure_reports_s(cluster, site, large // 10)
         results.grids[site.name] = load_grid(site)
-    with empty_site(cluster, f"Roads {size_name(large)}") as site:
-        load_roads(site, large)
+    with roads_site(cluster, large) as site:
         results.grids[site.name] = load_grid(site)
     return results
 

@@ -13,7 +13,7 @@ import numpy as np
 from prao_db.server.cluster import Cluster
 
 from .report import STATUSES, spread, table, target_table
-from .sites import Site, check, empty_site, size_name, timed
+from .sites import Site, check, empty_site, roads_site, timed
 from .targets import Target
 from .trips import STORMS, WINDY
 from .workloads import Roads
@@ -60,9 +60,7 @@ def _sites(cluster: Cluster, data: Path, quick: bool) -> Iterator[tuple[Site, in
         with empty_site(cluster, "CA") as site:
             site.db.import_network(data / "cal.cnode", data / "cal.cedge")
             yield site, 100, 1
-    vertices = 100_000 if quick else 1_200_000
-    with empty_site(cluster, f"Roads {size_name(vertices)}") as site:
-        site.db.generate_network("roads", vertices)
+    with roads_site(cluster, 100_000 if quick else 1_200_000) as site:
         yield site, 10, 10
 
 

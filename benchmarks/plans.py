@@ -11,7 +11,7 @@ import psycopg
 
 from prao_db.server.cluster import Cluster
 
-from .sites import DEPARTURE, Site, check, empty_site, size_name, timed, times_ms
+from .sites import DEPARTURE, Site, check, roads_site, timed, times_ms
 from .trips import STORMS, WINDY, Way, one_pass
 from .workloads import Pair, Roads
 
@@ -37,9 +37,7 @@ class PlanResults:
 
 
 def run_plans(cluster: Cluster, quick: bool, runs: int) -> PlanResults:
-    vertices = 100_000 if quick else 1_200_000
-    with empty_site(cluster, f"Roads {size_name(vertices)}") as site:
-        site.db.generate_network("roads", vertices)
+    with roads_site(cluster, 100_000 if quick else 1_200_000) as site:
         site.blow("storms", 18)
         return _measure(site, 45 if quick else 100, runs)
 

@@ -48,6 +48,22 @@ def empty_site(cluster: Cluster, name: str, database: str = "benchmark") -> Iter
         connection.execute(f"DROP DATABASE {database} WITH (FORCE)")
 
 
+@contextmanager
+def roads_site(cluster: Cluster, vertices: int) -> Iterator[Site]:
+    """A copy of the road-like network of this size, which is generated once for all the parts of a run."""
+    template = f"roads_{vertices}"
+    with psycopg.connect(cluster.start("postgres"), autocommit=True) as server:
+        if not server.execute("SELECT FROM pg_database WHERE datname = %s", [template]).rowcount:
+            dsn = cluster.start(template)
+            with prao_db.connect(dsn) as db, psycopg.connect(dsn, autocommit=True) as connection:
+                db.init()
+                db.generate_network("roads", vertices)
+                connection.execute("VACUUM ANALYZE")
+        server.execute(f"CREATE DATABASE benchmark TEMPLATE {template} STRATEGY file_copy")
+    with empty_site(cluster, f"Roads {size_name(vertices)}") as site:
+        yield site
+
+
 def timed(work: Callable[[], Item]) -> tuple[float, Item]:
     """Milliseconds, and the result."""
     began = time.perf_counter()

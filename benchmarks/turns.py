@@ -9,7 +9,7 @@ import psycopg
 from prao_db.server.cluster import Cluster
 
 from .report import spread, table
-from .sites import Site, check, empty_site, size_name, timed
+from .sites import Site, check, empty_site, roads_site, timed
 from .trips import PEER_TRIPS, WINDY, Way, one_pass
 from .workloads import Pair, Roads
 
@@ -42,9 +42,7 @@ _PEER = "`pgr_trsp`"
 
 
 def run_turns(cluster: Cluster, quick: bool, runs: int) -> list[str]:
-    vertices = 100_000 if quick else 1_200_000
-    with empty_site(cluster, f"Roads {size_name(vertices)}, with and without rules") as site:
-        site.db.generate_network("roads", vertices)
+    with roads_site(cluster, 100_000 if quick else 1_200_000) as site:
         site.blow("storms", 18)
         pairs = Roads(site).far_pairs(45 if quick else 100)
         # The copy needs its source to itself.
@@ -58,7 +56,7 @@ def run_turns(cluster: Cluster, quick: bool, runs: int) -> list[str]:
         ):
             ruled.rows(f"{_RESTRICT}; {_LIMIT}; CREATE EXTENSION pgrouting; {_PEER_TABLES}")
             ruled.rows("VACUUM ANALYZE")
-            return _measure(plain, ruled, pairs, runs, site.name)
+            return _measure(plain, ruled, pairs, runs, f"{site.name}, with and without rules")
 
 
 def _route(

@@ -199,3 +199,12 @@ def test_any_vertices_have_an_outline_that_holds_no_other(sql, load, shape):
     for nodes in (west_to_east[::2], west_to_east[: len(positions) // 2], west_to_east, []):
         inside = "SELECT id FROM prao.vertex, prao_outline(%s::bigint[]) outline WHERE ST_Contains(outline, geom)"
         assert {vertex for (vertex,) in sql(inside, [nodes])} == set(nodes)
+
+
+@each_face
+def test_a_reach_past_the_ceiling_on_labels_is_refused_and_not_cut_short(db, sql, load, face):
+    load(grid(15), leaf_size=16)
+    sql("UPDATE prao.ceiling SET max_labels = 100")
+    assert len(ask_reach(face, db, sql, 0, "2 min")[0]) == 6
+    with pytest.raises(DatabaseError, match="more than 100 labels"):
+        ask_reach(face, db, sql, 0, "1 h")
