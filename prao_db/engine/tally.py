@@ -30,7 +30,8 @@ class Tally:
     def __init__(self, cache: Cache, plan: Mapping[str, Any], measured: Measured | None) -> None:
         self.cache, self.start_us, self.doubted = cache, plan["q"]["start_us"], plan["doubted_bitmap"] or None
         # From an edge's place on, its cost, its reverse cost and its length. Place 0 is none.
-        self.place_of, self.measures = measured or ({}, zeros("d", 3072))
+        self.place_of: dict[int, int] = measured[0] if measured else {}
+        self.measures = measured[1] if measured else zeros("d", 3072)
         self.unmeasured: list[int] = []
         # The same places by the arcs of the cache's leaves, which is quicker.
         self.leaves, self.places_by_arc = self.cache.leaves, zeros("i", 1024)
