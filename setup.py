@@ -51,7 +51,14 @@ extensions = [
 ]
 
 setup(
-    ext_modules=cythonize(extensions, build_dir="build/cython", compiler_directives=DIRECTIVES, quiet=True),
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/cython",
+        compiler_directives=DIRECTIVES,
+        quiet=True,
+        # The tests build the package several times.
+        cache=os.environ.get("CYTHON_CACHE_DIR", False),
+    ),
     cmdclass={"build_ext": BuildAllOrNone},
     options={"bdist_wheel": {"py_limited_api": "cp311"}},
 )

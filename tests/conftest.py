@@ -1,9 +1,10 @@
 """A throwaway cluster for the run, and a fresh database in it for each test."""
 
 import itertools
+import os
 import shutil
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -21,10 +22,25 @@ _NUMBERS = itertools.count()
 HOSTILE_NAME = "=1+1 </script><img src=x onerror=\"document.title='hit'\"> & \x1b[2J Straße"
 
 
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that no worker is left to finish alone."""
+    longest = ("test_package", "test_manual", "test_demo", "against_slow_solvers")
+    items.sort(key=lambda item: not item.path.stem.endswith(longest))
+
+
+def memory_folder():
+    """Each test copies a database, which is quicker in memory. The server must be able to load its engine there."""
+    with suppress(OSError):
+        disk = os.statvfs("/dev/shm")
+        if disk.f_bavail * disk.f_frsize > 8 * 2**30 and not disk.f_flag & os.ST_NOEXEC:
+            return "/dev/shm"
+    return None
+
+
 @contextmanager
 def throwaway_cluster():
     # Not under pytest's own folder, which the server's account may not enter.
-    folder = Path(tempfile.mkdtemp(prefix="prao-test-"))
+    folder = Path(tempfile.mkdtemp(prefix="prao-test-", dir=memory_folder()))
     cluster = Cluster(folder)
     try:
         yield cluster

@@ -65,14 +65,16 @@ def write_valley(path):
             writer.add_way(Way(id=number, nodes=list(nodes), tags={"highway": "primary"}))
 
 
-@pytest.mark.parametrize("roads", ["made up", "real"])
-def test_the_manual_does_what_it_says(request, reader, tmp_path, roads):
-    # The first block of the README is scripts/demo, which installs and then runs this.
+def test_the_readme_does_what_it_says(reader):
+    # Its first block is scripts/demo, which installs and then runs this.
     reader.run("prao", "demo")
     in_sql, in_python = reader.follow("README.md", ("sql", "python"))
     assert dict(blocks("README.md"))["text"] in re.sub(" +\n", "\n", in_sql)
     assert in_python.startswith("optimal ")
 
+
+@pytest.mark.parametrize("roads", ["made up", "real"])
+def test_the_manual_does_what_it_says(request, reader, tmp_path, roads):
     if roads == "real":
         shutil.copy(request.getfixturevalue("shared_data") / "liechtenstein.osm.pbf", tmp_path)
     else:

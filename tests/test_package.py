@@ -13,8 +13,8 @@ import pytest
 import prao_db
 
 CHECKOUT = Path(__file__).parents[1]
-# Unoptimised, since the build is what is tested.
-QUICK_BUILD = {"CFLAGS": "-O0"}
+# Unoptimised, since the build is what is tested. Cython reuses what it made of the same sources for scripts/setup.
+QUICK_BUILD = {"CFLAGS": "-O0", "CYTHON_CACHE_DIR": str(CHECKOUT / "build" / "cython-cache")}
 
 
 def run(*command, cwd=None, **variables):

@@ -3,12 +3,17 @@
 import heapq
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 
 from .worlds import EIGHT
 
 HOUR = 3600
 INSTANT = Fraction(1, 10**7)
+
+
+def is_past(limit, value):
+    _, sign, threshold = limit
+    return value > threshold if sign == ">" else value < threshold
 
 
 class SlowSolver:
@@ -26,7 +31,7 @@ class SlowSolver:
             )
             if cost >= 0 and not set(edge.keywords) & set(avoid)
         ]
-        self.risk = cache(self.risk)
+        self.risk, self.outlook, self.can_stand = cache(self.risk), cache(self.outlook), cache(self.can_stand)
 
     def sample(self, limit, vertex, hour, cautious, edge=None):
         """The worst value on the limit's side, and the confidence. If `cautious`, what is unknown has none."""
@@ -40,33 +45,31 @@ class SlowSolver:
             return 0, 0
         return (max if sign == ">" else min)([value, *ranges.get(vertex, ()), *along[sign == ">" :][:1]]), confidence
 
-    def point_risk(self, limit, edge, tail, head, x, hour):
-        _, sign, threshold = limit
+    def outlook(self, limit, edge, tail, head, hour):
+        """The values at the ends, and a point's risk if the value between them is not past the limit, and if it is."""
         (wj, pj), (wk, pk) = (self.sample(limit, vertex, hour, self.cautious, edge) for vertex in (tail, head))
         if self.cautious and not pj * pk:
-            return 1
-        worlds = [((1 - x) * wj + x * wk, pj * pk), (wk, (1 - pj) * pk), (wj, pj * (1 - pk))]
-        bad = sum(chance for value, chance in worlds if (value > threshold if sign == ">" else value < threshold))
-        return bad + self.cautious * (1 - pj) * (1 - pk)
+            return wj, wk, (1, 1)
+        one_is_wrong = is_past(limit, wk) * (1 - pj) * pk + is_past(limit, wj) * pj * (1 - pk)
+        otherwise = one_is_wrong + self.cautious * (1 - pj) * (1 - pk)
+        return wj, wk, (otherwise, otherwise + pj * pk)
 
     def risk(self, edge, tail, head, cost, enter, from_x=0, to_x=1):
-        points = []
-        for hour in range(enter // HOUR, (enter + cost) // HOUR + 1):
-            times = max(enter, hour * HOUR), min(enter + cost, (hour + 1) * HOUR - INSTANT)
-            points += [(Fraction(time - enter) / cost if cost else end, hour) for end, time in enumerate(times)]
-        return max(
-            (
-                self.point_risk(lim, edge, tail, head, from_x + x * (to_x - from_x), hour)
-                for lim in self.limits
-                for x, hour in points
-            ),
-            default=0,
-        )
+        found = []
+        for limit, hour in product(self.limits, range(enter // HOUR, (enter + cost) // HOUR + 1)):
+            wj, wk, risks = self.outlook(limit, edge, tail, head, hour)
+            values = [wj]
+            if is_past(limit, wj) != is_past(limit, wk):
+                times = max(enter, hour * HOUR), min(enter + cost, (hour + 1) * HOUR - INSTANT)
+                shares = [Fraction(time - enter, cost) for time in times] if cost else [0, 1]
+                values = [wj + (from_x + x * (to_x - from_x)) * (wk - wj) for x in shares]
+            found.append(risks[any(is_past(limit, value) for value in values)])
+        return max(filter(None, found), default=0)
 
     def can_stand(self, vertex, hour):
         for limit in self.limits:
-            (value, confidence), (_, sign, threshold) = self.sample(limit, vertex, hour, False), limit
-            if (value > threshold if sign == ">" else value < threshold) and confidence >= self.alpha:
+            value, confidence = self.sample(limit, vertex, hour, False)
+            if is_past(limit, value) and confidence >= self.alpha:
                 return False
         return not self.cautious or self.known(hour, vertex)
 
