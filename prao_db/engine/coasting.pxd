@@ -4,6 +4,7 @@ from .cache cimport Cache
 from .gate cimport Gate
 from .heap cimport Heap
 from .labels cimport Labels
+from .pages cimport Leaves
 from .roads cimport Roads
 from .search cimport Search
 
@@ -24,8 +25,9 @@ cdef class Coaster:
     cdef inline int _queue(self, int label) except -2
     cdef inline int _hand_over(self, int label) except -2
     cdef inline int _turn_to(self, int state) except -1
-    @cython.locals(place=int, first=int, came_from=int, midway=bint)
-    cdef inline bint _is_midway(self, int label) except -1
+    @cython.locals(state=int, came_from=int, page_place=int, first_spot=int, first=int, arc=int, head=int, leaves=Leaves,
+                   by_kind=bint, unusual=cython.ulonglong, now_us=double, arrive_us=double, before_us=double)
+    cdef inline int _coast(self, int label) except -2
     @cython.locals(state=int, place=int, first=int, onward=int, arc=int, head=int, visit=int, plain=bint, now_us=double,
                    arrive_us=double)
     cdef inline int _expand(self, int label) except -2

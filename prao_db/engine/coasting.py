@@ -25,7 +25,7 @@ class Coaster:
                     self.leaf = -1
                 label = self._expand(label)
                 while label >= 0:
-                    label = self._expand(label) if self._is_midway(label) else self._queue(label)
+                    label = self._coast(label)
         return 0
 
     def _queue(self, label: int) -> int:
@@ -43,14 +43,32 @@ class Coaster:
             self.page, self.visit = self.cache.leaf(self.leaf), self.labels.find_visit(self.leaf)
         return 65 * self.page + (state & 63)
 
-    def _is_midway(self, label: int) -> bool:
-        """Whether it has just one way on, besides the way back."""
-        place = self._turn_to(self.labels.states[label])
-        first, came_from = self.cache.leaves.first_arc[place], self.labels.states[self.labels.parents[label]]
-        midway: bool = self.cache.leaves.first_arc[place + 1] - first == 2 and (
-            self.cache.leaves.heads[first] == came_from or self.cache.leaves.heads[first + 1] == came_from
-        )
-        return midway
+    def _coast(self, label: int) -> int:
+        """Follows vertices that have just one way on, besides the way back. Returns as `_expand` does."""
+        state, now_us = self.labels.states[label], self.labels.times[label]
+        came_from = self.labels.states[self.labels.parents[label]]
+        page_place = self._turn_to(state) - (state & 63)
+        leaves, first_spot, before_us = self.cache.leaves, 64 * self.visit, self.search.best_us
+        by_kind = self.gate.by_kind or self.gate.has_area
+        unusual = self.roads.altered_slots | (leaves.closable[self.page] if self.gate.closing else 0)
+        while True:
+            first = leaves.first_arc[page_place + (state & 63)]
+            if leaves.first_arc[page_place + (state & 63) + 1] - first != 2:
+                return self._queue(label)
+            arc = first + (leaves.heads[first] == came_from)
+            if arc == first and leaves.heads[first + 1] != came_from:
+                return self._queue(label)
+            head, arrive_us = leaves.heads[arc], now_us + leaves.costs_us[arc]
+            if head >> 6 != self.leaf or (unusual >> (state & 63)) & 1:
+                return self._expand(label)
+            if arrive_us >= before_us or arrive_us >= self.labels.earliest[first_spot + (head & 63)]:
+                return -1
+            if (by_kind and not self.gate.admits_all(leaves.kinds[arc])) or (
+                self.gate.has_limits and not self._is_calm(state, head, now_us, arrive_us)
+            ):
+                return self._hand_over(label)
+            label = self.labels.add(head, first_spot + (head & 63), arrive_us, label, arc - first)
+            came_from, state, now_us = state, head, arrive_us
 
     def _expand(self, label: int) -> int:
         """Returns one of the labels that it makes, which is not yet in the queue, or -1."""
