@@ -5,7 +5,6 @@ import os
 from collections import Counter
 from typing import Any
 
-from ..base.errors import InputError
 from . import route_flags as flags
 from .common import Commands, add_command, database, duration_argument
 
@@ -49,15 +48,6 @@ def register(commands: Commands) -> None:
         flags.add_search(parser)
 
 
-def _place(arguments: argparse.Namespace, text: str, role: str) -> Any:
-    from ..text.typed import place
-
-    try:
-        return place(text, role)
-    except InputError as error:
-        arguments.usage_error(f"{error.message}. {error.hint}")
-
-
 def _named_places(arguments: argparse.Namespace, texts: list[str]) -> tuple[list[str], list[Any]]:
     from ..text.places import read_places
 
@@ -66,7 +56,7 @@ def _named_places(arguments: argparse.Namespace, texts: list[str]) -> tuple[list
         if (os.path.exists(text) and not text.isdigit()) or text.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
             named += read_places(text, arguments.encoding, arguments.sheet)
         else:
-            named.append((text, _place(arguments, text, "PLACE")))
+            named.append((text, flags.place(arguments, text, "PLACE")))
     return [name for name, _ in named], [place for _, place in named]
 
 
@@ -87,7 +77,7 @@ def _matrix(arguments: argparse.Namespace) -> int:
 
 
 def _reach(arguments: argparse.Namespace) -> None:
-    source = _place(arguments, arguments.source, "SOURCE")
+    source = flags.place(arguments, arguments.source, "SOURCE")
     depart_at, given = flags.departure(arguments), flags.given(arguments)
     within, outline = arguments.time or arguments.within, arguments.format == "geojson"
     with database(arguments) as db:

@@ -6,7 +6,6 @@ import sys
 from datetime import timedelta
 from typing import Any
 
-from ..base.errors import InputError
 from . import batch
 from . import route_flags as flags
 from .common import Commands, add_command, database, duration_argument
@@ -55,18 +54,13 @@ def _service_time(text: str) -> timedelta:
 
 def _via(arguments: argparse.Namespace) -> tuple[list[Any], list[timedelta]]:
     """The stops on the way, and the time spent at each."""
-    from ..text.typed import place
-
     stops, times = len(arguments.via), len(arguments.service)
     if times and not stops:
         arguments.usage_error("--service is the time spent at a --via, and there is none")
     if times > 1 and times != stops:
         arguments.usage_error(f"there are {times} --service for {stops} --via: give one for all, or one for each")
-    try:
-        return [place(text, "--via") for text in arguments.via], arguments.service * (stops if times == 1 else 1)
-    except InputError as error:
-        arguments.usage_error(f"{error.message}. {error.hint}")
-        raise
+    via = [flags.place(arguments, text, "--via") for text in arguments.via]
+    return via, arguments.service * (stops if times == 1 else 1)
 
 
 def _route(arguments: argparse.Namespace) -> int:

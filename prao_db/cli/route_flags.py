@@ -102,14 +102,19 @@ def add_units(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(units="km")
 
 
-def ends(arguments: argparse.Namespace) -> tuple[Any, Any]:
-    from ..text.typed import place
+def place(arguments: argparse.Namespace, text: str, role: str) -> Any:
+    """One that cannot be read is an error of usage."""
+    from ..text import typed
 
     try:
-        return place(arguments.source, "SOURCE"), place(arguments.target, "TARGET")
+        return typed.place(text, role)
     except InputError as error:
         arguments.usage_error(f"{error.message}. {error.hint}")
         raise
+
+
+def ends(arguments: argparse.Namespace) -> tuple[Any, Any]:
+    return place(arguments, arguments.source, "SOURCE"), place(arguments, arguments.target, "TARGET")
 
 
 def departure(arguments: argparse.Namespace) -> datetime:

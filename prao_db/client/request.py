@@ -161,7 +161,7 @@ class Request(NamedTuple):
 
 
 # Takes Request.json().
-QUERY = "prao_internal.client_trip(%s::json)"
+QUERY = "prao_internal.client_query(%s::json)"
 
 
 def trip_request(

@@ -10,20 +10,23 @@ END;
 CREATE TYPE prao_internal.request AS (
     source bigint, target bigint, source_point text, target_point text, avoid text[], avoid_weather text[],
     alpha float8, depart_at timestamptz, wait boolean, cautious boolean, avoid_area text, options jsonb,
-    untimed boolean
+    untimed boolean, leaves_at timestamptz
 );
 
 CREATE FUNCTION prao_internal.client_query(request json) RETURNS prao_internal.query LANGUAGE plpgsql STABLE
 SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     r CONSTANT prao_internal.request := json_populate_record(NULL::prao_internal.request, request);
-    q CONSTANT prao_internal.query := prao_internal.prepare(
+    q prao_internal.query := prao_internal.prepare(
         r.avoid, r.avoid_weather, r.alpha, coalesce(r.depart_at, now()), r.wait, r.cautious,
         prao_internal.as_geometry(r.avoid_area), r.options, source => r.source, target => r.target,
         source_point => prao_internal.as_geometry(r.source_point),
         target_point => prao_internal.as_geometry(r.target_point));
 BEGIN
-    RETURN CASE WHEN r.untimed THEN prao_internal.untimed(q) ELSE q END;
+    IF r.untimed THEN
+        q := prao_internal.untimed(q);
+    END IF;
+    RETURN CASE WHEN r.leaves_at IS NULL THEN q ELSE prao_internal.put_off(q, r.leaves_at) END;
 END $$;
 
 -- What a client needs before it searches.

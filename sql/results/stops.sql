@@ -1,20 +1,28 @@
 -- The weather that a route meets while it stands.
 
+-- The query that meets nothing but the forecast of this limit, at the very time asked for.
+CREATE FUNCTION prao_internal.under_limit_alone(q prao_internal.query, lim prao_internal.weather_limit)
+RETURNS prao_internal.query LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    q.limits := ARRAY[lim];
+    q.cautious := false;
+    q.closing := false;
+    q.margin_us := 0;
+    RETURN q;
+END $$;
+
 -- The spells in which a vehicle that stands at the start of this passage is past a limit, as warnings.
 CREATE FUNCTION prao_internal.warnings_at_start(
     q prao_internal.query, edge bigint, tail_key integer, head_key integer, x float8, wait_us float8)
 RETURNS text[] LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    alone prao_internal.query := q;
+    alone prao_internal.query;
     lim prao_internal.weather_limit;
     warnings text[];
 BEGIN
-    alone.cautious := false;
-    alone.closing := false;
-    alone.margin_us := 0;
     FOREACH lim IN ARRAY q.limits LOOP
         CONTINUE WHEN lim.keyword IS NOT NULL;
-        alone.limits := ARRAY[lim];
+        alone := prao_internal.under_limit_alone(q, lim);
         warnings := warnings || ARRAY(
             SELECT format('the vehicle stands at its start in %s from %s to %s', lim.label,
                           prao_internal.utc(prao_internal.moment(q.first_hour, lower(spell))),

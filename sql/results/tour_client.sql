@@ -1,14 +1,5 @@
 -- The calls around a tour whose legs the Python client routes or checks itself.
 
--- A leg's request has the tour's departure, and its own in `leaves_at`.
-CREATE FUNCTION prao_internal.client_trip(request json) RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    q CONSTANT prao_internal.query := prao_internal.client_query(request);
-    leaves_at CONSTANT timestamptz := (request ->> 'leaves_at')::timestamptz;
-BEGIN
-    RETURN CASE WHEN leaves_at IS NULL THEN q ELSE prao_internal.put_off(q, leaves_at) END;
-END $$;
-
 -- The query of a whole tour, which has no ends. The client hands it to the functions below.
 CREATE FUNCTION prao_internal.client_tour(request json, OUT whole text, OUT warnings text[])
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET extra_float_digits = 3 AS $$
@@ -23,9 +14,7 @@ END $$;
 
 CREATE FUNCTION prao_internal.client_check_stops(q prao_internal.query, vertices bigint[], points text[], area text)
 RETURNS void LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
-    SELECT prao_internal.check_stops(q, vertices, ARRAY(
-        SELECT prao_internal.as_geometry(point) FROM unnest(points) WITH ORDINALITY AS given (point, n) ORDER BY n),
-        prao_internal.as_geometry(area))
+    SELECT prao_internal.check_stops(q, vertices, prao_internal.as_geometries(points), prao_internal.as_geometry(area))
 $$;
 
 CREATE FUNCTION prao_internal.client_check_leg(

@@ -56,7 +56,7 @@ CREATE FUNCTION prao_internal.service_warnings(
 RETURNS text[] LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     arrive_us CONSTANT float8 := prao_internal.clock_us(q.first_hour, arrive_at);
-    alone prao_internal.query := q;
+    alone prao_internal.query;
     tail_key integer;
     head_key integer;
     lim prao_internal.weather_limit;
@@ -69,12 +69,9 @@ BEGIN
     SELECT (SELECT key FROM prao_internal.place WHERE vertex = coalesce(tail, vertex_id)),
            (SELECT key FROM prao_internal.place WHERE vertex = coalesce(head, vertex_id))
     INTO tail_key, head_key FROM prao_internal.passages(ARRAY[edge_id], ARRAY[forward], NULL, 0, 1) WHERE seq = 1;
-    alone.cautious := false;
-    alone.closing := false;
-    alone.margin_us := 0;
     FOREACH lim IN ARRAY q.limits LOOP
         CONTINUE WHEN lim.keyword IS NOT NULL;
-        alone.limits := ARRAY[lim];
+        alone := prao_internal.under_limit_alone(q, lim);
         warnings := warnings || ARRAY(
             SELECT format('the vehicle stands at stop %s %s %s from %s to %s', stop, how, lim.label,
                           prao_internal.utc(prao_internal.moment(q.first_hour, lower(spell))),
