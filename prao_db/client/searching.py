@@ -13,6 +13,7 @@ from ..base.errors import DatabaseError
 from ..engine import Engine
 from ..engine.cache import type_of
 from ..output.results import Geometry, Route, Step, Worst, from_row
+from ..server.interruption import atomic
 from ..server.session import Connection, Session
 from .request import QUERY, Request
 
@@ -39,7 +40,7 @@ def search(engine: Engine, connection: Connection, request: Request, may_begin: 
             continue
     if not may_begin:
         return _search_in_server(connection, request)
-    with connection.transaction():
+    with atomic(connection):
         connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         return _search_here(engine, connection, request)
 
@@ -52,7 +53,7 @@ def in_one_state(session: Session, work: Callable[[Connection], Done]) -> Done:
 
     def run(connection: Connection) -> Done:
         if not session.in_transaction:
-            with connection.transaction():
+            with atomic(connection):
                 connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
                 return work(connection)
         for _ in range(_ATTEMPTS_ON_A_LENT_TRANSACTION):

@@ -13,6 +13,7 @@ from psycopg.pq import TransactionStatus
 from psycopg.rows import tuple_row
 
 from ..base.errors import ConnectionFailed, DatabaseError, InputError, PraoError
+from .interruption import atomic, settle
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine
@@ -127,6 +128,9 @@ class Session:
                 yield connection
             except psycopg.Error as error:
                 raise translate(error) from error
+            except BaseException:
+                settle(connection)
+                raise
             finally:
                 connection.row_factory, connection.cursor_factory = factories
 
@@ -142,7 +146,7 @@ class Session:
                 # Finds a restarted server before any write. On a lent connection it also opens the
                 # lender's transaction, so that what follows is a savepoint and commits nothing.
                 self._retrying(lambda connection: connection.execute("SELECT 1"))
-            with self._held() as connection, connection.transaction():
+            with self._held() as connection, atomic(connection):
                 yield connection
 
     def read(self, work: Callable[[Connection], Result]) -> Result:

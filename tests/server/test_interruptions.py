@@ -1,18 +1,21 @@
 """Killed loaders, crashes, timeouts and Ctrl-C."""
 
+import itertools
 import signal
 import subprocess
+import sys
 import threading
 import traceback
 from contextlib import contextmanager
 
 import pytest
+from psycopg.pq import TransactionStatus
 
 from prao_db import DatabaseError, connect
 from tests.support.faces import FACES
 from tests.support.fleets import ask_matrix, ask_reach
 from tests.support.servers import PRAO, someone_waits_for_a_lock, wait_until
-from tests.support.town import DETOUR_S, STORM, TUNNEL, client, town
+from tests.support.town import CAREFUL, DETOUR_S, DIRECT_S, STORM, TUNNEL, client, town
 from tests.support.worlds import at, grid, put, wind
 
 ENDLESS = {"target": 63, "options": {"max_labels": 20_000_000}}
@@ -148,3 +151,50 @@ def test_a_matrix_of_short_searches_and_a_reach_can_be_stopped(db, sql, load, fa
         with pytest.raises(KeyboardInterrupt), ctrl_c_soon():
             ask_matrix(face, lent, sql, places, places, **gale)
         assert ask_matrix(face, lent, sql, [0], [2])[0][0].travel_s == 120
+
+
+def is_interrupted_after(statements, connection, call):
+    """Ctrl-C comes when that many statements have been sent, and the last one's answer is not yet awaited."""
+    was_busy = False
+
+    def watch(*_):
+        nonlocal statements, was_busy
+        busy = connection.pgconn.transaction_status == TransactionStatus.ACTIVE
+        statements, was_busy = statements - (busy and not was_busy), busy
+        if not statements:
+            raise KeyboardInterrupt
+        return watch
+
+    previous = sys.gettrace()
+    sys.settrace(watch)
+    try:
+        call()
+    except KeyboardInterrupt:
+        return True
+    finally:
+        sys.settrace(previous)
+    return False
+
+
+@pytest.mark.parametrize("begin", ["SELECT", "BEGIN"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda db: db.route(0, 3, **CAREFUL),
+        lambda db: db.matrix([0], [3], **CAREFUL),
+        lambda db: db.index(leaf_size=3),
+    ],
+    ids=["route", "matrix", "write"],
+)
+def test_ctrl_c_between_any_statement_and_its_answer_leaves_the_connection_usable(user, begin, call):
+    for statements in itertools.count(1):
+        user.sql(begin)
+        before = user.connection.info.transaction_status
+        if not is_interrupted_after(statements, user.connection, lambda: call(user.db)):
+            break
+        # Cancelling the SAVEPOINT or the RELEASE itself fails the caller's transaction, which is then theirs to end.
+        failed = {TransactionStatus.INERROR} if begin == "BEGIN" else set()
+        assert user.connection.info.transaction_status in {before, *failed}
+        user.connection.rollback()
+        assert user.ask("api").travel_s == DIRECT_S
+    assert statements > 2
