@@ -5,19 +5,31 @@ CREATE TYPE prao_internal.slack AS (early_s float8, late_s float8, early_cause t
 
 -- The times at which a leaf may close a road or forbid a stop. Most leaves have none, and need no exact test.
 CREATE FUNCTION prao_internal.rough_times(q prao_internal.query, leaf_id integer, from_us float8, until_us float8)
-RETURNS int8multirange LANGUAGE sql STABLE AS $$
-    SELECT CASE WHEN q.closing AND (SELECT closable IS NOT NULL FROM prao_internal.leaf WHERE id = leaf_id)
-                THEN prao_internal.spell(from_us, until_us)
-                ELSE (SELECT range_agg(prao_internal.spell(h * 3.6e9, prao_internal.hour_end_us(h, q.horizon)))
-                      FROM unnest(q.limits) lim, LATERAL (SELECT hours FROM prao_internal.weather_window
-                                                          WHERE id = lim.variable OFFSET 0) win,
-                           generate_series(prao_internal.clock_hour(greatest(from_us, 0), q.horizon),
-                                           prao_internal.clock_hour(until_us, q.horizon)) h
-                      WHERE q.cautious OR (
-                          SELECT prao_internal.excess(lim, lowest, highest) > 0 FROM prao_internal.weather
-                          WHERE variable = lim.variable AND hour = hours[width_bucket(q.first_hour + h, hours)]
-                            AND leaf = leaf_id)) END
-$$;
+RETURNS int8multirange LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    first_hour CONSTANT integer := prao_internal.clock_hour(greatest(from_us, 0), q.horizon);
+    last_hour CONSTANT integer := prao_internal.clock_hour(until_us, q.horizon);
+    rough int8multirange := '{}';
+    h integer;
+BEGIN
+    IF q.closing THEN
+        IF (SELECT closable IS NOT NULL FROM prao_internal.leaf WHERE id = leaf_id) THEN
+            RETURN prao_internal.spell(from_us, until_us);
+        END IF;
+    END IF;
+    FOR h IN SELECT hour_met
+             FROM unnest(q.limits) lim, LATERAL (SELECT hours FROM prao_internal.weather_window
+                                                 WHERE id = lim.variable OFFSET 0) win,
+                  generate_series(first_hour, last_hour) hour_met
+             WHERE q.cautious OR (
+                 SELECT prao_internal.excess(lim, lowest, highest) > 0 FROM prao_internal.weather
+                 WHERE variable = lim.variable AND hour = hours[width_bucket(q.first_hour + hour_met, hours)]
+                   AND leaf = leaf_id)
+    LOOP
+        rough := rough + prao_internal.spell(h * 3.6e9, prao_internal.hour_end_us(h, q.horizon));
+    END LOOP;
+    RETURN rough;
+END $$;
 
 -- The times from from_us to until_us at which a stretch may not begin, with what forbids each.
 CREATE FUNCTION prao_internal.forbidden_starts(q prao_internal.query, s prao_internal.stretch, from_us float8, until_us float8)
@@ -63,7 +75,7 @@ BEGIN
                           q, leaf, min(begin_us) - most_us, max(begin_us + lasts_us) + most_us + 1) AS times
                FROM unnest(plan), LATERAL (VALUES (tail_key >> 6), (head_key >> 6)) ends (leaf) GROUP BY leaf
     LOOP
-        rough[met.leaf] := coalesce(met.times, '{}');
+        rough[met.leaf] := met.times;
     END LOOP;
     FOREACH s IN ARRAY plan LOOP
         near := (rough[s.tail_key >> 6] + rough[s.head_key >> 6]) * prao_internal.spell(
