@@ -9,7 +9,7 @@ RETURNS int8multirange LANGUAGE plpgsql STABLE AS $$
 DECLARE
     first_hour CONSTANT integer := prao_internal.clock_hour(greatest(from_us, 0), q.horizon);
     last_hour CONSTANT integer := prao_internal.clock_hour(until_us, q.horizon);
-    rough int8multirange := '{}';
+    rough int8multirange := int8multirange();
     h integer;
 BEGIN
     IF q.closing THEN
