@@ -240,6 +240,7 @@ class _State(_Private):
     has_closures: Mapped[bool] = mapped_column(server_default=text("false"))
     has_import_record: Mapped[bool] = mapped_column(server_default=text("false"))
     feeds_as_of: Mapped[datetime | None]
+    knows_islands: Mapped[bool] = mapped_column(server_default=text("false"))
 
 
 class _ImportedRule(_Private):
@@ -298,6 +299,8 @@ class _Place(_Private):
 
     vertex: Mapped[_Id]
     key: Mapped[int]
+    leads_out: Mapped[bool] = mapped_column(server_default=text("false"))
+    leads_in: Mapped[bool] = mapped_column(server_default=text("false"))
 
 
 class _Leaf(_Private):

@@ -17,6 +17,7 @@
 \ir index/closures.sql
 \ir index/tree.sql
 \ir index/import_record.sql
+\ir index/islands.sql
 \ir index/rebuild.sql
 \ir index/hierarchy.sql
 \ir index/gains.sql

@@ -12,6 +12,7 @@ from ..server.session import Connection
 from .bounds import BoundsBuilder, Roads
 from .columns import read_columns, read_vertices, write_blocks, write_columns
 from .hierarchy import Hierarchy
+from .islands import leads_out_and_in
 from .keyword_sets import Named, sets_to_build
 from .packing import pack, tree_height
 from .pivots import MOST_PIVOTS, Times
@@ -72,7 +73,9 @@ def build_index(
             "SELECT prao_internal.reshape(%s::integer[], %s, %s, %s, %s)",
             [_moves(connection, ids, keys[rank]), fanout, height, int(keys[-1]) + 1, len(ids)],
         )
-        write_columns(connection, "prao_internal.place", ids[order], keys)
+        write_columns(
+            connection, "prao_internal.place", ids[order], keys, *leads_out_and_in(connection, roads, ids, rank)
+        )
         _write_tree(connection, leaf_count, progress)
         chosen, potentials = bounds.pivots()
         connection.execute("UPDATE prao_internal.state SET pivot_count = %s", [len(chosen)])
@@ -94,7 +97,10 @@ def _check_range(name: str, value: int, least: int, most: int) -> None:
 def _moves(connection: Connection, ids: NDArray[np.int64], keys: NDArray[np.int32]) -> list[int]:
     """The new key for each old one, or -1."""
     vertices, old_keys = read_columns(
-        connection, "SELECT p.* FROM prao_internal.place p JOIN prao.vertex v ON v.id = p.vertex", "i8", "i4"
+        connection,
+        "SELECT p.vertex, p.key FROM prao_internal.place p JOIN prao.vertex v ON v.id = p.vertex",
+        "i8",
+        "i4",
     )
     moves = np.full(old_keys.max(initial=0) + 1, -1)
     moves[old_keys] = keys[np.searchsorted(ids, vertices)]

@@ -12,6 +12,7 @@ DECLARE
         ' and ',
         nullif(cardinality(state.broken_potentials), 0) || ' of ' || 2 * state.pivot_count || ' pivot bounds are off',
         (SELECT nullif(count(*), 0) FROM prao_internal.gain) || ' edges are faster than the bounds allow for',
+        CASE WHEN NOT state.knows_islands THEN 'it does not know which roads are islands' END,
         CASE WHEN state.added_vertices * 20 > state.built_vertices THEN 'many vertices are new' END,
         CASE WHEN state.edited_edges * 10 > state.built_vertices THEN 'many edges have changed' END);
 BEGIN

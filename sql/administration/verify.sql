@@ -92,6 +92,29 @@ BEGIN
            <= cost_us + coalesce(g.on_hierarchies_us[h.id], 0)) IS NOT TRUE;
 END $$;
 
+-- A vertex with a network beyond it vouches for all that lead to it.
+CREATE FUNCTION prao_internal.verify_islands(state prao_internal.state, outward boolean)
+RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    marked bigint[] := ARRAY(SELECT vertex FROM prao_internal.place
+                             WHERE state.knows_islands AND CASE WHEN outward THEN leads_out ELSE leads_in END ORDER BY vertex);
+BEGIN
+    WHILE marked <> '{}' LOOP
+        IF cardinality(prao_internal.within_reach(marked[1], outward)) < prao_internal.network_size() THEN
+            RETURN QUERY SELECT 'vertex', NULL::integer, prao_internal.key_of(marked[1]) >> 6,
+                                format('vertex %s is taken to be on the network, and is not', marked[1]);
+            marked := marked[2:];
+            CONTINUE;
+        END IF;
+        marked := ARRAY(
+            WITH RECURSIVE vouched (id) AS (
+                SELECT marked[1]
+                UNION
+                SELECT behind.id FROM vouched, LATERAL (SELECT * FROM prao_internal.roads_on(vouched.id, NOT outward) OFFSET 0) behind)
+            SELECT unnest(marked) EXCEPT TABLE vouched ORDER BY 1);
+    END LOOP;
+END $$;
+
 -- Straight from the samples at every level, so that it shares nothing with the triggers.
 CREATE FUNCTION prao_internal.verify_weather(state prao_internal.state)
 RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE sql STABLE AS $$
@@ -135,6 +158,7 @@ BEGIN
     PERFORM prao_internal.require_index();
     RETURN QUERY SELECT * FROM prao_internal.verify_tree(state);
     RETURN QUERY SELECT * FROM prao_internal.verify_rules(state);
+    RETURN QUERY SELECT wrong.* FROM unnest('{t,f}'::boolean[]) outward, prao_internal.verify_islands(state, outward) wrong;
     RETURN QUERY SELECT * FROM prao_internal.verify_potentials(state);
     RETURN QUERY SELECT wrong.* FROM prao_internal.hierarchy h, prao_internal.verify_hierarchy(state, h) wrong;
     RETURN QUERY SELECT * FROM prao_internal.verify_weather(state);

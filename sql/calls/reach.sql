@@ -19,7 +19,7 @@ BEGIN
     FROM prao_internal.fleet_remarks() WHERE reached.remarks & remark <> 0;
     RETURN QUERY
     SELECT r.node, r.edge, r.agg_cost,
-           coalesce((SELECT v.geom::geometry FROM prao.vertex v WHERE v.id = r.node), (start.spot::prao_internal.spot).place)
+           coalesce((SELECT v.geom::geometry FROM prao.vertex v WHERE v.id = r.node), ((start.snapped::prao_internal.snapped).best).place)
     FROM (SELECT coalesce(start.vertex, -1), -1::bigint, 0::float8
           UNION ALL
           SELECT (SELECT * FROM prao_internal.head_of(arc)), prao_internal.edge_of(arc), travel_s

@@ -19,7 +19,7 @@ BEGIN
                 FROM unnest(vertices, points) WITH ORDINALITY AS given (id, point, n) ORDER BY n
     LOOP
         IF stop.point IS NOT NULL THEN
-            PERFORM prao_internal.snap(q, prao_internal.valid_point(stop.point, stop.role), stop.role, area, NULL);
+            PERFORM prao_internal.snap(q, prao_internal.valid_point(stop.point, stop.role), stop.role, area, '{}');
         ELSIF stop.id IS NULL THEN
             PERFORM prao_internal.refuse(stop.role || ' is NULL', 'Give a vertex or a point for each stop.');
         ELSIF NOT EXISTS (SELECT FROM prao_internal.place WHERE vertex = stop.id) THEN

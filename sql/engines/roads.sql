@@ -45,7 +45,7 @@ DECLARE
 BEGIN
     FOR pair IN SELECT value FROM json_array_elements(given -> 1) LOOP
         target := json_populate_record(NULL::prao_internal.matrix_end, pair -> 1);
-        IF target.vertex IS NULL AND target.spot IS NULL THEN
+        IF target.vertex IS NULL AND target.snapped IS NULL THEN
             target.vertex := (prao_internal.vertices_with(ARRAY[target.state]))[1];
         END IF;
         trip := prao_internal.between_ends(q, json_populate_record(NULL::prao_internal.matrix_end, pair -> 0), target, 'source', 'target');

@@ -56,7 +56,8 @@ BEGIN
     UPDATE prao_internal.state
     SET build_token = prao_internal.new_token(), built_at = now(), fanout = reshape.fanout, height = reshape.height,
         next_key = reshape.next_key, broken_potentials = '{}', has_turns = EXISTS (SELECT FROM prao.turn_restriction),
-        has_closures = EXISTS (SELECT FROM prao.closure), built_vertices = vertex_count, added_vertices = 0, edited_edges = 0;
+        has_closures = EXISTS (SELECT FROM prao.closure), built_vertices = vertex_count, added_vertices = 0, edited_edges = 0,
+        knows_islands = true;
     PERFORM prao_internal.clear_tree();
     -- Nothing derived is kept, so that a rebuild repairs any damage to it.
     DELETE FROM prao_internal.node_weather;

@@ -23,10 +23,6 @@ BEGIN
         SELECT id FROM reached LIMIT most);
 END $$;
 
--- The vertices that the source map joins to this one, up to 250: that many is a network, and not a car park.
-CREATE FUNCTION prao_internal.island(vertex bigint) RETURNS bigint[] LANGUAGE sql STABLE
-RETURN prao_internal.joined_to(vertex, 250, open_only => false);
-
 -- A closed edge or a road that was left out, in words, at its point nearest to a place.
 CREATE FUNCTION prao_internal.closed_road(edge_id bigint, left_out integer, near geometry) RETURNS text
 LANGUAGE sql STABLE AS $$

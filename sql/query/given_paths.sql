@@ -52,7 +52,8 @@ BEGIN
         target := CASE WHEN p.to_x = 1 THEN p.head END;
     END LOOP;
     q.slack_us := NULL;
-    q := prao_internal.with_ends(prao_internal.with_lasting_closures(q), source, target, start, finish);
+    q := prao_internal.with_ends(prao_internal.with_lasting_closures(q), source, target,
+                                 prao_internal.with_footings(start, q.vehicle), prao_internal.with_footings(finish, q.vehicle));
     path.between_ends := CASE WHEN q.opened IS NULL THEN prao_internal.with_pockets(q) ELSE q END;
     RETURN path;
 END $$;

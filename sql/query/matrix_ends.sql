@@ -1,10 +1,10 @@
 -- From the ends of a matrix to its plan. Each end is placed once, however many pairs it is in.
 
--- Spots are kept as text, which passes through JSON unchanged. A point beside a small `island` or a stub has two: the
--- nearest, for a trip that stays there, and the one that it is moved to for any other. `near` is a vertex of the nearest.
+-- An end is a `vertex` or a point that is `snapped`. That is kept as text, which passes through JSON unchanged. `near` has
+-- the ends of its nearest road, and `home` the island or the stub that it is moved off.
 -- `apart` numbers the targets whose trips from this source are not those of a search shared with other targets.
 CREATE TYPE prao_internal.matrix_end AS (
-    vertex bigint, spot text, nearest_spot text, near bigint, island bigint[],
+    vertex bigint, snapped text, near bigint[], home bigint[],
     state integer, parts prao_internal.part[], lengths_m float8[], opened bigint[], blocked boolean, apart integer[],
     in_area_from_us float8      -- when a vehicle that stands at this source is first in a closed area
 );
@@ -16,54 +16,38 @@ CREATE TYPE prao_internal.matrix_plan AS (
 -- It is a vertex or, where that is NULL, a point.
 CREATE FUNCTION prao_internal.placed(
     q prao_internal.query, vertex_id bigint, point geometry, role text, area geometry, needs boolean[])
-RETURNS prao_internal.matrix_end LANGUAGE plpgsql STABLE AS $$
+RETURNS prao_internal.matrix_end LANGUAGE plpgsql STABLE SET extra_float_digits = 3 AS $$
 DECLARE
     placed prao_internal.matrix_end;
-    nearest prao_internal.spot;
-    spot prao_internal.spot;
+    snapped prao_internal.snapped;
 BEGIN
     IF point IS NULL THEN
-        IF NOT EXISTS (SELECT FROM prao_internal.place WHERE vertex = vertex_id) THEN
+        IF prao_internal.key_of(vertex_id) IS NULL THEN
             PERFORM prao_internal.refuse_unplaced(vertex_id, regexp_replace(role, '[0-9]$', E'\\&: vertex'));
         END IF;
         placed.vertex := vertex_id;
-        placed.near := vertex_id;
+        placed.near := ARRAY[vertex_id];
         RETURN placed;
     END IF;
-    point := prao_internal.valid_point(point, role);
-    spot := prao_internal.snap(q, point, role, area, needs);
-    nearest := CASE WHEN spot.is_moved THEN prao_internal.snap(q, point, role, area, NULL) ELSE spot END;
-    placed.vertex := prao_internal.vertex_at(spot);
-    placed.spot := spot::text;
-    placed.nearest_spot := nearest::text;
-    placed.near := nearest.source;
-    IF spot.is_moved THEN
-        placed.island := prao_internal.island(nearest.source);
-    END IF;
+    snapped := prao_internal.snap(q, prao_internal.valid_point(point, role), role, area, needs);
+    placed.snapped := snapped::text;
+    placed.near := ARRAY[(snapped.nearest).source, (snapped.nearest).target];
+    placed.home := CASE WHEN (snapped.best).is_moved OR (snapped.best).stub IS NOT NULL THEN (snapped.nearest).home END;
     RETURN placed;
 END $$;
 
 CREATE FUNCTION prao_internal.point_of(placed prao_internal.matrix_end) RETURNS geometry LANGUAGE sql STABLE
-RETURN coalesce((SELECT geom::geometry FROM prao.vertex WHERE id = placed.vertex), (placed.spot::prao_internal.spot).place);
+RETURN (SELECT coalesce((SELECT geom::geometry FROM prao.vertex WHERE id = coalesce(placed.vertex, (best).vertex)), (best).place)
+        FROM (SELECT (placed.snapped::prao_internal.snapped).best) spot);
 
 -- The query from one end to another. With either left out, it has no way to that end.
 CREATE FUNCTION prao_internal.between_ends(
     q prao_internal.query, source prao_internal.matrix_end, target prao_internal.matrix_end, source_role text,
     target_role text)
 RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    on_island CONSTANT boolean := CASE WHEN target.near = ANY (source.island) OR source.near = ANY (target.island) THEN
-        prao_internal.can_stay(prao_internal.spot_or_vertex(source.nearest_spot::prao_internal.spot, source.vertex),
-                               prao_internal.spot_or_vertex(target.nearest_spot::prao_internal.spot, target.vertex), '{t}', '{f}')
-        ELSE false END;
-    start CONSTANT prao_internal.spot := CASE WHEN on_island THEN source.nearest_spot ELSE source.spot END::prao_internal.spot;
-    finish CONSTANT prao_internal.spot := CASE WHEN on_island THEN target.nearest_spot ELSE target.spot END::prao_internal.spot;
 BEGIN
-    q := prao_internal.with_remarks_on(prao_internal.with_remarks_on(q, start, source_role), finish, target_role);
-    RETURN prao_internal.with_ends(
-        q, CASE WHEN on_island AND source.spot IS NOT NULL THEN prao_internal.vertex_at(start) ELSE source.vertex END,
-        CASE WHEN on_island AND target.spot IS NOT NULL THEN prao_internal.vertex_at(finish) ELSE target.vertex END,
-        start, finish);
+    RETURN prao_internal.between_places(q, source.vertex, target.vertex, source.snapped::prao_internal.snapped,
+                                        target.snapped::prao_internal.snapped, source_role, target_role);
 END $$;
 
 CREATE FUNCTION prao_internal.part_lengths_m(parts prao_internal.part[]) RETURNS float8[] LANGUAGE plpgsql STABLE AS $$
@@ -93,7 +77,7 @@ BEGIN
     RETURN placed;
 END $$;
 
--- A pair is apart if its ends share an edge or a small island, or its target needs roads for local access opened.
+-- A pair is apart if its ends share an edge, a small island or a stub, or its target needs roads for local access opened.
 CREATE FUNCTION prao_internal.with_pairs_apart(sources prao_internal.matrix_end[], targets prao_internal.matrix_end[])
 RETURNS prao_internal.matrix_end[] LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -105,9 +89,9 @@ BEGIN
         SELECT source_n, array_agg(target_n ORDER BY target_n) AS apart
         FROM (SELECT s.ordinality, t.ordinality FROM s, unnest(s.parts) one, t, unnest(t.parts) other WHERE one.edge = other.edge
               UNION
-              SELECT s.ordinality, t.ordinality FROM s, unnest(s.island) shore, t WHERE shore = t.near
+              SELECT s.ordinality, t.ordinality FROM s, unnest(s.home) shore, t, unnest(t.near) vertex (id) WHERE shore = id
               UNION
-              SELECT s.ordinality, t.ordinality FROM s, t, unnest(t.island) shore WHERE shore = s.near
+              SELECT s.ordinality, t.ordinality FROM s, unnest(s.near) vertex (id), t, unnest(t.home) shore WHERE shore = id
               UNION
               SELECT s.ordinality, t.ordinality FROM s, t WHERE t.opened IS NOT NULL) pair (source_n, target_n)
         GROUP BY source_n
@@ -135,7 +119,7 @@ DECLARE
     given record;
     role text;
     by_role boolean;
-    first_spot text;
+    first_snap_m float8;
     placed prao_internal.matrix_end;
     alone prao_internal.query;
 BEGIN
@@ -163,7 +147,7 @@ BEGIN
         role := CASE WHEN given.is_source THEN 'source ' ELSE 'target ' END || given.n;
         IF given.nth = 1 THEN
             placed := prao_internal.placed(q, given.vertex, given.point, role, area, given.needs);
-            by_role := placed.island IS NOT NULL AND cardinality(given.needs) > 1;
+            by_role := placed.home IS NOT NULL AND cardinality(given.needs) > 1;
         END IF;
         -- A stub may serve as a source and not as a target, or the other way about.
         IF by_role THEN
@@ -176,9 +160,9 @@ BEGIN
             alone := prao_internal.between_ends(q, NULL, placed, NULL, role);
             targets[given.n] := prao_internal.with_parts_of(placed, alone, false);
         END IF;
-        IF given.nth = 1 OR placed.spot <> first_spot THEN
-            first_spot := placed.spot;
-            warnings := warnings || alone.warnings || ARRAY(SELECT alone.blockage WHERE alone.blockage IS NOT NULL);
+        IF given.nth = 1 OR coalesce(alone.source_snap_m, alone.target_snap_m) <> first_snap_m THEN
+            first_snap_m := coalesce(alone.source_snap_m, alone.target_snap_m);
+            warnings := warnings || alone.warnings || array_remove(ARRAY[alone.blockage], NULL);
         END IF;
         placed_count := placed_count + 1;
         told_at := prao_internal.tell_progress('places', placed_count, height + width, told_at);

@@ -1,35 +1,65 @@
 -- Trips that start or end at a point: placing both ends, and splitting the edges under them.
 
--- The spot on its edge, and on any twin drawn over it, as the two directions of a road often are.
-CREATE FUNCTION prao_internal.twins(spot prao_internal.spot) RETURNS TABLE (edge bigint, x float8)
-LANGUAGE sql STABLE AS $$
-    SELECT id, prao_internal.fraction_nearest(geom, spot.place) FROM prao.edge
-    WHERE source = ANY (ARRAY[spot.source, spot.target]) AND target = spot.source # spot.target # source
-      AND (id = spot.edge OR ST_DWithin(geom, spot.place, 1e-7))
-$$;
-
--- Splits the edges under mid-edge ends into the parts that a trip can drive.
-CREATE FUNCTION prao_internal.split(q prao_internal.query, start prao_internal.spot, finish prao_internal.spot)
-RETURNS prao_internal.part[] LANGUAGE plpgsql STABLE AS $$
+-- The parts of one edge that a trip can drive, from start_x of it and to finish_x. Either is NULL if that end is elsewhere.
+CREATE FUNCTION prao_internal.with_split(q prao_internal.query, e prao_internal.footing, start_x float8, finish_x float8)
+RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    by_keyword CONSTANT boolean := prao_internal.is_avoided(e.keywords, q.avoid);
+    by_area CONSTANT boolean := prao_internal.among(e.edge, q.area_edges) IS TRUE;
+    forward boolean;
+    cost float8;
+    tail integer;
+    head integer;
+    by_vehicle boolean;
+    from_x float8;
+    to_x float8;
 BEGIN
-    RETURN ARRAY(
-        SELECT (part.tail, part.head, e.id, arc.forward, tail.key, head.key, part.from_x, part.to_x,
-                round(arc.cost * (part.to_x - part.from_x) * 1e6), closed.by_keyword, closed.by_area,
-                EXISTS (SELECT FROM prao_internal.limits_broken(q.vehicle, e.id, arc.forward) OFFSET 0))::prao_internal.part
-        FROM prao_internal.twins(start) s FULL JOIN prao_internal.twins(finish) f USING (edge)
-        CROSS JOIN LATERAL (SELECT * FROM prao.edge WHERE id = edge OFFSET 0) e
-        CROSS JOIN LATERAL (VALUES (true, e.source, e.target, e.cost, s.x, f.x),
-                                   (false, e.target, e.source, e.reverse_cost, 1 - s.x, 1 - f.x))
-                           arc (forward, tail, head, cost, start_x, finish_x)
-        CROSS JOIN LATERAL (SELECT key FROM prao_internal.place WHERE vertex = arc.tail OFFSET 0) tail
-        CROSS JOIN LATERAL (SELECT key FROM prao_internal.place WHERE vertex = arc.head OFFSET 0) head
-        CROSS JOIN LATERAL (VALUES (-1, -2, start_x, finish_x, start_x <= finish_x),
-                                   (-1, head.key, start_x, 1, (start_x <= finish_x) IS NOT TRUE),
-                                   (tail.key, -2, 0, finish_x, (start_x <= finish_x) IS NOT TRUE OR q.turning))
-                           part (tail, head, from_x, to_x, wanted)
-        CROSS JOIN LATERAL prao_internal.closes(q, e.id) closed
-        WHERE arc.cost >= 0 AND part.wanted AND part.from_x <= part.to_x
-        ORDER BY e.id, arc.forward, part.tail);
+    FOREACH forward IN ARRAY '{f, t}'::boolean[] LOOP
+        cost := CASE WHEN forward THEN e.cost ELSE e.reverse_cost END;
+        CONTINUE WHEN cost < 0;
+        tail := CASE WHEN forward THEN e.source_key ELSE e.target_key END;
+        head := e.source_key # e.target_key # tail;
+        by_vehicle := (forward = ANY (e.too_big)) IS NOT FALSE;
+        from_x := CASE WHEN forward THEN start_x ELSE 1 - start_x END;
+        to_x := CASE WHEN forward THEN finish_x ELSE 1 - finish_x END;
+        IF from_x IS NOT NULL THEN
+            q.parts := q.parts || ROW(
+                -1, CASE WHEN from_x <= to_x THEN -2 ELSE head END, e.edge, forward, tail, head, from_x,
+                CASE WHEN from_x <= to_x THEN to_x ELSE 1 END,
+                round(cost * (CASE WHEN from_x <= to_x THEN to_x ELSE 1 END - from_x) * 1e6), by_keyword, by_area, by_vehicle
+            )::prao_internal.part;
+        END IF;
+        IF to_x IS NOT NULL AND ((from_x <= to_x) IS NOT TRUE OR q.turning) THEN
+            q.parts := q.parts || ROW(tail, -2, e.edge, forward, tail, head, 0, to_x, round(cost * to_x * 1e6), by_keyword,
+                                      by_area, by_vehicle)::prao_internal.part;
+        END IF;
+    END LOOP;
+    IF greatest(e.cost, e.reverse_cost) >= 0 THEN
+        q.split_edges := q.split_edges || e.edge;
+    END IF;
+    RETURN q;
+END $$;
+
+-- Splits the edges under mid-edge ends.
+CREATE FUNCTION prao_internal.with_parts_under(q prao_internal.query, starts prao_internal.footing[], finishes prao_internal.footing[])
+RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    start prao_internal.footing;
+    finish prao_internal.footing;
+    finish_x float8;
+BEGIN
+    FOREACH start IN ARRAY starts LOOP
+        finish_x := NULL;
+        FOREACH finish IN ARRAY finishes LOOP
+            finish_x := CASE WHEN finish.edge = start.edge THEN finish.x ELSE finish_x END;
+        END LOOP;
+        q := prao_internal.with_split(q, start, start.x, finish_x);
+    END LOOP;
+    FOREACH finish IN ARRAY finishes LOOP
+        CONTINUE WHEN finish.edge = ANY (q.split_edges);
+        q := prao_internal.with_split(q, finish, NULL, finish.x);
+    END LOOP;
+    RETURN q;
 END $$;
 
 CREATE FUNCTION prao_internal.with_remarks_on(q prao_internal.query, spot prao_internal.spot, role text)
@@ -58,14 +88,36 @@ CREATE FUNCTION prao_internal.with_ends(
     q prao_internal.query, source bigint, target bigint, start prao_internal.spot, finish prao_internal.spot)
 RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    q.source := coalesce((SELECT key FROM prao_internal.place WHERE vertex = source), -1);
-    q.target := coalesce((SELECT key FROM prao_internal.place WHERE vertex = target), -2);
+    q.source := coalesce(prao_internal.key_of(source), -1);
+    q.target := coalesce(prao_internal.key_of(target), -2);
     q.target_vertex := coalesce(target, -2);
-    IF start.edge IS NOT NULL OR finish.edge IS NOT NULL THEN
-        q.parts := prao_internal.split(q, CASE WHEN source IS NULL THEN start END, CASE WHEN target IS NULL THEN finish END);
-        q.split_edges := ARRAY(SELECT DISTINCT edge FROM unnest(q.parts));
-    END IF;
+    q := prao_internal.with_parts_under(q, coalesce(CASE WHEN source IS NULL THEN start.footings END, '{}'),
+                                        coalesce(CASE WHEN target IS NULL THEN finish.footings END, '{}'));
     RETURN CASE WHEN q.local_bitmap = '{}' THEN q ELSE prao_internal.with_local_ends(q, source, target) END;
+END $$;
+
+-- Each end is a vertex or, where that is NULL, a point that has been snapped. With neither, the query has no way to that end.
+CREATE FUNCTION prao_internal.between_places(
+    q prao_internal.query, source bigint, target bigint, source_place prao_internal.snapped, target_place prao_internal.snapped,
+    source_role text, target_role text)
+RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    start prao_internal.spot := source_place.best;
+    finish prao_internal.spot := target_place.best;
+BEGIN
+    IF start.is_moved OR finish.is_moved THEN
+        IF prao_internal.stays_home(prao_internal.spot_or_vertex(source_place.nearest, source),
+                                    prao_internal.spot_or_vertex(target_place.nearest, target)) THEN
+            start := source_place.nearest;
+            finish := target_place.nearest;
+        END IF;
+    END IF;
+    q.source_snap_m := start.distance_m;
+    q.target_snap_m := finish.distance_m;
+    IF coalesce(start.passed, start.kind, finish.passed, finish.kind) IS NOT NULL OR NOT (start.open AND finish.open) THEN
+        q := prao_internal.with_remarks_on(prao_internal.with_remarks_on(q, start, source_role), finish, target_role);
+    END IF;
+    RETURN prao_internal.with_ends(q, coalesce(source, start.vertex), coalesce(target, finish.vertex), start, finish);
 END $$;
 
 -- Fills in the ends of a query, where at least one is a point. A stop in the middle of a tour must be both reached and left.
@@ -74,38 +126,19 @@ CREATE FUNCTION prao_internal.with_points(
     from_stop boolean, to_stop boolean)
 RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    start_needs CONSTANT boolean[] := CASE WHEN from_stop THEN '{t, f}'::boolean[] ELSE '{t}'::boolean[] END;
-    finish_needs CONSTANT boolean[] := CASE WHEN to_stop THEN '{t, f}'::boolean[] ELSE '{f}'::boolean[] END;
-    start prao_internal.spot;
-    finish prao_internal.spot;
-    near_start prao_internal.spot;
-    near_finish prao_internal.spot;
+    start prao_internal.snapped;
+    finish prao_internal.snapped;
 BEGIN
     source_point := prao_internal.valid_point(source_point, 'source');
     target_point := prao_internal.valid_point(target_point, 'target');
-    area := CASE WHEN area IS NOT NULL THEN prao_internal.valid_area(area) END;
+    IF area IS NOT NULL THEN
+        area := prao_internal.valid_area(area);
+    END IF;
     IF source_point IS NOT NULL THEN
-        start := prao_internal.snap(q, source_point, 'source', area, start_needs);
+        start := prao_internal.snap(q, source_point, 'source', area, CASE WHEN from_stop THEN '{t, f}' ELSE '{t}' END::boolean[]);
     END IF;
     IF target_point IS NOT NULL THEN
-        finish := prao_internal.snap(q, target_point, 'target', area, finish_needs);
+        finish := prao_internal.snap(q, target_point, 'target', area, CASE WHEN to_stop THEN '{t, f}' ELSE '{f}' END::boolean[]);
     END IF;
-    -- A trip within one small island or along one stub stays there.
-    IF start.is_moved OR finish.is_moved THEN
-        near_start := CASE WHEN start.is_moved THEN prao_internal.snap(q, source_point, 'source', area, NULL)
-                           ELSE prao_internal.spot_or_vertex(start, source) END;
-        near_finish := CASE WHEN finish.is_moved THEN prao_internal.snap(q, target_point, 'target', area, NULL)
-                            ELSE prao_internal.spot_or_vertex(finish, target) END;
-        IF (start.is_moved AND near_finish.source = ANY (prao_internal.island(near_start.source))
-            OR finish.is_moved AND near_start.source = ANY (prao_internal.island(near_finish.source)))
-            AND prao_internal.can_stay(near_start, near_finish, start_needs, finish_needs) THEN
-            start := near_start;
-            finish := near_finish;
-        END IF;
-    END IF;
-    q.source_snap_m := start.distance_m;
-    q.target_snap_m := finish.distance_m;
-    q := prao_internal.with_remarks_on(prao_internal.with_remarks_on(q, start, 'source'), finish, 'target');
-    RETURN prao_internal.with_ends(q, coalesce(source, prao_internal.vertex_at(start)),
-                                   coalesce(target, prao_internal.vertex_at(finish)), start, finish);
+    RETURN prao_internal.between_places(q, source, target, start, finish, 'source', 'target');
 END $$;
