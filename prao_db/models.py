@@ -241,6 +241,20 @@ class _State(_Private):
     has_import_record: Mapped[bool] = mapped_column(server_default=text("false"))
     feeds_as_of: Mapped[datetime | None]
     knows_islands: Mapped[bool] = mapped_column(server_default=text("false"))
+    has_build_record: Mapped[bool] = mapped_column(server_default=text("false"))
+
+
+class _BuiltEdge(_Private):
+    __tablename__ = "built_edge"
+    __table_args__ = (Index("built_edge_eased", "edge", postgresql_where=text("eased")), _PRIVATE)
+
+    edge: Mapped[_Id]
+    source_key: Mapped[int | None]
+    target_key: Mapped[int | None]
+    cost: Mapped[float | None]
+    reverse_cost: Mapped[float | None]
+    keywords: Mapped[list[str] | None]
+    eased: Mapped[bool] = mapped_column(server_default=text("true"))
 
 
 class _ImportedRule(_Private):
@@ -345,6 +359,7 @@ class _Hierarchy(_Private):
     excluded: Mapped[_ZeroAtFirst]
     upper_blocks: Mapped[int] = mapped_column(server_default=text("0"))
     far_us: Mapped[float] = mapped_column(server_default=text("0"))
+    suspended: Mapped[bool] = mapped_column(server_default=text("false"))
 
 
 class _HierarchyBlock(_Private):

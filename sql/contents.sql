@@ -21,6 +21,7 @@
 \ir index/rebuild.sql
 \ir index/hierarchy.sql
 \ir index/gains.sql
+\ir index/build_record.sql
 \ir index/edge_edits.sql
 \ir index/vertex_edits.sql
 \ir index/keywords.sql

@@ -89,10 +89,10 @@ BEGIN
                     FROM new_rows n FULL JOIN old_rows o ON o.id = n.id OFFSET 0) compared
                 WHERE id IS NOT NULL AND no_better IS NOT TRUE);
             FOR h IN SELECT * FROM prao_internal.hierarchy WHERE token IS NOT NULL AND keywords <> '{}' LOOP
-                untagged := ARRAY(SELECT id FROM old_rows WHERE keywords && h.keywords
-                                  EXCEPT SELECT id FROM new_rows WHERE keywords && h.keywords);
+                untagged := prao_internal.eased_since_build(ARRAY(
+                    SELECT id FROM old_rows WHERE keywords && h.keywords EXCEPT SELECT id FROM new_rows WHERE keywords && h.keywords));
                 IF cardinality(untagged) > 1000 THEN
-                    PERFORM prao_internal.retire_hierarchy(h.id, 'over 1000 edges have lost its keywords');
+                    PERFORM prao_internal.suspend_hierarchy(h.id, 'over 1000 edges have lost its keywords');
                 ELSE
                     eased := eased || untagged;
                 END IF;
@@ -103,6 +103,7 @@ BEGIN
             ends := ARRAY(SELECT vertex FROM prao_internal.place);
     END CASE;
     PERFORM prao_internal.refresh_tree(prao_internal.leaves_of(ends));
+    eased := prao_internal.eased_since_build(eased);
     -- An edge that had gained may have lost it again.
     IF TG_OP IN ('UPDATE', 'DELETE') AND EXISTS (SELECT FROM prao_internal.gain) THEN
         eased := eased || ARRAY(SELECT id FROM old_rows INTERSECT SELECT edge FROM prao_internal.gain);

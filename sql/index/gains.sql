@@ -49,13 +49,13 @@ BEGIN
             FROM prao_internal.open_arcs(ARRAY[edge_id]) WHERE h.token IS NOT NULL AND NOT keywords && h.keywords);
 END $$;
 
-CREATE FUNCTION prao_internal.retire_hierarchy(hierarchy_id integer, why text) RETURNS void LANGUAGE sql
+CREATE FUNCTION prao_internal.suspend_hierarchy(hierarchy_id integer, why text) RETURNS void LANGUAGE sql
 BEGIN ATOMIC
-    UPDATE prao_internal.hierarchy SET token = NULL, lack = why WHERE id = hierarchy_id AND token IS NOT NULL;
+    UPDATE prao_internal.hierarchy SET token = NULL, suspended = true, lack = why WHERE id = hierarchy_id AND token IS NOT NULL;
 END;
 
--- Every query weighs every gain, so there is a limit. Past it, the bounds that are broken go out of use until the next
--- build, as do those that an edit has made wrong by a week.
+-- Every query weighs every gain, so there is a limit. Past it, the bounds that are broken go out of use, as do those
+-- that an edit has made wrong by a week. They come back with the next build, or when the edits are undone.
 CREATE FUNCTION prao_internal.note_gains(edges bigint[]) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     too_many boolean;
@@ -72,13 +72,13 @@ BEGIN
         UNION
         SELECT potential FROM prao_internal.overestimates(edges) WHERE too_many OR by_us > 6e11 ORDER BY 1);
     IF too_many THEN
-        PERFORM prao_internal.retire_hierarchy(id, 'over 1000 edges have been made faster or added')
+        PERFORM prao_internal.suspend_hierarchy(id, 'over 1000 edges have been made faster or added')
         FROM prao_internal.hierarchy;
         RETURN;
     END IF;
     FOREACH edited IN ARRAY edges LOOP
         gains_us := ARRAY(SELECT prao_internal.gain_on(h, edited) FROM prao_internal.hierarchy h ORDER BY id);
-        PERFORM prao_internal.retire_hierarchy(id::integer, format('edge %s has joined roads that were apart', edited))
+        PERFORM prao_internal.suspend_hierarchy(id::integer, format('edge %s has joined roads that were apart', edited))
         FROM unnest(gains_us) WITH ORDINALITY AS gained (us, id) WHERE us = 'Infinity';
         on_pivots_us := (SELECT coalesce(max(by_us), 0) FROM prao_internal.overestimates(ARRAY[edited]));
         INSERT INTO prao_internal.gain
@@ -97,7 +97,8 @@ END $$;
 CREATE FUNCTION prao_internal.anchor_in_hierarchies(keys integer[], anchors integer[]) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     IF array_position(anchors, NULL) IS NOT NULL THEN
-        PERFORM prao_internal.retire_hierarchy(id, 'over 1000 vertices have been added at once') FROM prao_internal.hierarchy;
+        UPDATE prao_internal.hierarchy SET token = NULL, suspended = false, lack = 'over 1000 vertices have been added at once'
+        WHERE token IS NOT NULL OR suspended;
     END IF;
     INSERT INTO prao_internal.hierarchy_block AS stored
     SELECT h.id, upward, added.block,
@@ -106,7 +107,7 @@ BEGIN
     FROM (SELECT key >> 6 AS block, array_agg(key & 63 ORDER BY key) AS slots, array_agg(anchor ORDER BY key) AS anchors
           FROM unnest(keys, anchors) AS fresh (key, anchor) GROUP BY 1) added,
          prao_internal.hierarchy h, unnest('{t,f}'::boolean[]) upward
-    WHERE h.token IS NOT NULL
+    WHERE h.token IS NOT NULL OR h.suspended
     ON CONFLICT (hierarchy, upward, block) DO UPDATE
     SET heads = stored.heads || excluded.heads, costs_ms = stored.costs_ms || excluded.costs_ms,
         first_arc = ARRAY(SELECT before + more FROM unnest(stored.first_arc, excluded.first_arc)

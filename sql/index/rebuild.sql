@@ -37,8 +37,9 @@ BEGIN ATOMIC
     DELETE FROM prao_internal.potential;
     DELETE FROM prao_internal.gain;
     DELETE FROM prao_internal.gain_climb;
+    DELETE FROM prao_internal.built_edge;
     DELETE FROM prao_internal.hierarchy_block;
-    UPDATE prao_internal.hierarchy SET token = NULL, lack = 'it has not been built yet';
+    UPDATE prao_internal.hierarchy SET token = NULL, suspended = false, lack = 'it has not been built yet';
 END;
 
 -- Takes on a new shape of tree and carries the forecasts over. moves[old key + 1] is a vertex's new key.
@@ -57,7 +58,7 @@ BEGIN
     SET build_token = prao_internal.new_token(), built_at = now(), fanout = reshape.fanout, height = reshape.height,
         next_key = reshape.next_key, broken_potentials = '{}', has_turns = EXISTS (SELECT FROM prao.turn_restriction),
         has_closures = EXISTS (SELECT FROM prao.closure), built_vertices = vertex_count, added_vertices = 0, edited_edges = 0,
-        knows_islands = true;
+        knows_islands = true, has_build_record = true;
     PERFORM prao_internal.clear_tree();
     -- Nothing derived is kept, so that a rebuild repairs any damage to it.
     DELETE FROM prao_internal.node_weather;

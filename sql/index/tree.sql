@@ -18,6 +18,11 @@ BEGIN
                                  'Use an id from prao.vertex.', state);
 END $$;
 
+CREATE FUNCTION prao_internal.key_of(vertex_id bigint) RETURNS integer LANGUAGE plpgsql STABLE STRICT AS $$
+BEGIN
+    RETURN (SELECT key FROM prao_internal.place WHERE vertex = vertex_id);
+END $$;
+
 -- How many ordinals of the level below fall under each node of this one.
 CREATE FUNCTION prao_internal.span(level integer, fanout integer, height integer) RETURNS integer
 LANGUAGE sql IMMUTABLE RETURN CASE WHEN level = height THEN 1 << 30 ELSE fanout END;

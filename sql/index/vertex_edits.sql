@@ -41,6 +41,7 @@ BEGIN
     SELECT array_agg(id), added || array_agg(source) || array_agg(target) INTO incident, added
     FROM prao.edge WHERE source = ANY (added) OR target = ANY (added);
     PERFORM prao_internal.refresh_tree(prao_internal.leaves_of(added));
+    PERFORM prao_internal.forget_built(incident);
     PERFORM prao_internal.note_gains(incident);
 END $$;
 

@@ -8,11 +8,6 @@ RETURN ARRAY(SELECT q.source WHERE q.source >= 0
 CREATE FUNCTION prao_internal.goal_keys(q prao_internal.query) RETURNS integer[] LANGUAGE sql IMMUTABLE
 RETURN ARRAY(SELECT q.target WHERE q.target >= 0 UNION SELECT tail_key FROM unnest(q.parts) WHERE head = -2);
 
-CREATE FUNCTION prao_internal.key_of(vertex_id bigint) RETURNS integer LANGUAGE plpgsql STABLE STRICT AS $$
-BEGIN
-    RETURN (SELECT key FROM prao_internal.place WHERE vertex = vertex_id);
-END $$;
-
 CREATE FUNCTION prao_internal.vertex_with(vertex_key integer) RETURNS SETOF prao.vertex LANGUAGE sql STABLE AS $$
     SELECT * FROM prao.vertex WHERE id = (SELECT vertex FROM prao_internal.place WHERE key >> 6 = vertex_key >> 6 AND key = vertex_key)
 $$;

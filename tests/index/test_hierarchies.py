@@ -153,6 +153,38 @@ def test_a_change_of_too_many_roads_takes_the_hierarchy_out_of_use_until_a_rebui
     assert route(0, 3599).stats["hierarchy"] == []
 
 
+@pytest.mark.parametrize(
+    ("edit", "undoing"),
+    [
+        ("UPDATE prao.edge SET cost = cost * 2", "UPDATE prao.edge SET cost = cost / 2"),
+        ("UPDATE prao.edge SET cost = cost / 2", "UPDATE prao.edge SET cost = cost * 2"),
+        ("UPDATE prao.edge SET cost = -1 - cost", "UPDATE prao.edge SET cost = -1 - cost"),
+        ("CREATE TABLE kept AS TABLE prao.edge; DELETE FROM prao.edge", "INSERT INTO prao.edge TABLE kept"),
+    ],
+)
+def test_the_bounds_serve_again_once_a_change_of_many_roads_is_undone(db, sql, country, edit, undoing):
+    before = db.route(0, 3599)
+    sql("UPDATE prao.edge SET cost = cost - 1, reverse_cost = reverse_cost - 1 WHERE id = %s", [before.edges[9]])
+    sql(edit)
+    sql("INSERT INTO prao.vertex VALUES (9000, 'POINT(9.591 47.591)')")
+    sql(undoing)
+    sql("INSERT INTO prao.edge VALUES (9000, 3599, 9000, 7, 7)")
+    assert sql("SELECT broken_potentials FROM prao_internal.state") == [([],)]
+    for face in FACES:
+        found = ask(face, db, sql, 0, 9000)
+        assert (found.travel_s, found.stats["hierarchy"]) == (before.travel_s - 1 + 7, [])
+    assert db.verify_index() == []
+
+
+def test_an_edge_that_comes_back_on_a_new_vertex_is_weighed_again(db, sql, country):
+    sql("""CREATE TABLE kept AS SELECT * FROM prao.edge WHERE 1830 IN (source, target);
+           DELETE FROM prao.edge WHERE id IN (SELECT id FROM kept); DELETE FROM prao.vertex WHERE id = 1830;
+           INSERT INTO prao.vertex VALUES (1830, 'POINT(9 47)');
+           INSERT INTO prao.edge SELECT id, source, target, cost, reverse_cost FROM kept""")
+    assert db.route(0, 1830).travel_s == times_to(country, 1830)[0]
+    assert db.verify_index() == []
+
+
 def test_a_damaged_hierarchy_is_refused_or_found_by_verifying(db, sql, country):
     sql("UPDATE prao_internal.hierarchy_block SET costs_ms[1] = costs_ms[1] + 100000 WHERE block >= 0")
     assert {difference.part for difference in db.verify_index()} == {"hierarchy"}

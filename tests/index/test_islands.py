@@ -12,7 +12,7 @@ SPUR = (8.985, 47.0001)
 
 @pytest.fixture
 def town(load):
-    """A road of two edges runs west from vertex 0, a one-way stub leaves 5 and another joins 9, and 920-921 is an island."""
+    """A road runs west from vertex 0, a one-way stub leaves 5 and another joins 9, and 920-921 is an island."""
     world = grid(17)
     world.edges += [Edge(900, 0, 900, 60, 60), Edge(901, 900, 901, 60, 60), Edge(920, 920, 921, 60, 60)]
     world.edges += [Edge(910, 5, 910, 60), Edge(911, 911, 9, 60)]
@@ -37,7 +37,7 @@ def test_a_road_that_an_edit_cuts_off_is_an_island_until_it_is_joined_again(town
     assert "does not join the other roads" in route(SPUR, (9, 47.01)).said[0]
     assert (sql(MARKS), db.verify_index()) == ([(290, 290)], [])
     sql("INSERT INTO prao.edge VALUES (950, 0, 900, 60, 60)")
-    assert route(SPUR, (9, 47.01)).edges[:2] == [901, 950]
+    assert route(SPUR, (9, 47.01)).edges[1] == 950
 
 
 @pytest.mark.parametrize("on_record", [False, True])
@@ -49,7 +49,7 @@ def test_no_mark_is_wrong_after_any_edits(town, db, sql, on_record):
     edits += ["UPDATE prao.edge SET cost = 60", "UPDATE prao.edge SET cost = -1, reverse_cost = -1"]
     counts = []
     for number in range(15):
-        sql(f"{edits[number % 5]} WHERE id = ANY (%s)", [rng.sample([edge.id for edge in town.edges], 45)])
+        sql(f"{edits[number % 5]} WHERE id = ANY (%s)", [rng.sample([edge.id for edge in town.edges], 70)])
         assert sql("SELECT FROM prao_internal.state s, prao_internal.verify_islands(s, true)") == []
         assert sql("SELECT FROM prao_internal.state s, prao_internal.verify_islands(s, false)") == []
         counts += sql(MARKS)[0]

@@ -1,4 +1,4 @@
-"""What the index knows of islands."""
+"""What the index knows of islands, and of the edges that were edited since it was built."""
 
 from prao_db._install import refuse_downgrade, run_revision
 
