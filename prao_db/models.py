@@ -244,6 +244,15 @@ class _State(_Private):
     has_build_record: Mapped[bool] = mapped_column(server_default=text("false"))
 
 
+class _ClosurePiece(_Private):
+    __tablename__ = "closure_piece"
+    __table_args__ = (Index("closure_piece_piece", "piece", postgresql_using="gist"), _PRIVATE)
+
+    closure: Mapped[_Id]
+    ordinal: Mapped[_Key]
+    piece: Mapped[_Shape] = mapped_column(Geometry(None, spatial_index=False), nullable=False)
+
+
 class _BuiltEdge(_Private):
     __tablename__ = "built_edge"
     __table_args__ = (Index("built_edge_eased", "edge", postgresql_where=text("eased")), _PRIVATE)

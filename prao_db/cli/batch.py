@@ -17,6 +17,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "and so on), and any of id, depart_at (or date and time), timezone, avoid, avoid_weather, alpha, wait, "
         "cautious, avoid_area, margin, stop_at, height, width, length, weight, axle_load and tunnel_code",
     )
+    parser.add_argument(
+        "--jobs",
+        type=int,
+        metavar="N",
+        help="processes that share a batch, each with its own connection; they spread over the hosts of the DSN",
+    )
     parser.add_argument("--encoding", help="of a batch file that is not Unicode, such as cp1252")
     add_table_flags(parser)
     parser.add_argument(
@@ -36,8 +42,9 @@ def route(arguments: argparse.Namespace) -> int:
         given["depart_at"] = depart_at
     with database(arguments) as db:
         reading = {name: getattr(arguments, name) for name in ("encoding", "sheet", "date_order")}
+        jobs = 1 if arguments.jobs is None else arguments.jobs
         trips = db.route_batch(
-            arguments.batch, progress=True, ignore_columns=arguments.ignore_column, **reading, **given
+            arguments.batch, progress=True, jobs=jobs, ignore_columns=arguments.ignore_column, **reading, **given
         )
         flags.show(db.export(trips, arguments.format, zone=depart_at.tzinfo, units=arguments.units))
     labelled = ((trip_label(number, trip.line, trip.id), trip.result) for number, trip in enumerate(trips, 1))

@@ -24,7 +24,7 @@ def register(commands: Commands) -> None:
         "prao route 1 2 --avoid-weather 'wind > 40 mph' --depart-at 2027-01-05T08:00+01:00 --wait",
         "prao route 1 2 --avoid-area flood.geojson --map trip.html --format gpx > trip.gpx",
         "prao route 1 2 --via 7 --via 9.52,47.14 --service 20min --miles",
-        "prao route --batch trips.csv --avoid toll --format csv > results.csv",
+        "prao route --batch trips.csv --avoid toll --jobs 4 --format csv > results.csv",
     )
     flags.add_ends(parser, optional=True)
     flags.add_depart_at(parser)
@@ -72,6 +72,8 @@ def _route(arguments: argparse.Namespace) -> int:
         if arguments.source is not None or arguments.map is not None or via:
             arguments.usage_error("--batch takes the place of SOURCE, TARGET and --via, and draws no --map")
         return batch.route(arguments)
+    if arguments.jobs is not None:
+        arguments.usage_error("--jobs shares out the trips of a --batch, and there is none")
     if arguments.target is None:
         arguments.usage_error("give SOURCE and TARGET, or --batch FILE")
     (source, target), depart_at = flags.ends(arguments), flags.departure(arguments)

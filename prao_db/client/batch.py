@@ -1,60 +1,100 @@
 """Many trips, from a file or from memory, and the result for each."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextlib import closing
 from datetime import UTC, datetime
-from typing import Any, TypeAlias
+from typing import Any, TypeVar
 
 from ..base.doubts import holding_doubts
 from ..base.errors import InputError, PraoError
 from ..base.progress import progress_bar
+from ..engine import Engine
 from ..output.records import BatchTrip, named_remarks, trip_label
 from ..output.results import Route
+from ..server.session import Session
 from .frame_results import TripResults
 from .frames import frame_trips, is_frame, listed_trips
+from .jobs import check_jobs, search_in_jobs
 from .remarks import pass_on
 from .request import Request, gathered, one_of_many, words
+from .searching import ClientRows, route_of, search_one_of_many
 from .trip_rows import Reading, TripRows
 
-Router: TypeAlias = Callable[[Request], Route]
+Done = TypeVar("Done")
 
 
-def route_many(
-    route: Router, trips: Any, reading: Reading, shared: Mapping[str, Any], progress: bool
-) -> TripResults[Route | PraoError]:
-    if isinstance(trips, str | os.PathLike):
-        raise InputError(f"the trips are {trips!r:.80}", "Give a list or a frame. For a file, call route_batch.")
-    if not is_frame(trips):
-        given = list(trips)
-        return TripResults(_route_each(route, listed_trips(given, reading, shared), _numbered(given), shared, progress))
-    shared = _for_a_table(shared)
-    labels = [f"row {label}" for label in trips.index]
-    with holding_doubts() as doubts:
-        rows = list(frame_trips(trips, reading, shared))
-    pass_on(doubts, shared.get("options"), 3)
-    return TripResults(_route_each(route, rows, labels, _timed(shared), progress), trips.index)
+class Batch:
+    def __init__(self, session: Session, engine: Engine, jobs: int, progress: bool) -> None:
+        check_jobs(jobs)
+        self._session, self._engine, self._jobs, self._progress = session, engine, int(jobs), progress
+
+    def route_many(self, trips: Any, reading: Reading, shared: Mapping[str, Any]) -> TripResults[Route | PraoError]:
+        if isinstance(trips, str | os.PathLike):
+            raise InputError(f"the trips are {trips!r:.80}", "Give a list or a frame. For a file, call route_batch.")
+        if not is_frame(trips):
+            given = list(trips)
+            return TripResults(self._route_each(listed_trips(given, reading, shared), _numbered(given), shared))
+        shared = _for_a_table(shared)
+        labels = [f"row {label}" for label in trips.index]
+        with holding_doubts() as doubts:
+            rows = list(frame_trips(trips, reading, shared))
+        pass_on(doubts, shared.get("options"), 3)
+        return TripResults(self._route_each(rows, labels, _timed(shared)), trips.index)
+
+    def route_file(
+        self, path: str | os.PathLike[str], reading: Reading, shared: Mapping[str, Any]
+    ) -> TripResults[BatchTrip]:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"the path is a {type(path).__name__}", "Name a file. For a frame, call route_many.")
+        shared = _for_a_table(shared)
+        with holding_doubts() as doubts:
+            trips = TripRows(path, reading, shared)
+            rows = list(_read(trips))
+        pass_on(doubts, shared.get("options"), 3)
+        if not rows:
+            raise InputError(f"{trips.table.path} has a header and no trips", "Check the export that made it.")
+        labels = [trip_label(number, line, id) for number, (line, id, _) in enumerate(rows, 1)]
+        results = self._route_each([trip for _, _, trip in rows], labels, _timed(shared))
+        return TripResults(
+            BatchTrip(result, line, label) for result, (line, label, _) in zip(results, rows, strict=True)
+        )
+
+    def _route_each(
+        self, trips: Iterable[Any], labels: list[str], shared: Mapping[str, Any]
+    ) -> list[Route | PraoError]:
+        requests = [_or_error(one_of_many, trip, shared) for trip in trips]
+        results: list[Route | PraoError] = []
+        warnings: list[str] = []
+        searches = self._searches([each.json() for each in requests if isinstance(each, Request)], warnings)
+        with progress_bar(self._progress, "routing", "trips", len(requests)) as bar, closing(searches):
+            for request in requests:
+                results.append(
+                    _or_error(route_of, request, next(searches)) if isinstance(request, Request) else request
+                )
+                bar.update()
+            # Lets the jobs end of themselves.
+            next(searches, None)
+        pass_on(warnings + named_remarks(zip(labels, results, strict=True), "warnings"), None, 4)
+        return results
+
+    def _searches(self, requests: list[str], warnings: list[str]) -> Generator[ClientRows | PraoError, None, None]:
+        if self._jobs > 1:
+            return search_in_jobs(self._session, requests, self._jobs, warnings)
+        return (search_one_of_many(self._session, self._engine, request) for request in requests)
+
+
+def _or_error(step: Callable[..., Done], *given: Any) -> Done | PraoError:
+    """A trip's error, from this step or an earlier one, takes the place of its result."""
+    try:
+        return next((each for each in given if isinstance(each, PraoError)), None) or step(*given)
+    except InputError as error:
+        return error
 
 
 def _numbered(trips: list[Any]) -> list[str]:
     ids = (trip.get("id") if isinstance(trip, Mapping) else None for trip in trips)
     return [trip_label(number, None, None if id is None else str(id)) for number, id in enumerate(ids, 1)]
-
-
-def route_batch(
-    route: Router, path: str | os.PathLike[str], reading: Reading, shared: Mapping[str, Any], progress: bool
-) -> TripResults[BatchTrip]:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"the path is a {type(path).__name__}", "Name a file. For a frame, call route_many.")
-    shared = _for_a_table(shared)
-    with holding_doubts() as doubts:
-        trips = TripRows(path, reading, shared)
-        rows = list(_read(trips))
-    pass_on(doubts, shared.get("options"), 3)
-    if not rows:
-        raise InputError(f"{trips.table.path} has a header and no trips", "Check the export that made it.")
-    labels = [trip_label(number, line, id) for number, (line, id, _) in enumerate(rows, 1)]
-    results = _route_each(route, [trip for _, _, trip in rows], labels, _timed(shared), progress)
-    return TripResults(BatchTrip(result, line, label) for result, (line, label, _) in zip(results, rows, strict=True))
 
 
 def _for_a_table(shared: Mapping[str, Any]) -> dict[str, Any]:
@@ -73,21 +113,3 @@ def _read(trips: TripRows) -> Iterator[tuple[int | None, str | None, dict[str, A
             yield row.line, trips.label(row), trips.arguments(row)
     except InputError as error:
         yield None, None, InputError(f"{error.message}; no later row was read", error.hint)
-
-
-def _route_each(
-    route: Router, trips: Iterable[Any], labels: list[str], shared: Mapping[str, Any], progress: bool
-) -> list[Route | PraoError]:
-    listed = list(trips)
-    results: list[Route | PraoError] = []
-    with progress_bar(progress, "routing", "trips", len(listed)) as bar:
-        for trip in listed:
-            try:
-                results.append(trip if isinstance(trip, InputError) else route(one_of_many(trip, shared)))
-            except PraoError as error:
-                if not isinstance(error, InputError) and error.sqlstate != "54000":
-                    raise
-                results.append(error)
-            bar.update()
-    pass_on(named_remarks(zip(labels, results, strict=True), "warnings"), None, 4)
-    return results

@@ -53,6 +53,11 @@ class Link:
         return [row[1:] for row in rows if row[1] is not None]
 
 
+def version_of(connection: Connection) -> Any:
+    """It changes with every write of roads or weather, and never comes back."""
+    return connection.execute("SELECT * FROM prao_internal.version()").fetchall()[0][0]
+
+
 @contextmanager
 def _snapshot(connection: Connection) -> Iterator[None]:
     with atomic(connection):
@@ -82,17 +87,14 @@ def steadily(session: Session, work: Callable[[Connection, bool], Done], is_long
 def in_one_state(session: Session, work: Callable[[Connection], Done]) -> Done:
     """Run reads in a snapshot or, inside the caller's transaction, until no write has come between them."""
 
-    def version(connection: Connection) -> Any:
-        return connection.execute("SELECT * FROM prao_internal.version()").fetchall()
-
     def run(connection: Connection) -> Done:
         if not session.in_transaction:
             with _snapshot(connection):
                 return work(connection)
         for _ in range(_ATTEMPTS_ON_A_LENT_TRANSACTION):
             with suppress(Moved):
-                began, done = version(connection), work(connection)
-                if version(connection) == began:
+                began, done = version_of(connection), work(connection)
+                if version_of(connection) == began:
                     return done
         raise DatabaseError(
             "the roads or the forecast kept changing between the searches",

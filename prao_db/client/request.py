@@ -219,10 +219,13 @@ def trip_request(
     )
 
 
+_TRIP_SIGNATURE = inspect.signature(trip_request)
+
+
 def one_of_many(trip: Mapping[str, Any] | Sequence[Place], shared: Mapping[str, Any]) -> Request:
     try:
         given = trip if isinstance(trip, Mapping) else dict(zip(("source", "target"), trip, strict=True))
-        bound = inspect.signature(trip_request).bind(**{**shared, **given})
+        bound = _TRIP_SIGNATURE.bind(**{**shared, **given})
     except (TypeError, ValueError) as error:
         raise InputError(
             f"cannot read the trip {trip!r}: {error}",

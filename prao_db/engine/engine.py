@@ -5,8 +5,6 @@ from typing import Any, TypeVar
 
 from ..base.errors import DatabaseError
 from .fleets.fleet import Tell
-from .fleets.matrix import Matrix
-from .fleets.reach import Reach
 from .fleets.route_totals import Measured, RouteTotals
 from .plans.answers import answer, replay
 from .rules.costing import CostingFor, stored_costs
@@ -43,18 +41,22 @@ class Engine:
 
     def answer(self, query: Row, state: Row, fetch: Fetch) -> dict[str, Any]:
         """From a prao_internal.query to an answer."""
-        return self._within_memory(lambda: answer(self.workspace(query, state, fetch), query))
+        return self.within_memory(lambda: answer(self.workspace(query, state, fetch), query))
 
     def replay(self, query: Row, path: Row, state: Row, fetch: Fetch) -> dict[str, Any]:
         """From a query and a prao_internal.path to an answer."""
-        return self._within_memory(lambda: replay(self.workspace(query, state, fetch), query, path))
+        return self.within_memory(lambda: replay(self.workspace(query, state, fetch), query, path))
 
     def matrix(self, plan: Row, state: Row, fetch: Fetch, tell: Tell) -> dict[str, Any]:
         """From a prao_internal.matrix_plan to its cells."""
+        from .fleets.matrix import Matrix
+
         return self._for_a_fleet(plan, state, fetch, lambda space, routes: Matrix(space, routes, plan, tell).cells())
 
     def reach(self, plan: Row, state: Row, fetch: Fetch, tell: Tell) -> dict[str, Any]:
         """From a prao_internal.reach_plan to what is reached."""
+        from .fleets.reach import Reach
+
         return self._for_a_fleet(plan, state, fetch, lambda space, routes: Reach(space, routes, plan, tell).reached())
 
     def _for_a_fleet(
@@ -64,12 +66,13 @@ class Engine:
         # Taken out meanwhile, since work that is cancelled leaves some edges listed and not measured.
         routes = RouteTotals(self._cache, plan, self._measured.pop(state["network_token"], None))
         self._measured.clear()
-        found = self._within_memory(lambda: work(workspace, routes))
+        found = self.within_memory(lambda: work(workspace, routes))
         if len(routes.measured()[0]) <= _MOST_EDGES_KEPT:
             self._measured[state["network_token"]] = routes.measured()
         return found
 
-    def _within_memory(self, search: Callable[[], Found]) -> Found:
+    def within_memory(self, search: Callable[[], Found]) -> Found:
+        """Do work that may run out of memory, and be fit for the next task if it does."""
         try:
             return search()
         except MemoryError:

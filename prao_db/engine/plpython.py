@@ -8,7 +8,7 @@ from typing import Any
 from ..base.errors import PraoError
 from . import BUILD
 from .engine import Engine
-from .store.cache import type_of
+from .store.cache import Fetch, type_of
 
 # As in prao_internal.tell_progress.
 _SECONDS_BETWEEN_NOTICES = 3
@@ -32,10 +32,10 @@ class Host:
     def _fetch(self, name: str, *arguments: Any) -> list[tuple[Any, ...]]:
         return [tuple(row.values()) for row in self._rows(name, arguments)]
 
-    def _run(self, task: Callable[..., dict[str, Any]], *given: Any, **more: Any) -> Any:
+    def _run(self, task: Callable[..., Any], *given: Any) -> Any:
         try:
             # The state is read here, with the caller's rights, and never taken from the caller.
-            return task(*given, self._rows("state", ())[0], self._fetch, **more)
+            return task(*given, self._rows("state", ())[0], self._fetch)
         except PraoError as error:
             self._plpy.error(error.message, hint=error.hint, sqlstate=error.sqlstate)
 
@@ -58,8 +58,12 @@ class Host:
                 self._plpy.notice(f"{what}: {done} of {total}")
                 told_at = monotonic()
 
-        work = self._engine.matrix if task == "matrix" else self._engine.reach
-        return json.dumps(self._run(work, json.loads(plan), tell=tell))
+        def work(state: Mapping[str, Any], fetch: Fetch) -> str:
+            search = self._engine.matrix if task == "matrix" else self._engine.reach
+            return self._engine.within_memory(lambda: json.dumps(search(json.loads(plan), state, fetch, tell)))
+
+        found: str = self._run(work)
+        return found
 
 
 _hosts: list[Host] = []

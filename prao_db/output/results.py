@@ -1,9 +1,9 @@
 """What the routing methods return. Fields are named as in SQL; geometries are GeoJSON mappings."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import datetime
-from typing import Any, NamedTuple, TypeVar, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
 
 Geometry = dict[str, Any]
 Result = TypeVar("Result", "Route", "Obstacle", "LegObstacle", "Departure", "Worst")
@@ -40,8 +40,26 @@ class Worst:
     met_at: datetime | None
 
 
+class _Deferring:
+    """A field that is left unset is made when it is first read, from what was fetched with the rest."""
+
+    __slots__ = ("_deferred",)
+    _deferred: dict[str, Callable[[], Any]]
+
+    def _defer(self, **makers: Callable[[], Any]) -> None:
+        self._deferred = makers
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name != "_deferred" and (make := getattr(self, "_deferred", {}).get(name)):
+                setattr(self, name, make())
+                self._deferred.pop(name, None)
+            return object.__getattribute__(self, name)
+
+
 @dataclass(slots=True)
-class Route:
+class Route(_Deferring):
     """A trip, or the reason that there is none. `status` is optimal, feasible, no_route or undecided.
 
     `request` holds the arguments of `Database.route` that asked for it, as JSON can hold them. Under weather or

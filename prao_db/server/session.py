@@ -96,6 +96,7 @@ class Session:
 
     def __init__(self, source: "str | Connection | Engine") -> None:
         self._source = source
+        self.dsn = source if isinstance(source, str) else None
         self._lock = threading.RLock()
         self._closed = False
         self.lent = isinstance(source, psycopg.Connection)

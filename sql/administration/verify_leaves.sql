@@ -110,6 +110,11 @@ RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE 
     SELECT 'closure', 0, id, 'its arcs with closures differ from prao.closure'
     FROM prao_internal.leaf LEFT JOIN wanted_closable USING (id) WHERE closable IS DISTINCT FROM slots
     UNION
+    SELECT 'closure', NULL, NULL, format('the pieces of closure %s are not those of its area', id)
+    FROM (SELECT id, ST_Area(area) AS whole FROM prao.closure WHERE area IS NOT NULL) given
+    FULL JOIN (SELECT closure AS id, sum(ST_Area(piece)) AS pieced FROM prao_internal.closure_piece GROUP BY 1) stored USING (id)
+    WHERE (abs(pieced - whole) <= 1e-6 * whole) IS NOT TRUE
+    UNION
     SELECT 'closure', NULL, NULL, 'the index is wrong about whether prao.closure has rows'
     WHERE state.has_closures <> EXISTS (SELECT FROM prao.closure)
     UNION

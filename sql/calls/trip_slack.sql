@@ -34,7 +34,7 @@ BEGIN
     IF EXISTS (SELECT FROM prao_internal.obstacles(q, a)) THEN
         a.slack := NULL;
     END IF;
-    RETURN QUERY SELECT * FROM prao_internal.slack_rows(q, a);
+    RETURN QUERY SELECT * FROM unnest(prao_internal.slack_rows(q, a));
 END $$;
 
 CREATE OR REPLACE FUNCTION public.prao_slack(

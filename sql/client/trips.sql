@@ -7,39 +7,36 @@ CREATE TYPE prao_internal.client_row AS (
     enter_at timestamptz, risk float8, keywords text[], name text, line bytea
 );
 
-CREATE FUNCTION prao_internal.client_rows(q prao_internal.query, a prao_internal.answer)
-RETURNS SETOF prao_internal.client_row
+-- It searches if nothing is `known`. It gives no rows if something was written since the client `began`.
+CREATE FUNCTION prao_internal.client_trip(q prao_internal.query, known json, began bigint) RETURNS SETOF prao_internal.client_row
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan
 SET extra_float_digits = 3 SET timezone = 'UTC' AS $$
 DECLARE
+    a prao_internal.answer := json_populate_record(NULL::prao_internal.answer, known);
     dressed record;
     trip prao.trip;
     slack prao_internal.slack_row[];
     summary prao_internal.client_row;
 BEGIN
-    a := prao_internal.with_remarks(q, prao_internal.settle(q, CASE WHEN a.status IS NULL THEN prao_internal.search(q) ELSE a END));
+    IF known IS NULL THEN
+        a := prao_internal.search(q);
+    ELSIF began <> (SELECT version FROM prao_internal.version()) THEN
+        RETURN;
+    END IF;
+    a := prao_internal.with_remarks(q, prao_internal.settle(q, a));
     dressed := prao_internal.trip(q, a);
     trip := dressed.trip;
     summary.line := ST_AsBinary(trip.geom, 'NDR');
     trip.geom := NULL;
     IF q.slack_us IS NOT NULL AND trip.edges <> '{}' THEN
-        slack := ARRAY(SELECT prao_internal.slack_rows(q, a));
+        slack := prao_internal.slack_rows(q, a);
     END IF;
     summary.trip := json_build_array(trip, CASE WHEN a.cause IS NULL AND a.unknown_us > 0 THEN a.unknown_steps ELSE '{}' END, slack);
     RETURN NEXT summary;
     RETURN QUERY
-    SELECT NULL::text, seq, node, edge, cost, agg_cost, wait_s, enter_at, risk, keywords, name, ST_AsBinary(geom, 'NDR')
-    FROM unnest(dressed.steps) WITH ORDINALITY ORDER BY ordinality;
-END $$;
-
--- No rows if something was written since the client began.
-CREATE FUNCTION prao_internal.client_finish(began bigint, q json, a json) RETURNS SETOF prao_internal.client_row
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan AS $$
-BEGIN
-    RETURN QUERY
-    SELECT * FROM prao_internal.client_rows(json_populate_record(NULL::prao_internal.query, q),
-                                              json_populate_record(NULL::prao_internal.answer, a))
-    WHERE began = (SELECT version FROM prao_internal.version());
+    SELECT NULL::text, (s).seq, (s).node, (s).edge, (s).cost, (s).agg_cost, (s).wait_s, (s).enter_at, (s).risk, (s).keywords,
+           (s).name, ST_AsBinary((s).geom, 'NDR')
+    FROM (SELECT unnest(dressed.steps)) listed (s);
 END $$;
 
 CREATE TYPE prao_internal.explain_plan AS (q prao_internal.query, unhindered prao_internal.query);

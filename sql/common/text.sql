@@ -77,3 +77,15 @@ CREATE FUNCTION prao_internal.near_misses(word text, names text[]) RETURNS text 
         ORDER BY is_close DESC, slips, length(name), name LIMIT 3
     ) nearest WHERE place = 1
 $$;
+
+-- With no query, which would take longer to start than to run.
+CREATE FUNCTION prao_internal.keys_of(object jsonb) RETURNS text[] LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    listed CONSTANT jsonb := jsonb_path_query_array(object, '$.keyvalue().key');
+    keys text[] := '{}'::text[];
+BEGIN
+    FOR n IN 0 .. jsonb_array_length(listed) - 1 LOOP
+        keys := keys || (listed ->> n);
+    END LOOP;
+    RETURN keys;
+END $$;

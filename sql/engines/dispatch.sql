@@ -51,7 +51,7 @@ CREATE FUNCTION prao_internal.search_matrix(plan prao_internal.matrix_plan) RETU
 LANGUAGE plpgsql STABLE SET extra_float_digits = 3 AS $$
 BEGIN
     IF prao_internal.has_python(plan.q) THEN
-        RETURN jsonb_populate_record(NULL::prao_internal.cells, prao_internal.work_python('matrix', to_json(plan)::text)::jsonb);
+        RETURN json_populate_record(NULL::prao_internal.cells, prao_internal.work_python('matrix', to_json(plan)::text)::json);
     END IF;
     RETURN prao_internal.frozen_matrix(plan);
 END $$;
@@ -62,7 +62,7 @@ BEGIN
     IF (plan.sources[1]).blocked THEN
         RETURN NULL;
     ELSIF prao_internal.has_python(plan.q) THEN
-        RETURN jsonb_populate_record(NULL::prao_internal.reached, prao_internal.work_python('reach', to_json(plan)::text)::jsonb);
+        RETURN json_populate_record(NULL::prao_internal.reached, prao_internal.work_python('reach', to_json(plan)::text)::json);
     END IF;
     RETURN prao_internal.frozen_reach(plan);
 END $$;

@@ -60,25 +60,36 @@ BEGIN ATOMIC
     FROM prao_internal.leaf l WHERE l.id BETWEEN first AND last;
 END;
 
--- Each closure on a leaf's arcs: their edges and tails, and when its spells start and end on a query's clock.
+-- Each closure on a leaf's arcs: their edges and tails, and when it starts and ends on a query's clock. Many share a
+-- weekly `schedule`, so that is fetched apart.
 CREATE FUNCTION prao_internal.fetch_closures(leaf_id integer, first_hour integer)
-RETURNS TABLE (edges bigint[], tails integer[], keyword text, limits float8[], weekly boolean, name text,
-               starts_us float8[], ends_us float8[])
+RETURNS TABLE (edges bigint[], tails integer[], keyword text, limits float8[], schedule text, name text, from_us float8,
+               until_us float8)
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
     RETURN QUERY
     SELECT held.edges, held.tails, prao_internal.rule_keyword(c.keyword), prao_internal.closure_limits(c.id),
-           c.weekly IS NOT NULL, prao_internal.closure_name(c), spells.*
+           c.weekly::text || c.time_zone, prao_internal.closure_name(c), lower(spell)::float8, prao_internal.end_of(spell)
     FROM (SELECT met.id, array_agg(l.edges[arc] ORDER BY arc) AS edges, array_agg(64 * l.id + slot ORDER BY arc) AS tails
           FROM prao_internal.leaf l, generate_series(0, 63) slot, generate_series(first_arc[slot + 1] + 1, first_arc[slot + 2]) arc,
                LATERAL (SELECT * FROM prao_internal.closures_from(l.edges[arc], 64 * l.id + slot)
                         WHERE (closable >> slot) & 1 = 1 OFFSET 0) met
           WHERE l.id = leaf_id GROUP BY met.id) held,
-         LATERAL (SELECT * FROM prao.closure WHERE id = held.id OFFSET 0) c,
-         LATERAL (SELECT array_agg(lower(spell)::float8 ORDER BY spell),
-                         array_agg(prao_internal.end_of(multirange(spell)) ORDER BY spell)
-                  FROM unnest(prao_internal.closed_spells(c, first_hour, 0, 'Infinity')) spell
-                  WHERE upper(spell) > 0 HAVING count(*) > 0) spells;
+         LATERAL (SELECT * FROM prao_internal.bare_closures() WHERE id = held.id OFFSET 0) c,
+         prao_internal.dated_spell(c.during, first_hour) spell
+    WHERE upper(spell) > 0;
+END $$;
+
+-- The spells of each of a list of those schedules.
+CREATE FUNCTION prao_internal.fetch_schedules(schedules json, first_hour integer)
+RETURNS TABLE (schedule text, starts_us float8[], ends_us float8[])
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN QUERY
+    SELECT value, array_agg(lower(spell)::float8 ORDER BY spell), array_agg(prao_internal.end_of(multirange(spell)) ORDER BY spell)
+    FROM json_array_elements_text(schedules), unnest(prao_internal.weekly_spells(
+        (split_part(value, '}', 1) || '}')::int4multirange, split_part(value, '}', 2), first_hour, 0, 'Infinity')) spell
+    WHERE upper(spell) > 0 GROUP BY value;
 END $$;
 
 -- When the last closure starts or ends, on a query's clock.

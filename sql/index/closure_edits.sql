@@ -32,25 +32,40 @@ BEGIN
     RETURN NEW;
 END $$;
 
+-- Brings the pieces of these closures into step with their areas.
+CREATE FUNCTION prao_internal.cut_areas(closures bigint[]) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    IF closures <> '{}' THEN
+        DELETE FROM prao_internal.closure_piece WHERE closure = ANY (closures);
+        INSERT INTO prao_internal.closure_piece
+        SELECT id, row_number() OVER (PARTITION BY id), piece FROM prao.closure, prao_internal.pieces_of(area)
+        WHERE id = ANY (closures);
+    END IF;
+END $$;
+
 CREATE FUNCTION prao_internal.index_closures() RETURNS trigger LANGUAGE plpgsql
 SET search_path FROM CURRENT SET jit = off SET enable_seqscan = off AS $$
 DECLARE
     edges bigint[];
     areas geometry[];
+    recut bigint[];
 BEGIN
     PERFORM prao_internal.lock_network();
     UPDATE prao_internal.state SET has_closures = NOT has_closures WHERE has_closures <> EXISTS (SELECT FROM prao.closure);
+    IF TG_OP IN ('UPDATE', 'DELETE') THEN
+        SELECT array_agg(edge), array_agg(area), array_agg(id) FILTER (WHERE area IS NOT NULL) INTO edges, areas, recut FROM old_rows;
+    END IF;
     IF TG_OP IN ('INSERT', 'UPDATE') THEN
         PERFORM prao_internal.refuse_unknown_edge(edge, 'a closure') FROM new_rows
         WHERE edge IS NOT NULL AND NOT EXISTS (SELECT FROM prao.edge WHERE id = new_rows.edge OFFSET 0);
         PERFORM prao_internal.learn_keywords(ARRAY(SELECT DISTINCT keyword FROM new_rows WHERE keyword IS NOT NULL));
-        SELECT array_agg(edge), array_agg(area) INTO edges, areas FROM new_rows;
-    END IF;
-    IF TG_OP IN ('UPDATE', 'DELETE') THEN
-        SELECT edges || array_agg(edge), areas || array_agg(area) INTO edges, areas FROM old_rows;
+        SELECT edges || array_agg(edge), areas || array_agg(area), recut || array_agg(id) FILTER (WHERE area IS NOT NULL)
+        INTO edges, areas, recut FROM new_rows;
     ELSIF TG_OP = 'TRUNCATE' THEN
+        DELETE FROM prao_internal.closure_piece;
         PERFORM prao_internal.refresh_tree(ARRAY(SELECT id FROM prao_internal.leaf WHERE closable IS NOT NULL));
     END IF;
+    PERFORM prao_internal.cut_areas(recut);
     PERFORM prao_internal.repack_ends(edges || ARRAY(
         SELECT unnest(prao_internal.edges_touching(area)) FROM (SELECT DISTINCT unnest(areas)) listed (area)
         WHERE area IS NOT NULL));

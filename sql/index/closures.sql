@@ -16,15 +16,30 @@ END $$;
 COMMENT ON FUNCTION public.prao_weekly IS
     'A value for prao.closure.weekly. Monday is day 1, and an end that is not after the start is on the next day.';
 
-CREATE FUNCTION prao_internal.closures_on(edge_id bigint) RETURNS SETOF prao.closure LANGUAGE sql STABLE AS $$
-    SELECT * FROM prao.closure WHERE edge = edge_id
+-- A closure without its area. A row that is passed to a function would take the whole of that along, however large.
+CREATE TYPE prao_internal.closure AS (
+    id bigint, edge bigint, forward boolean, during tstzrange, weekly int4multirange, time_zone text, keyword text, reason text
+);
+
+CREATE FUNCTION prao_internal.bare_closures() RETURNS SETOF prao_internal.closure LANGUAGE sql STABLE AS $$
+    SELECT id, edge, forward, during, weekly, time_zone, keyword, reason FROM prao.closure
+$$;
+
+-- Those whose areas touch a shape.
+CREATE FUNCTION prao_internal.closures_over(shape geometry) RETURNS SETOF prao_internal.closure LANGUAGE sql STABLE AS $$
+    SELECT c.* FROM (SELECT DISTINCT closure FROM prao_internal.closure_piece WHERE ST_Intersects(piece, shape) OFFSET 0) touched,
+                    LATERAL (SELECT * FROM prao_internal.bare_closures() WHERE id = closure OFFSET 0) c
+$$;
+
+CREATE FUNCTION prao_internal.closures_on(edge_id bigint) RETURNS SETOF prao_internal.closure LANGUAGE sql STABLE AS $$
+    SELECT * FROM prao_internal.bare_closures() WHERE edge = edge_id
     UNION ALL
-    SELECT c.* FROM prao.edge e, LATERAL (SELECT * FROM prao.closure WHERE ST_Intersects(area, e.geom) OFFSET 0) c
-    WHERE e.id = edge_id
+    SELECT c.* FROM prao.edge e, LATERAL (SELECT * FROM prao_internal.closures_over(e.geom) OFFSET 0) c
+    WHERE e.id = edge_id AND EXISTS (SELECT FROM prao_internal.closure_piece)
 $$;
 
 -- Those that hold for the edge as it is entered from this vertex.
-CREATE FUNCTION prao_internal.closures_from(edge_id bigint, tail_key integer) RETURNS SETOF prao.closure
+CREATE FUNCTION prao_internal.closures_from(edge_id bigint, tail_key integer) RETURNS SETOF prao_internal.closure
 LANGUAGE sql STABLE AS $$
     SELECT * FROM prao_internal.closures_on(edge_id)
     WHERE forward IS NULL OR tail_key = (SELECT key FROM prao_internal.place WHERE vertex = (
@@ -54,10 +69,10 @@ CREATE FUNCTION prao_internal.closure_binds(closure_id bigint, keyword text, avo
 LANGUAGE sql STABLE
 RETURN prao_internal.binds(keyword, avoid) AND prao_internal.binds_sizes(prao_internal.closure_limits(closure_id), sizes);
 
-CREATE FUNCTION prao_internal.closure_name(c prao.closure) RETURNS text LANGUAGE sql IMMUTABLE
+CREATE FUNCTION prao_internal.closure_name(c prao_internal.closure) RETURNS text LANGUAGE sql IMMUTABLE
 RETURN coalesce(c.reason, c.keyword, 'closure ' || c.id::text);
 
-CREATE FUNCTION prao_internal.is_lasting(c prao.closure) RETURNS boolean LANGUAGE sql IMMUTABLE
+CREATE FUNCTION prao_internal.is_lasting(c prao_internal.closure) RETURNS boolean LANGUAGE sql IMMUTABLE
 RETURN c.weekly IS NULL AND coalesce(upper(c.during), 'infinity') = 'infinity';
 
 -- A weekly schedule is worked out for four weeks from the departure. After that it is taken to hold at all hours.
@@ -65,32 +80,41 @@ CREATE FUNCTION prao_internal.schedules_end_us() RETURNS float8 LANGUAGE sql IMM
 
 -- Where a clock change makes a local time ambiguous, this is its earliest reading for side -1, and its latest for 1.
 CREATE FUNCTION prao_internal.local_us(first_hour integer, wall timestamp, zone text, side integer) RETURNS float8
-LANGUAGE sql STABLE AS $$
-    SELECT side * max(side * prao_internal.clock_us(first_hour, ((wall + shift) AT TIME ZONE zone) - shift))
-    FROM (VALUES (interval '0'), (side * interval '59 minutes')) shifts (shift)
-$$;
+LANGUAGE sql STABLE
+RETURN side * greatest(
+    side * prao_internal.clock_us(first_hour, wall AT TIME ZONE zone),
+    side * prao_internal.clock_us(first_hour, ((wall + side * interval '59 minutes') AT TIME ZONE zone) - side * interval '59 minutes'));
 
--- When a closure holds. That is exact from from_us to until_us, and may lack times outside.
-CREATE FUNCTION prao_internal.closed_spells(c prao.closure, first_hour integer, from_us float8, until_us float8)
+-- When a weekly schedule holds. That is exact from from_us to until_us, and may lack times outside.
+CREATE FUNCTION prao_internal.weekly_spells(weekly int4multirange, zone text, first_hour integer, from_us float8, until_us float8)
 RETURNS int8multirange LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    whole CONSTANT int8multirange := prao_internal.spell(
-        coalesce(prao_internal.clock_us(first_hour, lower(c.during)) + (NOT lower_inc(c.during))::integer, '-Infinity'),
-        coalesce(prao_internal.clock_us(first_hour, upper(c.during)) + upper_inc(c.during)::integer, 'Infinity'));
     end_us CONSTANT float8 := prao_internal.schedules_end_us();
 BEGIN
-    IF c.weekly IS NULL THEN
-        RETURN whole;
-    END IF;
-    RETURN whole * (prao_internal.spell(end_us, 'Infinity') + coalesce((
-        SELECT range_agg(prao_internal.spell(
-            prao_internal.local_us(first_hour, monday + lower(minutes) * interval '1 minute', c.time_zone, -1),
-            prao_internal.local_us(first_hour, monday + upper(minutes) * interval '1 minute', c.time_zone, 1)))
-        FROM generate_series(
-                 date_trunc('week', prao_internal.moment(first_hour, least(from_us, end_us)) AT TIME ZONE c.time_zone),
-                 prao_internal.moment(first_hour, least(until_us + 8.64e10, end_us)) AT TIME ZONE c.time_zone,
-                 interval '1 week') monday, unnest(c.weekly) minutes), '{}'));
+    RETURN prao_internal.spell(end_us, 'Infinity') + coalesce((
+        SELECT range_agg(prao_internal.spell(opens_us, closes_us))
+        FROM (SELECT prao_internal.local_us(first_hour, monday + lower(minutes) * interval '1 minute', zone, -1),
+                     prao_internal.local_us(first_hour, monday + upper(minutes) * interval '1 minute', zone, 1)
+              FROM generate_series(
+                       date_trunc('week', prao_internal.moment(first_hour, least(from_us, end_us)) AT TIME ZONE zone),
+                       prao_internal.moment(first_hour, least(until_us + 8.64e10, end_us)) AT TIME ZONE zone,
+                       interval '1 week') monday, unnest(weekly) minutes OFFSET 0) spells (opens_us, closes_us)), '{}');
 END $$;
+
+CREATE FUNCTION prao_internal.dated_spell(during tstzrange, first_hour integer) RETURNS int8multirange LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    from_us CONSTANT float8 := prao_internal.clock_us(first_hour, lower(during)) + (NOT lower_inc(during))::integer;
+    until_us CONSTANT float8 := prao_internal.clock_us(first_hour, upper(during)) + upper_inc(during)::integer;
+BEGIN
+    RETURN prao_internal.spell(coalesce(from_us, '-Infinity'), coalesce(until_us, 'Infinity'));
+END $$;
+
+-- When a closure holds, as exactly as its schedule.
+CREATE FUNCTION prao_internal.closed_spells(c prao_internal.closure, first_hour integer, from_us float8, until_us float8)
+RETURNS int8multirange LANGUAGE sql STABLE
+RETURN CASE WHEN c.weekly IS NULL THEN prao_internal.dated_spell(c.during, first_hour)
+            ELSE prao_internal.dated_spell(c.during, first_hour)
+                 * prao_internal.weekly_spells(c.weekly, c.time_zone, first_hour, from_us, until_us) END;
 
 -- For a leaf whose arcs are packed, and lie within `box`.
 CREATE FUNCTION prao_internal.closable_slots(leaf prao_internal.leaf, box geometry) RETURNS bigint
@@ -98,7 +122,7 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     closed bigint[] := ARRAY(SELECT edge FROM prao.closure WHERE edge = ANY (leaf.edges));
 BEGIN
-    IF EXISTS (SELECT FROM prao.closure WHERE area && box) THEN
+    IF EXISTS (SELECT FROM prao_internal.closure_piece WHERE piece && box) THEN
         closed := ARRAY(SELECT id FROM (SELECT DISTINCT unnest(leaf.edges)) listed (id)
                         WHERE EXISTS (SELECT FROM prao_internal.closures_on(listed.id) OFFSET 0));
     END IF;

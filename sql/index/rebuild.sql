@@ -61,6 +61,8 @@ BEGIN
         knows_islands = true, has_build_record = true;
     PERFORM prao_internal.clear_tree();
     -- Nothing derived is kept, so that a rebuild repairs any damage to it.
+    PERFORM prao_internal.cut_areas(ARRAY(
+        SELECT id FROM prao.closure WHERE area IS NOT NULL UNION SELECT closure FROM prao_internal.closure_piece));
     DELETE FROM prao_internal.node_weather;
     UPDATE prao_internal.weather_window SET hours = '{}', tokens = '{}';
     FOR held IN

@@ -46,6 +46,10 @@ BEGIN
 END $$;
 
 -- Small pieces have tight boxes for the GiST index, and are quick to test.
+CREATE FUNCTION prao_internal.pieces_of(area geometry) RETURNS TABLE (piece geometry) LANGUAGE sql STABLE AS $$
+    SELECT piece FROM ST_Dump(area) part, ST_Subdivide(part.geom, 256) piece
+$$;
+
 CREATE FUNCTION prao_internal.edges_touching(area geometry) RETURNS bigint[] LANGUAGE plpgsql STABLE
 SET search_path FROM CURRENT SET jit = off AS $$
 BEGIN
@@ -55,7 +59,7 @@ BEGIN
     END IF;
     RETURN ARRAY(
         SELECT DISTINCT e.id
-        FROM ST_Dump(prao_internal.valid_area(area)) part, ST_Subdivide(part.geom, 256) piece,
+        FROM prao_internal.pieces_of(prao_internal.valid_area(area)),
              LATERAL (SELECT id FROM prao.edge WHERE ST_Intersects(piece, geom) OFFSET 0) e
         ORDER BY 1);
 END $$;

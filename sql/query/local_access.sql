@@ -68,23 +68,21 @@ BEGIN
     RETURN q;
 END $$;
 
-CREATE FUNCTION prao_internal.is_shut_in(q prao_internal.query, vertex_id bigint, outward boolean) RETURNS boolean
-LANGUAGE plpgsql STABLE STRICT AS $$
-BEGIN
-    RETURN NOT EXISTS (SELECT FROM prao_internal.arcs_at(q, vertex_id, outward) WHERE NOT is_local);
-END $$;
-
 -- An end that is plainly on a local road has its pocket opened before any search.
 CREATE FUNCTION prao_internal.with_local_ends(q prao_internal.query, source bigint, target bigint)
 RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    is_local boolean;
+    is_behind boolean;
 BEGIN
     IF q.split_edges <> '{}' THEN
-        is_local := EXISTS (SELECT FROM prao.edge WHERE id = ANY (q.split_edges) AND keywords && q.ends_only);
+        is_behind := EXISTS (SELECT FROM prao.edge WHERE id = ANY (q.split_edges) AND keywords && q.ends_only);
     END IF;
-    is_local := is_local OR prao_internal.is_shut_in(q, source, true) OR prao_internal.is_shut_in(q, target, false);
-    RETURN CASE WHEN is_local THEN prao_internal.with_pockets(q) ELSE q END;
+    IF coalesce(source, target) IS NOT NULL THEN
+        is_behind := is_behind
+            OR source IS NOT NULL AND NOT EXISTS (SELECT FROM prao_internal.arcs_at(q, source, true) WHERE NOT is_local)
+            OR target IS NOT NULL AND NOT EXISTS (SELECT FROM prao_internal.arcs_at(q, target, false) WHERE NOT is_local);
+    END IF;
+    RETURN CASE WHEN is_behind THEN prao_internal.with_pockets(q) ELSE q END;
 END $$;
 
 -- The passages of a route on local roads that are not open. A mid-edge end's own road always is.

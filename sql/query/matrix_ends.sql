@@ -1,10 +1,10 @@
 -- From the ends of a matrix to its plan. Each end is placed once, however many pairs it is in.
 
--- An end is a `vertex` or a point that is `snapped`. That is kept as text, which passes through JSON unchanged. `near` has
+-- A point is `snapped`, perhaps onto a `vertex`. That is kept as text, which passes through JSON unchanged. `near` has
 -- the ends of its nearest road, and `home` the island or the stub that it is moved off.
 -- `apart` numbers the targets whose trips from this source are not those of a search shared with other targets.
 CREATE TYPE prao_internal.matrix_end AS (
-    vertex bigint, snapped text, near bigint[], home bigint[],
+    vertex bigint, snapped text, near bigint[], home bigint[], serves_both boolean,
     state integer, parts prao_internal.part[], lengths_m float8[], opened bigint[], blocked boolean, apart integer[],
     in_area_from_us float8      -- when a vehicle that stands at this source is first in a closed area
 );
@@ -27,18 +27,21 @@ BEGIN
         END IF;
         placed.vertex := vertex_id;
         placed.near := ARRAY[vertex_id];
+        placed.serves_both := true;
         RETURN placed;
     END IF;
     snapped := prao_internal.snap(q, prao_internal.valid_point(point, role), role, area, needs);
+    placed.vertex := (snapped.best).vertex;
     placed.snapped := snapped::text;
     placed.near := ARRAY[(snapped.nearest).source, (snapped.nearest).target];
     placed.home := CASE WHEN (snapped.best).is_moved OR (snapped.best).stub IS NOT NULL THEN (snapped.nearest).home END;
+    placed.serves_both := ((snapped.nearest).leads_out AND (snapped.nearest).leads_in) IS TRUE;
     RETURN placed;
 END $$;
 
 CREATE FUNCTION prao_internal.point_of(placed prao_internal.matrix_end) RETURNS geometry LANGUAGE sql STABLE
-RETURN (SELECT coalesce((SELECT geom::geometry FROM prao.vertex WHERE id = coalesce(placed.vertex, (best).vertex)), (best).place)
-        FROM (SELECT (placed.snapped::prao_internal.snapped).best) spot);
+RETURN coalesce((SELECT geom::geometry FROM prao.vertex WHERE id = placed.vertex),
+                ((placed.snapped::prao_internal.snapped).best).place);
 
 -- The query from one end to another. With either left out, it has no way to that end.
 CREATE FUNCTION prao_internal.between_ends(
@@ -46,19 +49,19 @@ CREATE FUNCTION prao_internal.between_ends(
     target_role text)
 RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    RETURN prao_internal.between_places(q, source.vertex, target.vertex, source.snapped::prao_internal.snapped,
-                                        target.snapped::prao_internal.snapped, source_role, target_role);
+    RETURN prao_internal.between_places(
+        q, CASE WHEN source.snapped IS NULL THEN source.vertex END, CASE WHEN target.snapped IS NULL THEN target.vertex END,
+        source.snapped::prao_internal.snapped, target.snapped::prao_internal.snapped, source_role, target_role);
 END $$;
 
 CREATE FUNCTION prao_internal.part_lengths_m(parts prao_internal.part[]) RETURNS float8[] LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN ARRAY(
-        SELECT prao_internal.length_m(prao_internal.line_between(CASE WHEN forward THEN geom ELSE ST_Reverse(geom) END, from_x, to_x))
+        SELECT prao_internal.length_m(prao_internal.line_driven(geom, forward, from_x, to_x))
         FROM unnest(parts) WITH ORDINALITY, LATERAL (SELECT geom FROM prao.edge WHERE id = edge OFFSET 0) e ORDER BY ordinality);
 END $$;
 
--- Fills in what a search needs of one end, from a query that has no other. A target is `opened` only to tell that it
--- lies behind roads for local access.
+-- Fills in what a search needs of one end, from a query that has no other.
 CREATE FUNCTION prao_internal.with_parts_of(placed prao_internal.matrix_end, q prao_internal.query, is_source boolean)
 RETURNS prao_internal.matrix_end LANGUAGE plpgsql STABLE AS $$
 BEGIN
@@ -72,13 +75,14 @@ BEGIN
             WHERE prao_internal.closure_binds(closure_id, keyword, q.avoid, q.sizes));
     END IF;
     placed.blocked := q.blockage IS NOT NULL;
-    placed.opened := coalesce(q.opened, CASE WHEN NOT is_source AND q.local_bitmap <> '{}'
-                                             THEN nullif(prao_internal.local_pocket(q, false), '{}') END);
+    placed.opened := q.opened;
     RETURN placed;
 END $$;
 
--- A pair is apart if its ends share an edge, a small island or a stub, or its target needs roads for local access opened.
-CREATE FUNCTION prao_internal.with_pairs_apart(sources prao_internal.matrix_end[], targets prao_internal.matrix_end[])
+-- A pair is apart if its ends share an edge, a small island or a stub, or its trip opens roads for local access round its
+-- target. It does if either end is plainly on such a road.
+CREATE FUNCTION prao_internal.with_pairs_apart(
+    q prao_internal.query, sources prao_internal.matrix_end[], targets prao_internal.matrix_end[])
 RETURNS prao_internal.matrix_end[] LANGUAGE plpgsql STABLE AS $$
 DECLARE
     source prao_internal.matrix_end;
@@ -93,7 +97,13 @@ BEGIN
               UNION
               SELECT s.ordinality, t.ordinality FROM s, unnest(s.near) vertex (id), t, unnest(t.home) shore WHERE shore = id
               UNION
-              SELECT s.ordinality, t.ordinality FROM s, t WHERE t.opened IS NOT NULL) pair (source_n, target_n)
+              SELECT s.ordinality, t.ordinality FROM s, t WHERE t.opened IS NOT NULL
+              UNION
+              SELECT s.ordinality, pocketed.n FROM s, unnest(ARRAY(
+                  SELECT ordinality FROM t
+                  WHERE EXISTS (SELECT FROM s WHERE opened IS NOT NULL) AND CASE WHEN opened IS NULL THEN prao_internal.local_pocket(
+                      prao_internal.between_ends(q, NULL, targets[ordinality], NULL, 'target'), false) <> '{}' END)) pocketed (n)
+              WHERE s.opened IS NOT NULL) pair (source_n, target_n)
         GROUP BY source_n
     LOOP
         source := sources[pairs.source_n];
@@ -118,7 +128,6 @@ DECLARE
     placed_count integer := 0;
     given record;
     role text;
-    by_role boolean;
     first_snap_m float8;
     placed prao_internal.matrix_end;
     alone prao_internal.query;
@@ -133,24 +142,17 @@ BEGIN
     END IF;
     area := CASE WHEN area IS NOT NULL THEN prao_internal.valid_area(area) END;
     q.warnings := '{}';
-    -- A place that is both a source and a target comes twice running, and is placed once.
+    -- A place that is both a source and a target comes twice running, and is placed once if it can be both left and reached.
     FOR given IN
-        SELECT *, row_number() OVER same_place AS nth,
-               CASE WHEN bool_and(is_source) OVER all_roles <> bool_or(is_source) OVER all_roles THEN '{t, f}'
-                    ELSE ARRAY[is_source] END AS needs
+        SELECT *, row_number() OVER same_place AS nth
         FROM (SELECT true AS is_source, * FROM unnest(source_vertices, source_points) WITH ORDINALITY AS s (vertex, point, n)
               UNION ALL
               SELECT false, * FROM unnest(target_vertices, target_points) WITH ORDINALITY) ends
-        WINDOW all_roles AS (PARTITION BY vertex, ST_AsEWKB(point)), same_place AS (all_roles ORDER BY is_source DESC, n)
+        WINDOW same_place AS (PARTITION BY vertex, ST_AsEWKB(point) ORDER BY is_source DESC, n)
         ORDER BY min(n + CASE WHEN is_source THEN 0 ELSE height END) OVER same_place, nth
     LOOP
         role := CASE WHEN given.is_source THEN 'source ' ELSE 'target ' END || given.n;
-        IF given.nth = 1 THEN
-            placed := prao_internal.placed(q, given.vertex, given.point, role, area, given.needs);
-            by_role := placed.home IS NOT NULL AND cardinality(given.needs) > 1;
-        END IF;
-        -- A stub may serve as a source and not as a target, or the other way about.
-        IF by_role THEN
+        IF given.nth = 1 OR NOT placed.serves_both THEN
             placed := prao_internal.placed(q, given.vertex, given.point, role, area, ARRAY[given.is_source]);
         END IF;
         IF given.is_source THEN
@@ -168,6 +170,6 @@ BEGIN
         told_at := prao_internal.tell_progress('places', placed_count, height + width, told_at);
     END LOOP;
     q.warnings := warnings;
-    RETURN ROW(q, prao_internal.with_pairs_apart(sources, targets), targets,
+    RETURN ROW(q, prao_internal.with_pairs_apart(q, sources, targets), targets,
                prao_internal.bitmap_of(q.doubted))::prao_internal.matrix_plan;
 END $$;

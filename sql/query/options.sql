@@ -62,7 +62,8 @@ BEGIN
         PERFORM prao_internal.refuse(format('options is %s, not a JSON object', options),
                                      'Write it like {"max_labels": 100000}.');
     END IF;
-    FOR name, typed IN SELECT key, value FROM jsonb_each_text(options) LOOP
+    FOREACH name IN ARRAY prao_internal.keys_of(options) LOOP
+        typed := options ->> name;
         CASE name
             WHEN 'engine' THEN
                 IF (typed IN ('auto', 'python', 'plpgsql')) IS NOT TRUE THEN

@@ -24,8 +24,8 @@ LANGUAGE sql STABLE RETURN lim.keyword IS NULL OR lim.keyword = ANY (prao_intern
 -- The closures that make a point a place not to be. One with a weekly schedule is only a ban on driving.
 CREATE FUNCTION prao_internal.areas_round(point geometry, first_hour integer)
 RETURNS TABLE (closure_id bigint, keyword text, cause text, spell int8multirange) LANGUAGE sql STABLE AS $$
-    SELECT id, keyword, prao_internal.closure_name(c), prao_internal.closed_spells(c, first_hour, 0, 'Infinity')
-    FROM prao.closure c WHERE ST_Intersects(area, point) AND weekly IS NULL
+    SELECT id, keyword, prao_internal.closure_name(c), prao_internal.dated_spell(during, first_hour)
+    FROM prao_internal.closures_over(point) c WHERE weekly IS NULL
 $$;
 
 CREATE FUNCTION prao_internal.vertices_with(keys integer[]) RETURNS bigint[] LANGUAGE plpgsql STABLE AS $$

@@ -17,8 +17,8 @@ BEGIN
     FOREACH forward IN ARRAY '{f, t}'::boolean[] LOOP
         cost := CASE WHEN forward THEN e.cost ELSE e.reverse_cost END;
         CONTINUE WHEN cost < 0;
-        tail := CASE WHEN forward THEN e.source_key ELSE e.target_key END;
-        head := e.source_key # e.target_key # tail;
+        tail := CASE WHEN forward THEN (e.source).key ELSE (e.target).key END;
+        head := CASE WHEN forward THEN (e.target).key ELSE (e.source).key END;
         by_vehicle := (forward = ANY (e.too_big)) IS NOT FALSE;
         from_x := CASE WHEN forward THEN start_x ELSE 1 - start_x END;
         to_x := CASE WHEN forward THEN finish_x ELSE 1 - finish_x END;

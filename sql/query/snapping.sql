@@ -10,7 +10,8 @@ RETURN CASE WHEN spot.edge IS NULL THEN spot ELSE prao_internal.with_home(prao_i
 -- A point inside the avoided area is not moved out of it.
 CREATE FUNCTION prao_internal.is_shunned(q prao_internal.query, spot prao_internal.spot, in_area boolean) RETURNS boolean
 LANGUAGE sql IMMUTABLE
-RETURN (prao_internal.is_avoided(spot.keywords, q.avoid) OR NOT in_area AND prao_internal.among(spot.edge, q.area_edges)) IS TRUE;
+RETURN (spot.edge IS NOT NULL AND prao_internal.is_avoided(spot.keywords, q.avoid)
+        OR NOT in_area AND prao_internal.among(spot.edge, q.area_edges)) IS TRUE;
 
 CREATE FUNCTION prao_internal.with_passed(
     q prao_internal.query, spot prao_internal.spot, closest prao_internal.spot, in_area boolean, stub boolean)
@@ -35,7 +36,7 @@ CREATE FUNCTION prao_internal.snap(q prao_internal.query, point geometry, role t
 RETURNS prao_internal.snapped LANGUAGE plpgsql STABLE AS $$
 DECLARE
     in_area CONSTANT boolean := coalesce(ST_Intersects(area, point), false);
-    radius_m float8 := least(40, q.max_snap_m);
+    radius_m float8 := least(20, q.max_snap_m);
     spot prao_internal.spot;
     closest prao_internal.spot;
     first_held prao_internal.spot;

@@ -2,8 +2,8 @@
 
 -- An edge that a spot is on, at x of its length. `too_big` has the directions whose limits the vehicle is over.
 CREATE TYPE prao_internal.footing AS (
-    edge bigint, x float8, cost float8, reverse_cost float8, source_key integer, target_key integer, keywords text[],
-    too_big boolean[]
+    edge bigint, x float8, cost float8, reverse_cost float8, keywords text[], too_big boolean[], source prao_internal.place,
+    target prao_internal.place, knows_islands boolean, at_end boolean
 );
 
 -- A place on an edge, or on the road `left_out` by the import.
@@ -34,8 +34,22 @@ BEGIN
     RETURN (SELECT x FROM (VALUES (0, source, ST_StartPoint(line)), (1, target, ST_EndPoint(line))) ends (x, vertex, place)
             WHERE (SELECT count(*) = 1 OR bool_or((prao_internal.kind_of_road(keywords) IN ('ferry', 'train')) IS NOT TRUE)
                    FROM prao_internal.edges_at(vertex))
-            ORDER BY ST_Distance(point::geography, place::geography), x LIMIT 1);
+            ORDER BY prao_internal.distance_m(point, place), x LIMIT 1);
 END $$;
+
+-- The box is for the index. Within it, a distance in degrees spares most roads the measuring in metres.
+CREATE FUNCTION prao_internal.roads_near(point geometry, box geometry, most_deg float8)
+RETURNS TABLE (id bigint, source bigint, target bigint, left_out integer, open boolean, holds_points boolean, geom geometry,
+               keywords text[], kind text) LANGUAGE sql STABLE AS $$
+    SELECT id, source, target, left_out, open, holds_points, geom, keywords, prao_internal.kind_of_road(keywords)
+    FROM (SELECT id, source, target, NULL::integer AS left_out, cost >= 0 OR reverse_cost >= 0 AS open, true AS holds_points,
+                 geom::geometry, keywords
+          FROM prao.edge WHERE geom && box
+          UNION ALL
+          SELECT NULL, NULL, NULL, id, false, holds_points, geom, keywords FROM prao_internal.left_out_road WHERE geom && box
+          OFFSET 0) road
+    WHERE ST_Distance(geom, point) <= most_deg OFFSET 0
+$$;
 
 -- The likeliest first, up to a distance or, unless that `is_all`, up to where a road beyond it could come before them.
 --
@@ -46,28 +60,27 @@ CREATE FUNCTION prao_internal.spots_within(point geometry, radius_m float8, is_a
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     north_deg CONSTANT float8 := radius_m / 110500;
-    box CONSTANT geometry := ST_Expand(point, north_deg / cosd(least(abs(ST_Y(point)) + north_deg, 89.99)), north_deg);
+    east_deg CONSTANT float8 := north_deg / cosd(least(abs(ST_Y(point)) + north_deg, 89.99));
+    box CONSTANT geometry := ST_Expand(point, east_deg, north_deg);
 BEGIN
+    -- Each fence keeps what is inside it from being worked out again wherever it is used.
     RETURN ARRAY(
-    SELECT (id, source, target, left_out, open, holds_points AND boards, x, place, distance_m, keywords, kind,
-            NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL)::prao_internal.spot
-    FROM (SELECT id, source, target, NULL::integer AS left_out, cost >= 0 OR reverse_cost >= 0 AS open,
-                 true AS holds_points, geom, keywords, prao_internal.kind_of_road(keywords) AS kind
-          FROM prao.edge WHERE geom && box
-          UNION ALL
-          SELECT NULL, NULL, NULL, id, false, holds_points, geom, NULL, prao_internal.kind_of_road(keywords)
-          FROM prao_internal.left_out_road WHERE geom && box) road,
-         LATERAL (SELECT prao_internal.squeeze(geom) AS squeeze, prao_internal.fraction_nearest(geom, point) AS x,
-                         (kind IN ('ferry', 'train')) IS NOT TRUE AS boards
-                  UNION ALL
-                  SELECT prao_internal.squeeze(geom), prao_internal.boarding_x(geom, point, source, target), true
-                  WHERE kind IN ('ferry', 'train') AND id IS NOT NULL OFFSET 0) located,
-         LATERAL (SELECT ST_Scale(ST_LineInterpolatePoint(ST_Scale(geom, squeeze, 1), x), 1 / squeeze, 1) AS place
-                  OFFSET 0) placed,
-         LATERAL (SELECT ST_Distance(point::geography, place::geography) AS distance_m OFFSET 0) measured,
-         LATERAL (SELECT distance_m + CASE WHEN open THEN 0 ELSE 0.01 END + CASE
-                             WHEN kind IS NULL THEN 0 WHEN distance_m <= 2 AND boards THEN 0.005 ELSE 30.005 END) ranked (rank_m)
-    WHERE CASE WHEN is_all THEN distance_m ELSE rank_m END <= radius_m ORDER BY rank_m, id, left_out, boards DESC);
+        SELECT (id, source, target, left_out, open, holds_points AND boards, x, place, distance_m, keywords, kind,
+                NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL)::prao_internal.spot
+        FROM (SELECT *, prao_internal.distance_m(point, place) AS distance_m
+              FROM (SELECT *, prao_internal.point_along(geom, x) AS place
+                    FROM (SELECT *, CASE WHEN boards AND is_carrier THEN prao_internal.boarding_x(geom, point, source, target)
+                                         ELSE prao_internal.fraction_nearest(geom, point) END AS x
+                          FROM (SELECT *, kind IN ('ferry', 'train') AS is_carrier,
+                                       unnest(CASE WHEN (kind IN ('ferry', 'train')) IS NOT TRUE THEN '{t}'::boolean[]
+                                                   WHEN id IS NULL THEN '{f}' ELSE '{t, f}' END) AS boards
+                                FROM prao_internal.roads_near(point, box, east_deg) OFFSET 0) road
+                          OFFSET 0) located
+                    OFFSET 0) placed
+              OFFSET 0) measured,
+             LATERAL (SELECT distance_m + CASE WHEN open THEN 0 ELSE 0.01 END + CASE
+                                 WHEN kind IS NULL THEN 0 WHEN distance_m <= 2 AND boards THEN 0.005 ELSE 30.005 END) ranked (rank_m)
+        WHERE CASE WHEN is_all THEN distance_m ELSE rank_m END <= radius_m ORDER BY rank_m, id, left_out, boards DESC);
 END $$;
 
 CREATE FUNCTION prao_internal.valid_point(point geometry, role text) RETURNS geometry LANGUAGE plpgsql STABLE STRICT AS $$
@@ -79,31 +92,37 @@ BEGIN
     RETURN prao_internal.in_lon_lat(ST_GeometryN(ST_Multi(point), 1), role);
 END $$;
 
+-- To within a centimetre.
+CREATE FUNCTION prao_internal.touches(shape geometry, point geometry) RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN ST_DWithin(shape, point, 1e-7);
+
 -- Adds all that a trip needs to know of the edges under a spot.
 CREATE FUNCTION prao_internal.with_footings(spot prao_internal.spot, vehicle float8[]) RETURNS prao_internal.spot
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    e record;
+    e prao_internal.footing;
+    ahead boolean;
 BEGIN
-    FOR e IN
-        SELECT id, (id, prao_internal.fraction_nearest(geom, spot.place), cost, reverse_cost, s.key, t.key, keywords,
-                    ARRAY(SELECT forward FROM prao_internal.limits_broken(vehicle, id, NULL)))::prao_internal.footing,
-               cost >= 0 AS ahead, CASE WHEN cost >= 0 THEN t.leads_out ELSE s.leads_out END AS leads_out,
-               CASE WHEN cost >= 0 THEN s.leads_in ELSE t.leads_in END AS leads_in,
-               (SELECT knows_islands FROM prao_internal.state), ST_PointN(geom, CASE WHEN spot.x < 0.5 THEN 1 ELSE -1 END) AS near_end
-        FROM prao.edge, LATERAL (SELECT * FROM prao_internal.place WHERE vertex = source OFFSET 0) s,
-             LATERAL (SELECT * FROM prao_internal.place WHERE vertex = target OFFSET 0) t
-        WHERE source = ANY (ARRAY[spot.source, spot.target]) AND target = spot.source # spot.target # source
-          AND (id = spot.edge OR ST_DWithin(geom, spot.place, 1e-7))
-        ORDER BY id
-    LOOP
-        spot.footings := spot.footings || e.row;
-        CONTINUE WHEN e.id <> spot.edge;
-        spot.exit_vertex := CASE WHEN e.ahead THEN spot.target ELSE spot.source END;
-        spot.entry_vertex := spot.source # spot.target # spot.exit_vertex;
-        spot.leads_out := e.leads_out AND e.knows_islands;
-        spot.leads_in := e.leads_in AND e.knows_islands;
-        IF spot.open AND (spot.x IN (0, 1) OR ST_DWithin(spot.place, e.near_end, 1e-7)) THEN
+    spot.footings := ARRAY(
+        SELECT (id, prao_internal.fraction_nearest(geom, spot.place), cost, reverse_cost, keywords,
+                ARRAY(SELECT forward FROM prao_internal.limits_broken(vehicle, id, NULL)),
+                (SELECT p FROM prao_internal.place p WHERE vertex = source), (SELECT p FROM prao_internal.place p WHERE vertex = target),
+                (SELECT knows_islands FROM prao_internal.state),
+                spot.x IN (0, 1) OR prao_internal.touches(ST_PointN(geom, CASE WHEN spot.x < 0.5 THEN 1 ELSE -1 END), spot.place)
+               )::prao_internal.footing
+        FROM prao.edge
+        -- The CASE keeps the planner to the index of sources.
+        WHERE source = ANY (ARRAY[spot.source, spot.target]) AND CASE
+            WHEN id = spot.edge THEN true WHEN target = spot.source # spot.target # source THEN prao_internal.touches(geom, spot.place) END
+        ORDER BY id);
+    FOREACH e IN ARRAY spot.footings LOOP
+        CONTINUE WHEN e.edge <> spot.edge;
+        ahead := e.cost >= 0;
+        spot.exit_vertex := CASE WHEN ahead THEN spot.target ELSE spot.source END;
+        spot.entry_vertex := CASE WHEN ahead THEN spot.source ELSE spot.target END;
+        spot.leads_out := e.knows_islands AND CASE WHEN ahead THEN (e.target).leads_out ELSE (e.source).leads_out END;
+        spot.leads_in := e.knows_islands AND CASE WHEN ahead THEN (e.source).leads_in ELSE (e.target).leads_in END;
+        IF spot.open AND e.at_end THEN
             spot.vertex := CASE WHEN spot.x < 0.5 THEN spot.source ELSE spot.target END;
         END IF;
     END LOOP;

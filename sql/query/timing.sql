@@ -51,7 +51,8 @@ DECLARE
 BEGIN
     eased.lasting_only := true;
     eased.closing := q.closing AND EXISTS (
-        SELECT FROM prao.closure c WHERE prao_internal.is_lasting(c) AND prao_internal.closure_binds(id, keyword, q.avoid, q.sizes));
+        SELECT FROM prao_internal.bare_closures() c
+        WHERE prao_internal.is_lasting(c) AND prao_internal.closure_binds(id, keyword, q.avoid, q.sizes));
     RETURN eased;
 END $$;
 

@@ -33,7 +33,9 @@ CREATE FUNCTION prao_internal.checked_size(quantity text, typed text) RETURNS fl
 DECLARE
     is_weight CONSTANT boolean := quantity IN ('weight', 'axle_load');
     most CONSTANT float8 := CASE quantity WHEN 'weight' THEN 2000 WHEN 'length' THEN 200 WHEN 'axle_load' THEN 200 ELSE 20 END;
-    size CONSTANT float8 := prao_internal.size_of(typed, is_weight);
+    -- Most are a plain number in the stored unit.
+    size CONSTANT float8 := CASE WHEN typed ~ ('^[0-9]{1,4}([.][0-9]{1,9})?' || CASE WHEN is_weight THEN ' ?t?$' ELSE ' ?m?$' END)
+                                 THEN rtrim(typed, ' mt')::float8 ELSE prao_internal.size_of(typed, is_weight) END;
 BEGIN
     IF (size BETWEEN 0.1 AND most) IS NOT TRUE THEN
         PERFORM prao_internal.refuse(
@@ -71,8 +73,16 @@ RETURN ARRAY[coalesce(nullif(sizes[1], 0), (imported ->> 'height')::float8, 0),
 -- What the network cannot tell about this vehicle.
 CREATE FUNCTION prao_internal.vehicle_warnings(sizes float8[], has_code boolean, imported jsonb) RETURNS text[]
 LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    is_smaller boolean;
 BEGIN
     IF imported IS NOT NULL THEN
+        FOR n IN 1 .. cardinality(sizes) LOOP
+            is_smaller := is_smaller OR sizes[n] > 0 AND sizes[n] < (imported ->> (prao_internal.quantities())[n])::float8;
+        END LOOP;
+        IF is_smaller IS NOT TRUE THEN
+            RETURN '{}'::text[];
+        END IF;
         RETURN ARRAY(
             SELECT format('the import left out the roads that were closed to its own vehicle (%s), so this smaller one '
                           'may have a better route', string_agg(quantity || ' ' || prao_internal.size_text(quantity, own),
@@ -92,7 +102,8 @@ END $$;
 CREATE FUNCTION prao_internal.with_vehicle(q prao_internal.query, vehicle jsonb) RETURNS prao_internal.query
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    imported CONSTANT jsonb := (SELECT imported_for FROM prao_internal.state);
+    imported jsonb;
+    known text[];
     sizes float8[] := '{0,0,0,0,0}'::float8[];
     closed text[];
     is_truck boolean;
@@ -103,7 +114,8 @@ BEGIN
         PERFORM prao_internal.refuse(format('vehicle is %s, not a JSON object', left(vehicle::text, 60)),
                                      'Write it like {"height": "4.2 m", "weight": "40 t"}.');
     END IF;
-    FOR key, typed IN SELECT * FROM jsonb_each_text(vehicle) LOOP
+    FOREACH key IN ARRAY prao_internal.keys_of(vehicle) LOOP
+        typed := vehicle ->> key;
         IF key = 'tunnel_code' THEN
             closed := prao_internal.closed_to_code(typed);
             q.avoid := closed;
@@ -116,14 +128,15 @@ BEGIN
         END IF;
     END LOOP;
     is_truck := q.vehicle[4] > 3.5;
-    -- An import for trucks has obeyed the tags that gave an edge no_truck.
-    SELECT array_agg(name ORDER BY name), bool_or(is_truck AND name = 'no_truck') AND (
-               EXISTS (SELECT FROM prao.closure WHERE keyword = 'no_truck')
-               OR EXISTS (SELECT FROM prao.turn_restriction WHERE keyword = 'no_truck'))
-    INTO q.doubted, q.truck_rules FROM prao.keyword WHERE name IN ('unknown_limit', 'no_truck') AND q.vehicle <> '{}';
-    IF (is_truck AND imported ->> 'profile' IS DISTINCT FROM 'truck') IS NOT TRUE THEN
-        q.doubted := nullif(array_remove(q.doubted, 'no_truck'), '{}');
+    SELECT imported_for, ARRAY(SELECT name FROM prao.keyword WHERE name IN ('unknown_limit', 'no_truck') AND q.vehicle <> '{}')
+    INTO imported, known FROM prao_internal.state;
+    IF is_truck AND 'no_truck' = ANY (known) THEN
+        q.truck_rules := EXISTS (SELECT FROM prao.closure WHERE keyword = 'no_truck')
+                         OR EXISTS (SELECT FROM prao.turn_restriction WHERE keyword = 'no_truck');
     END IF;
+    -- An import for trucks has obeyed the tags that gave an edge no_truck.
+    q.doubted := nullif(CASE WHEN is_truck AND imported ->> 'profile' IS DISTINCT FROM 'truck' THEN known
+                             ELSE array_remove(known, 'no_truck') END, '{}');
     q.warnings := q.warnings || prao_internal.vehicle_warnings(q.vehicle, closed IS NOT NULL, imported);
     RETURN q;
 END $$;

@@ -36,8 +36,11 @@ BEGIN
                   AND words IS NOT NULL
                 UNION ALL
                 SELECT DISTINCT e.id, 4, prao_internal.closure_name(c), NULL::float8
-                FROM prao.closure c, LATERAL (SELECT id, geom FROM prao.edge WHERE id = c.edge UNION ALL
-                                              SELECT id, geom FROM prao.edge WHERE ST_Intersects(c.area, geom) OFFSET 0) e
+                FROM prao_internal.bare_closures() c, LATERAL (
+                    SELECT id, geom FROM prao.edge WHERE id = c.edge
+                    UNION ALL
+                    SELECT e.id, e.geom FROM prao_internal.closure_piece p JOIN prao.edge e ON ST_Intersects(p.piece, e.geom)
+                    WHERE p.closure = c.id OFFSET 0) e
                 WHERE prao_internal.closure_binds(c.id, c.keyword, q.avoid, q.sizes) AND (box IS NULL OR e.geom && box)
                   AND prao_internal.closed_spells(c, q.first_hour, -q.margin_us, 3.6e9 + q.margin_us)
                       && prao_internal.spell(-q.margin_us, 3.6e9 + q.margin_us)

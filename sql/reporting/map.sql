@@ -160,7 +160,7 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     SELECT prao_internal.closure_name(c), spells, array_agg(edge_id ORDER BY edge_id)
     FROM (SELECT id, array_agg(edge_id ORDER BY edge_id) FROM unnest(roads) edge_id, prao_internal.closures_on(edge_id)
           WHERE q.closing AND prao_internal.closure_binds(id, keyword, q.avoid, q.sizes) GROUP BY id) held (id, edges)
-    JOIN prao.closure c USING (id),
+    JOIN prao_internal.bare_closures() c USING (id),
          LATERAL (SELECT array_agg(ARRAY[lower(spell) - q.start_us, upper(spell) - q.start_us] ORDER BY spell)
                   FROM unnest(prao_internal.closed_spells(c, q.first_hour, 0, q.start_us + span_s * 1e6)
                               * prao_internal.spell(q.start_us, q.start_us + (span_s + 1) * 1e6)) spell) timed (spells),

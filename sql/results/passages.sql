@@ -15,14 +15,13 @@ LANGUAGE sql STABLE AS $$
     SELECT n, step.id, e.id IS NOT NULL, CASE WHEN as_drawn THEN e.source ELSE e.target END,
            CASE WHEN as_drawn THEN e.target ELSE e.source END, from_x, to_x,
            CASE WHEN as_drawn THEN e.cost ELSE e.reverse_cost END * (to_x - from_x), e.keywords, e.name,
-           CASE WHEN from_x = 0 AND to_x = 1 OR e.id IS NULL THEN line ELSE prao_internal.line_between(line, from_x, to_x) END
+           prao_internal.line_driven(e.geom, as_drawn, from_x, to_x)
     -- The fence keeps each of these from being worked out again wherever it is used.
     FROM (SELECT n, id, forward[n] AS as_drawn, CASE WHEN n = 1 THEN start_x ELSE 0 END AS from_x,
                  CASE WHEN n = cardinality(edges) THEN end_x ELSE 1 END AS to_x
           FROM unnest(edges || -1::bigint) WITH ORDINALITY AS listed (id, n) ORDER BY n OFFSET 0) step
     LEFT JOIN LATERAL (SELECT id, source, target, cost, reverse_cost, keywords, name, geom
-                       FROM prao.edge WHERE id = step.id OFFSET 0) e ON true,
-    LATERAL (SELECT CASE WHEN as_drawn THEN e.geom ELSE ST_Reverse(e.geom) END) driven (line)
+                       FROM prao.edge WHERE id = step.id OFFSET 0) e ON true
 $$;
 
 -- A plan's times at one of its passages. The arrival is never left.

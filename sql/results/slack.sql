@@ -7,14 +7,20 @@ CREATE TYPE prao_internal.slack_row AS (
 
 -- A row for each limit, or one with no limit if there are none.
 CREATE FUNCTION prao_internal.slack_rows(q prao_internal.query, a prao_internal.answer)
-RETURNS SETOF prao_internal.slack_row LANGUAGE plpgsql STABLE AS $$
+RETURNS prao_internal.slack_row[] LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    rows prao_internal.slack_row[];
+    lim prao_internal.weather_limit;
+    met prao_internal.worst;
 BEGIN
-    RETURN QUERY
-    SELECT (q.limits[n]).label, typed.variable,
-           round((typed.threshold + (q.limits[n]).sign * typed.per_unit * met.excess)::numeric, 9)::float8, nullif(typed.unit, ''),
-           a.edges[met.seq], (SELECT e.name FROM prao.edge e WHERE id = a.edges[met.seq]),
-           prao_internal.moment(q.first_hour, met.met_us), (a.slack).*
-    FROM generate_series(1, greatest(cardinality(q.limits), 1)) n
-    LEFT JOIN prao_internal.as_typed(q.limits[n]) typed ON true, LATERAL (SELECT (a.worst[n]).*) met
-    ORDER BY n;
+    FOR n IN 1 .. cardinality(q.limits) LOOP
+        lim := q.limits[n];
+        met := a.worst[n];
+        rows[n] := (
+            SELECT (lim.label, variable, round((threshold + lim.sign * per_unit * met.excess)::numeric, 9), nullif(unit, ''),
+                    a.edges[met.seq], (SELECT name FROM prao.edge WHERE id = a.edges[met.seq]),
+                    prao_internal.moment(q.first_hour, met.met_us), (a.slack).*)::prao_internal.slack_row
+            FROM prao_internal.as_typed(lim));
+    END LOOP;
+    RETURN coalesce(rows, ARRAY[ROW(NULL, NULL, NULL, NULL, NULL, NULL, NULL, (a.slack).*)::prao_internal.slack_row]);
 END $$;

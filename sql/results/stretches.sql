@@ -33,7 +33,7 @@ $$;
 CREATE FUNCTION prao_internal.as_typed(lim prao_internal.weather_limit)
 RETURNS TABLE (variable text, threshold float8, unit text, per_unit float8) LANGUAGE sql STABLE AS $$
     SELECT name, coalesce(prao_internal.converted(exact, back), exact::float8), lim.unit, coalesce(back[1] / back[3], 1)
-    FROM prao_internal.weather_window JOIN prao.variable v USING (name), round(lim.threshold::numeric, 30) exact,
-         prao_internal.conversion(v.unit, v.name, nullif(lim.unit, '')) back
-    WHERE id = lim.variable
+    FROM (SELECT name, round(lim.threshold::numeric, 30),
+                 prao_internal.conversion((SELECT unit FROM prao.variable WHERE name = w.name), name, nullif(lim.unit, ''))
+          FROM prao_internal.weather_window w WHERE id = lim.variable OFFSET 0) held (name, exact, back)
 $$;

@@ -22,34 +22,49 @@ CREATE FUNCTION prao_internal.shown_s(takes_us float8, cost float8) RETURNS floa
 RETURN CASE WHEN abs(takes_us - cost * 1e6::float8) < 1 THEN cost ELSE coalesce(takes_us / 1e6::float8, 0) END;
 
 -- Without stops, agg_cost is the sum of the costs shown. With them it follows the clock, since a stop ends on an instant.
+--
+-- Every trip pays for this, so it reads the plan's arrays side by side in one pass, and each row keeps its place throughout.
 CREATE FUNCTION prao_internal.steps(q prao_internal.query, a prao_internal.answer) RETURNS SETOF prao.step
 LANGUAGE sql STABLE AS $$
-    SELECT seq::integer,
-           CASE WHEN edge = -1 THEN q.target_vertex WHEN NOT known THEN prao_internal.vanished(edge)
-                WHEN seq = 1 AND q.source = -1 THEN -1 ELSE tail END,
-           edge, takes_s,
-           CASE WHEN a.waits_us IS NULL THEN coalesce(sum(takes_s) OVER before, 0) ELSE (enter_us - wait_us - q.start_us) / 1e6 END,
-           wait_us / 1e6, prao_internal.hour_start(q.first_hour) + enter_us * interval '1 microsecond',
-           CASE WHEN edge = -1 THEN NULL WHEN a.risks IS NULL THEN 0 ELSE a.risks[seq] END,
-           keywords, name, geom::geometry(LineString, 4326)
-    FROM (SELECT seq, edge, known, tail, keywords, name, geom, wait_us, enter_us,
-                 prao_internal.shown_s(leave_us - enter_us, cost) AS takes_s
-          FROM prao_internal.passages(a.edges, a.forward, a.from_x, a.to_x), prao_internal.times(a, seq)
-          WHERE a.cause IS NULL ORDER BY seq OFFSET 0) p
-    WINDOW before AS (ORDER BY p.seq ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
-    ORDER BY p.seq
+    SELECT seq, node, edge, takes_s,
+           coalesce((enter_us - wait_us - q.start_us) / 1e6, sum(takes_s) OVER (ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0),
+           coalesce(wait_us / 1e6, 0), enter_at, risk, keywords, name, geom
+    FROM (SELECT seq, edge, wait_us, enter_us, risk, keywords, name, first_hour + enter_us * interval '1 microsecond' AS enter_at,
+                 CASE WHEN edge = -1 THEN q.target_vertex WHEN e.id IS NULL THEN prao_internal.vanished(edge)
+                      WHEN seq = 1 AND q.source = -1 THEN -1 WHEN as_drawn THEN source ELSE target END AS node,
+                 prao_internal.shown_s(next_enter_us - coalesce(next_wait_us, 0) - enter_us,
+                                       CASE WHEN as_drawn THEN cost ELSE reverse_cost END * (to_x - from_x)) AS takes_s,
+                 prao_internal.line_driven(geom, as_drawn, from_x, to_x)::geometry(LineString, 4326) AS geom
+          FROM (SELECT generate_series(1, cardinality(a.enters_us)) AS seq, unnest(a.edges || -1::bigint) AS edge,
+                       unnest(a.forward) AS as_drawn, unnest(a.enters_us) AS enter_us, unnest(a.enters_us[2:]) AS next_enter_us,
+                       unnest(CASE WHEN a.waits_us IS NOT NULL THEN a.waits_us || 0::float8 END) AS wait_us,
+                       unnest(a.waits_us[2:]) AS next_wait_us, unnest(coalesce(a.risks, zeros)) AS risk,
+                       unnest(a.from_x || zeros[2:]) AS from_x, unnest(ones[2:] || a.to_x) AS to_x, first_hour
+                FROM (SELECT prao_internal.hour_start(q.first_hour), array_fill(0::float8, ARRAY[cardinality(a.edges)]),
+                             array_fill(1::float8, ARRAY[cardinality(a.edges)])
+                      WHERE a.cause IS NULL OFFSET 0) plan (first_hour, zeros, ones)) step
+          LEFT JOIN LATERAL (SELECT id, source, target, cost, reverse_cost, keywords, name, geom
+                             FROM prao.edge WHERE id = step.edge OFFSET 0) e ON true
+          OFFSET 0) driven
 $$;
 
 CREATE FUNCTION prao_internal.trip(q prao_internal.query, a prao_internal.answer, OUT trip prao.trip, OUT steps prao.step[])
 LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    count CONSTANT integer := cardinality(a.edges);
 BEGIN
     IF a.cause IS NULL THEN
-        SELECT max(agg_cost), sum(wait_s), max(enter_at), CASE WHEN a.edges = '{}' THEN 0 ELSE max(risk) END,
-               ST_MakeLine(geom ORDER BY seq) FILTER (WHERE geom IS NOT NULL),
-               coalesce(array_agg(wait_s ORDER BY seq) FILTER (WHERE edge >= 0), '{}'),
-               array_agg(s ORDER BY seq)
-        INTO trip.travel_s, trip.wait_s, trip.arrive_at, trip.max_risk, trip.geom, trip.waits_s, steps
-        FROM prao_internal.steps(q, a) s;
+        SELECT listed, ST_MakeLine(ARRAY(SELECT (unnest(listed[:count])).geom)) INTO steps, trip.geom
+        FROM (SELECT ARRAY(SELECT s FROM prao_internal.steps(q, a) s) OFFSET 0) every_step (listed);
+        trip.travel_s := steps[count + 1].agg_cost;
+        trip.arrive_at := steps[count + 1].enter_at;
+        trip.wait_s := 0;
+        trip.waits_s := array_fill(0, ARRAY[count]);
+        trip.max_risk := 0;
+        IF count > 0 AND (a.waits_us IS NOT NULL OR a.risks IS NOT NULL) THEN
+            SELECT sum(wait_s), array_agg(wait_s ORDER BY seq), max(risk) INTO trip.wait_s, trip.waits_s, trip.max_risk
+            FROM unnest(steps[:count]);
+        END IF;
         trip.length_m := coalesce(prao_internal.length_m(trip.geom), 0);
         trip.max_risk := greatest(trip.max_risk, nullif((a.stops).risk, 0));
         trip.unknown_s := (a.unknown_us + coalesce((a.stops).unknown_us, 0)) / 1e6;

@@ -16,6 +16,13 @@ BEGIN
     END LOOP;
 END $$;
 
+-- Version 0.2.0 kept no pieces of closed areas.
+DO $$
+BEGIN
+    PERFORM prao_internal.cut_areas(ARRAY(
+        SELECT id FROM prao.closure WHERE area IS NOT NULL EXCEPT SELECT closure FROM prao_internal.closure_piece));
+END $$;
+
 -- A revision deletes the leaves that this release would pack differently.
 DO $$
 DECLARE

@@ -1,10 +1,14 @@
 """Why not, why this way, when to leave, is it still good, and many trips at once."""
 
+import copy
+import dataclasses
+import pickle
 from datetime import timedelta
 
 import psycopg
 import pytest
 
+import prao_db
 from prao_db import InputError, PraoWarning
 from tests.support.worlds import World, at, put, wind
 
@@ -165,3 +169,14 @@ def test_a_route_is_checked_against_its_own_request_unless_told_otherwise(db, sq
 def test_checking_against_nothing_says_so(db):
     with pytest.warns(PraoWarning, match="no obstacles were named"):
         assert db.check_route(db.route(1, 3)) == []
+
+
+def test_a_routes_steps_and_line_outlast_its_connection_and_an_edit(dsn, sql, valley):
+    with prao_db.connect(dsn) as db:
+        routes = [db.route(1, 4, depart_at=at()) for _ in range(4)]
+    sql("DELETE FROM prao.edge")
+    assert [step.edge for step in routes[0].steps] == [12, 23, 34, -1]
+    assert routes[0].steps is routes[0].steps
+    copies = [pickle.loads(pickle.dumps(routes[1])), copy.copy(routes[2]), dataclasses.replace(routes[3])]
+    assert [(each.steps, each.geom) for each in copies] == [(routes[0].steps, routes[0].geom)] * 3
+    assert not hasattr(routes[0], "stops")

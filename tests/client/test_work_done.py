@@ -69,9 +69,9 @@ def calls(connection):
 # Round trips, and the most statements that the server runs. Some versions of PostgreSQL inline more than others.
 WARM = {
     "vertices in SQL": (1, 8),
-    "points in SQL": (1, 38),
+    "points in SQL": (1, 17),
     "vertices": (2, 14),
-    "points": (2, 44),
+    "points": (2, 23),
     "local access": (3, 81),
     "check": (3, 23),
     "check of local access": (6, 178),
@@ -79,8 +79,8 @@ WARM = {
     "departures": (5, 42),
     "tour": (14, 58),
     "check of a tour": (26, 116),
-    "matrix": (5, 69),
-    "matrix with local access": (12, 655),
+    "matrix": (5, 43),
+    "matrix with local access": (12, 495),
     "reach": (5, 25),
     "reach with local access": (6, 106),
 }

@@ -63,14 +63,14 @@ def test_each_cell_is_the_best_that_is_allowed(db, sql, load):
 
 def test_cells_claim_no_more_than_is_proven_when_searches_stop_short(db, load, monkeypatch, looking_ahead_at_once):
     monkeypatch.setattr("prao_db.engine.fleets.matrix._MOST_RETRIED", 0)
-    monkeypatch.setattr("prao_db.engine.fleets.matrix._POCKET", 0)
+    monkeypatch.setattr("prao_db.engine.fleets.rows._POCKET", 0)
     seen = Counter()
     for rng, world, asked in cases(load, 100, 8):
         sources, targets = rng.sample(sorted(world.positions), 2), rng.sample(sorted(world.positions), 5)
         times_s = [best_s(world, *pair, **asked) for pair in product(sources, targets)]
         for labels, max_labels in ((0, 2), (1, 5), (3, 1_000_000), (3000, 1_000_000)):
             asked["options"]["max_labels"] = max_labels
-            monkeypatch.setattr("prao_db.engine.fleets.matrix._LABELS_PER_TARGET", labels)
+            monkeypatch.setattr("prao_db.engine.fleets.rows._LABELS_PER_TARGET", labels)
             for cell, best in zip(db.matrix(sources, targets, **asked), times_s, strict=True):
                 seen[cell.status] += 1
                 if cell.status == "feasible":

@@ -24,3 +24,7 @@ CREATE FUNCTION ST_YMax(geometry) RETURNS float8 IMMUTABLE RETURN 0;
 CREATE FUNCTION first_of(g geometry, other geometry) RETURNS geometry IMMUTABLE RETURN coalesce(g, other);
 CREATE AGGREGATE ST_Extent(geometry) (SFUNC = first_of, STYPE = geometry);
 CREATE AGGREGATE ST_MakeLine(geometry) (SFUNC = first_of, STYPE = geometry);
+CREATE FUNCTION ST_MakeLine(g geometry[]) RETURNS geometry IMMUTABLE RETURN g[1];
+CREATE FUNCTION ST_DistanceSpheroid(geometry, geometry, text) RETURNS float8 IMMUTABLE RETURN 0;
+CREATE FUNCTION ST_DWithin(geometry, geometry, float8) RETURNS boolean IMMUTABLE RETURN false;
+CREATE FUNCTION ST_Area(geometry) RETURNS float8 IMMUTABLE RETURN 0;

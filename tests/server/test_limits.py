@@ -81,6 +81,27 @@ def test_a_small_cache_stays_within_its_size_and_changes_no_answer(db, dsn):
             assert small.stats["cache_bytes"] < 1.1 * 2**20 < large.stats["cache_bytes"]
 
 
+def memory_kb(connection, field):
+    return int(re.findall(rf"{field}:\s*(\d+)", Path(f"/proc/{connection.info.backend_pid}/status").read_text())[0])
+
+
+def limit_memory(connection, more_kb):
+    most = 1024 * (memory_kb(connection, "VmSize") + more_kb)
+    limit = ["prlimit", f"--pid={connection.info.backend_pid}", f"--as={most}"]
+    subprocess.run(limit, user=SERVER_ACCOUNT.pw_uid, group=SERVER_GROUP, check=True)
+
+
+@pytest.mark.parametrize("more_kb", [4_000, 12_000, 20_000])
+def test_a_matrix_that_runs_out_of_memory_has_the_same_error(dsn, more_kb):
+    matrix = "SELECT count(*) FROM array_fill(3::bigint, ARRAY[%(side)s::integer]) ids, prao_matrix(ids, ids)"
+    with town(dsn) as user:
+        assert user.sql(matrix, {"side": 2}) == [(4,)]
+        limit_memory(user.connection, more_kb)
+        with pytest.raises(psycopg.errors.OutOfMemory):
+            user.sql(matrix, {"side": 700})
+        assert user.sql(matrix, {"side": 2}) == [(4,)]
+
+
 @pytest.mark.parametrize("face", ["python", "plpgsql"])
 def test_running_out_of_memory_is_a_clear_error_and_the_connection_goes_on(dsn, face):
     with town(dsn, side=12) as user:
@@ -88,10 +109,7 @@ def test_running_out_of_memory_is_a_clear_error_and_the_connection_goes_on(dsn, 
         user.storm(143)
         user.sql("UPDATE prao.edge SET cost = 20, reverse_cost = 20")
         assert user.ask(face, target=143, options={"max_labels": 10}).status == "undecided"
-        backend = user.connection.info.backend_pid
-        size_kb = int(re.findall(r"VmSize:\s*(\d+)", Path(f"/proc/{backend}/status").read_text())[0])
-        limit = ["prlimit", f"--pid={backend}", f"--as={1024 * (size_kb + 16_000)}"]
-        subprocess.run(limit, user=SERVER_ACCOUNT.pw_uid, group=SERVER_GROUP, check=True)
+        limit_memory(user.connection, 16_000)
         with pytest.raises(DatabaseError, match="out of memory\nHint: Lower the options max_labels") as refusal:
             user.ask(face, target=143, options={"max_labels": 20_000_000})
         assert refusal.value.sqlstate == "53200"

@@ -6,8 +6,11 @@ import pytest
 from psycopg.conninfo import make_conninfo
 
 import prao_db
+from prao_db.client import batch
 from tests.support.servers import execute, pooler, standby_of, wait_until
 from tests.support.town import CAREFUL, DETOUR_S, DIRECT_S, STORM, TUNNEL, client
+
+EDGES_READ = "SELECT seq_scan + idx_scan FROM pg_stat_user_tables WHERE relname = 'edge'"
 
 
 def catch_up(primary, standby):
@@ -53,12 +56,43 @@ def test_a_hot_standby_answers_as_the_primary_does_and_a_dsn_can_name_both(spare
             assert not on_standby(db)
 
 
+def test_a_batch_spreads_over_standbys_but_not_to_one_that_lags_or_has_gone(spare, spare_dsn, monkeypatch):
+    def times(trips=40):
+        return {route.travel_s for route in db.route_many([(0, 3)] * trips, jobs=2, **CAREFUL)}
+
+    def stop_the_standby(request, rows):
+        monkeypatch.undo()
+        standby.stop()
+        return batch.route_of(request, rows)
+
+    with standby_of(spare) as standby, client(spare_dsn) as writer:
+        replica = standby.url("copy")
+        with prao_db.connect(make_conninfo(spare_dsn, host=f"{spare.socket_folder},{standby.socket_folder}")) as db:
+            assert times() == {DIRECT_S}
+            wait_until(lambda: execute(replica, EDGES_READ)[0][0] > 0, "the standby has counted its reads")
+
+            execute(replica, "SELECT pg_wal_replay_pause()")
+            writer.sql(STORM)
+            monkeypatch.setattr("prao_db.client.jobs._CATCH_UP_S", 0.2)
+            with pytest.warns(prao_db.PraoWarning, match=f"no trips were routed on {standby.socket_folder}.*not match"):
+                assert times() == {DETOUR_S}
+            execute(replica, "SELECT pg_wal_replay_resume()")
+            catch_up(spare_dsn, replica)
+
+            monkeypatch.setattr(batch, "route_of", stop_the_standby)
+            with pytest.warns(prao_db.PraoWarning, match="a job lost its server"):
+                assert times(2000) == {DETOUR_S}
+            with pytest.warns(prao_db.PraoWarning, match="no trips were routed on .*cannot connect"):
+                assert times() == {DETOUR_S}
+
+
 def test_everything_works_through_a_pooler_in_transaction_mode(dsn, cli):
     with pooler(dsn) as pooled:
         with ThreadPoolExecutor() as pool:
             list(pool.map(lambda _: execute(pooled, "SELECT pg_sleep(0.3)"), range(3)))
         with client(pooled) as user, prao_db.connect(pooled) as db:
             assert len({user.sql("SELECT pg_backend_pid()")[0] for _ in range(9)}) > 1
+            assert db.route_many([(0, 3)] * 20, jobs=2)[19].travel_s == DIRECT_S
             for write, travel_s in (
                 (db.init, DIRECT_S),
                 (lambda: user.sql(TUNNEL), DETOUR_S),

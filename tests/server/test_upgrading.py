@@ -37,7 +37,8 @@ DATA = {"0.1.0": ["prao.vertex", "prao.edge", "prao.keyword", "prao.variable", "
 DATA["0.2.0"] = [
     *DATA["0.1.0"],
     *("prao.edge_limit", "prao.turn_restriction", "prao.closure", "prao.ceiling", "shut", "round_trip"),
-    *(f"prao_internal.{table}" for table in ("weather", "forecast_run", "hierarchy", "hierarchy_block")),
+    *(f"prao_internal.{table}" for table in ("weather", "forecast_run", "hierarchy_block")),
+    "(SELECT id, keywords, token, lack, excluded, upper_blocks, far_us FROM prao_internal.hierarchy)",
 ]
 # A release is not compiled here, and would build no hierarchy. On so few roads it needs no speed.
 UNCOMPILED_PRAO = [*PRAO[:2], f"import prao_db.index.bounds as bounds; bounds.CAN_CONTRACT = True; {PRAO[2]}"]

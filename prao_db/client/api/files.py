@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from datetime import tzinfo
 from typing import TYPE_CHECKING, Any, overload
 
-from psycopg.conninfo import make_conninfo
-
 from ...output.results import Route, Tour
+from ...server.siblings import own_dsn
 from ..request import Place, gathered, psql_variable, words
 from .routing import Routing
 
@@ -40,18 +39,20 @@ class Files(Routing):
         sheet: str | None = None,
         date_order: str | None = None,
         timezone: str | None = None,
+        jobs: int = 1,
         **shared: Any,
     ) -> "TripResults[BatchTrip]":
         """Route each row of a CSV or .xlsx file, with `route`'s arguments in `shared` as the defaults.
 
         Each item has the row's `line` and `id`, and a `result` that is a `Route` or that row's error. A column
         that is not read and may hold an obstacle or the departure is an error, unless it is in `ignore_columns`.
+        `jobs` is as in `route_many`.
         """
-        from ..batch import route_batch
+        from ..batch import Batch
         from ..trip_rows import Reading
 
         reading = Reading(words(ignore_columns, "ignore_columns"), date_order, timezone, encoding, sheet)
-        return route_batch(self._route, path, reading, shared, progress)
+        return Batch(self._session, self._engine, jobs, progress).route_file(path, reading, shared)
 
     @overload
     def write_map(
@@ -106,8 +107,4 @@ class Files(Routing):
 
         parameters = gathered(parameters)
         given = {key: psql_variable(key, value) for key, value in parameters.items() if value is not None}
-        info = self._session.read(lambda connection: connection.info)
-        # psql may have an older libpq than psycopg's, which lists these two even at their defaults.
-        defaults = {("sslcertmode", "allow"), ("sslnegotiation", "postgres")}
-        settings = dict(info.get_parameters().items() - defaults)
-        return run_report(make_conninfo(**settings, password=info.password or None), name, given)
+        return run_report(own_dsn(self._session), name, given)

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from ...base.errors import PraoError
 from ...output.results import Departure, Obstacle, Route, Rows, Tour
 from ...text.times import instant
-from ..remarks import insist, pass_on, undecided
+from ..remarks import pass_on
 from ..request import Area, Place, Request, obstacles_to_check, trip_request, with_options, words
-from ..searching import search
+from ..searching import route_of, search
 from .connected import Connected
 
 if TYPE_CHECKING:
@@ -44,27 +44,15 @@ class Routing(Connected):
         Having no route is an answer and not an error: see `status` and `reason`. The last six arguments are keys
         of `options`.
         """
-        options = with_options(
-            options,
-            vehicle=vehicle,
-            ends_only=ends_only,
-            u_turns=u_turns,
-            margin=margin,
-            stop_at=stop_at,
-            strict=strict,
-        )
+        obstacles = avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options
         route = self._route(
-            trip_request(source, target, avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options)
+            trip_request(source, target, *obstacles, vehicle, ends_only, u_turns, margin, stop_at, strict)
         )
         pass_on(route.warnings, None, 2)
         return route
 
     def _route(self, request: Request) -> Route:
-        route = search(self._session, self._engine, request)
-        route.request, route.time_zone = request.arguments(route.depart_at), request.time_zone()
-        if request.leaves_at is None:
-            insist([*route.warnings, *undecided(route)], request.options)
-        return route
+        return route_of(request, search(self._session, self._engine, request.json()))
 
     def route_many(
         self,
@@ -74,18 +62,20 @@ class Routing(Connected):
         ignore_columns: Iterable[str] = (),
         date_order: str | None = None,
         timezone: str | None = None,
+        jobs: int = 1,
         **shared: Any,
     ) -> "TripResults[Route | PraoError]":
         """Route each (source, target) pair, mapping of `route`'s arguments laid over `shared`, or row of a frame.
 
         A trip with bad input gives its error in its place, and the others go on. The list has a `to_frame` method.
+        `jobs` processes share the work, each with a connection of its own.
         Columns and the other arguments are described in docs/batches.md.
         """
-        from ..batch import route_many
+        from ..batch import Batch
         from ..trip_rows import Reading
 
         reading = Reading(words(ignore_columns, "ignore_columns"), date_order, timezone)
-        return route_many(self._route, trips, reading, shared, progress)
+        return Batch(self._session, self._engine, jobs, progress).route_many(trips, reading, shared)
 
     def tour(self, stops: Iterable[Place], service: "Service" = (), **arguments: Any) -> Tour:
         """Drive to each stop in turn. `service[n]` is spent at `stops[n + 1]`, and one time alone at each on the way.

@@ -1,10 +1,12 @@
 """What a matrix and a reach share: ends that were placed once, and single trips between them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import islice
+from typing import Any
 
 from ..planning.local_access import search_trip
 from ..search.workspace import Workspace
+from .cells import Cell
 from .route_totals import RouteTotals
 
 # Hears what is being counted, and how much is done of how much.
@@ -13,13 +15,8 @@ Tell = Callable[[str, int, int], None]
 End = Mapping[str, Any]
 
 _TRIPS_PER_FETCH = 200
-
-
-class Cell(NamedTuple):
-    status: str
-    travel_s: float | None = None
-    length_m: float | None = None
-    remarks: int = 0
+# The fields of an end that say where it is.
+_PLACE = ("vertex", "snapped", "state")
 
 
 class Fleet:
@@ -40,11 +37,12 @@ class Fleet:
         split_edges = [part["edge"] for part in source["parts"]]
         return {**self.query, **ends, "parts": source["parts"] + parts, "split_edges": split_edges}
 
-    def single_trips(self, pairs: Sequence[tuple[End, End]]) -> Iterator[tuple[Cell, int | None]]:
+    def single_trips(self, pairs: Iterable[tuple[End, End]]) -> Iterator[tuple[Cell, int | None]]:
         """Each with the id of its last arc. Their ends are placed again, as those of any trip would be."""
-        for first in range(0, len(pairs), _TRIPS_PER_FETCH):
-            batch = pairs[first : first + _TRIPS_PER_FETCH]
-            for (source, _), ends in zip(batch, self.workspace.ask("trip_ends", [self.query, batch]), strict=True):
+        pairs = iter(pairs)
+        while batch := list(islice(pairs, _TRIPS_PER_FETCH)):
+            places = [[{name: end.get(name) for name in _PLACE} for end in pair] for pair in batch]
+            for (source, _), ends in zip(batch, self.workspace.ask("trip_ends", [self.query, places]), strict=True):
                 self.routes.start_at(source)
                 self.routes.note_parts(ends)
                 planner, best, passages, cause = search_trip(self.workspace, {**self.query, **ends})

@@ -31,7 +31,7 @@ cdef class OneToMany:
     cpdef double time_of(self, int label) except -1
     @cython.locals(number_of='int[::1]', trail='int[::1]', end=int, label=int, parent=int, depth=int, passage=Passage,
                    gate=Gate)
-    cpdef list totals(self, RouteTotals routes, list ends)
+    cpdef list totals(self, RouteTotals routes, list ends, obeying=*)
     @cython.locals(firsts_us=dict, label=int, passage=Passage)
     cpdef list first_labels(self, double doubt_us)
     @cython.locals(search=Search, entered=list, passage=Passage, label=int, state=int, arc=int, to_x=double)

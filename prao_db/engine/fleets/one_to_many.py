@@ -150,8 +150,9 @@ class OneToMany:
     def passages_to(self, label: int) -> list[Passage]:
         return self.search.passages_to(label)
 
-    def totals(self, routes: RouteTotals, ends: list[int]) -> list[Totals]:
-        """Those of the ways to labels that were not made by `allow_stops`."""
+    def totals(self, routes: RouteTotals, ends: list[int], obeying: Mapping[str, Any] | None = None) -> list[Totals]:
+        """Those of the ways to labels that were not made by `allow_stops`, tested by the turns of a query if given."""
+        routes.test_turns(obeying)
         number_of, trail = zeros("i", self.labels.count), zeros("i", self.labels.count)
         passage, gate = Passage(), self.search.gate
         for end in ends:
@@ -167,4 +168,5 @@ class OneToMany:
                 passage.leave_us = self.labels.times[label]
                 passage.enter_us = self.search.entry_of(label, passage, passage.leave_us)
                 number_of[label] = routes.add(gate, passage, number_of[parent])
+        routes.test_turns(None)
         return routes.totals([number_of[end] for end in ends])

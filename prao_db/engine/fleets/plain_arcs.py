@@ -50,7 +50,7 @@ class PlainArcs:
         page_place = self._turn_to(state) - (state & 63)
         leaves, first_spot, before_us = self.cache.leaves, 64 * self.visit, self.search.best_us
         by_kind = self.gate.by_kind or self.gate.has_area
-        unusual = self.roads.altered_slots | (leaves.closable[self.page] if self.gate.closing else 0)
+        unusual = self.roads.altered_slots[self.leaf & 63] | (leaves.closable[self.page] if self.gate.closing else 0)
         while True:
             first = leaves.first_arc[page_place + (state & 63)]
             if leaves.first_arc[page_place + (state & 63) + 1] - first != 2:

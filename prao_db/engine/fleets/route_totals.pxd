@@ -16,8 +16,8 @@ cdef class RouteTotals:
     cdef double start_us, in_area_from_us, calm_from_us, calm_until_us
     cdef readonly double most_stood_us
     cdef list doubted, unmeasured
-    cdef dict place_of, part_lengths_m, begun
-    cdef bint truck_rules
+    cdef dict place_of, part_lengths_m, begun, turn_remarks
+    cdef bint truck_rules, testing_turns, bans_u_turns
     cdef Leaves leaves
     cdef int count, calm_leaf
     cdef int[::1] places_by_arc, befores, places, remarks
@@ -38,8 +38,8 @@ cdef class RouteTotals:
     cdef int _measure(self) except -1
     @cython.locals(remarks=int, met=Exposure)
     cdef int _on_driving(self, Gate gate, Passage passage) except -1
-    @cython.locals(page=int)
-    cdef bint _completes_truck_turn(self, Passage passage, int number, int before) except -1
+    @cython.locals(page=int, remarks=int)
+    cdef int _on_turning(self, Passage passage, int number, int before) except -1
     @cython.locals(hour=int)
     cdef bint _is_riskless(self, Gate gate, Passage passage) except -1
     @cython.locals(remarks=int, weather=Weather, hour=int, past=bint, unknown=bint)

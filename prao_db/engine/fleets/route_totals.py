@@ -14,7 +14,10 @@ from ..store.rows import overlap
 NO_FORECAST, LOW_CONFIDENCE, DOUBTED_ROAD, DANGER_AT_START = 1, 2, 4, 8
 # Its time is the search's, and not the sum of its costs as stored.
 _BY_THE_CLOCK = 16
+# It takes a turn that its search has ignored, and that is forbidden. Such a route is never given.
+FORBIDDEN_TURN = 32
 _NO_TRUCK = "no_truck"
+_BYTES_PER_EDGE = 150
 
 # travel_s, length_m and remarks.
 Totals = tuple[float, float, int]
@@ -31,8 +34,9 @@ class RouteTotals:
     def __init__(self, cache: Cache, plan: Mapping[str, Any], measured: Measured | None) -> None:
         self.cache, self.start_us, self.doubted = cache, plan["q"]["start_us"], plan["doubted_bitmap"] or None
         self.truck_rules, self.in_area_from_us = bool(plan["q"]["truck_rules"]), inf
-        # By passage, the edges that would complete each turn for trucks that its route has begun.
-        self.begun: dict[int, list[tuple[int, ...]]] = {}
+        # By passage, each turn restriction that its route has begun: its remark, and the edges that would complete it.
+        self.begun: dict[int, list[tuple[int, tuple[int, ...]]]] = {}
+        self.test_turns(None)
         # From an edge's place on, its cost, its reverse cost and its length. Place 0 is none.
         self.place_of: dict[int, int] = measured[0] if measured else {}
         self.measures = measured[1] if measured else zeros("d", 3072)
@@ -62,6 +66,14 @@ class RouteTotals:
     def start_at(self, source: Mapping[str, Any]) -> None:
         self.in_area_from_us = inf if source["in_area_from_us"] is None else source["in_area_from_us"]
 
+    def test_turns(self, query: Mapping[str, Any] | None) -> None:
+        """From now on, for the routes of a search that has ignored the turn restrictions of this query."""
+        self.testing_turns, self.bans_u_turns = query is not None, query is not None and not query["u_turns"]
+        # By the keyword of a restriction.
+        self.turn_remarks: dict[str | None, int] = {_NO_TRUCK: DOUBTED_ROAD} if self.truck_rules else {}
+        if query is not None:
+            self.turn_remarks |= dict.fromkeys([None, *query["avoid"]], FORBIDDEN_TURN)
+
     def of_route(self, gate: Gate, passages: list[Passage]) -> Totals:
         last = 0
         for passage in passages:
@@ -83,10 +95,10 @@ class RouteTotals:
         self.remarks[number] = self.remarks[before] | self._on_driving(gate, passage)
         if not gate.costing.is_constant:
             self.remarks[number] |= _BY_THE_CLOCK
-        if self.truck_rules and (
-            gate.would_close(passage, _NO_TRUCK) or self._completes_truck_turn(passage, number, before)
-        ):
+        if self.truck_rules and gate.would_close(passage, _NO_TRUCK):
             self.remarks[number] |= DOUBTED_ROAD
+        if self.truck_rules or self.testing_turns:
+            self.remarks[number] |= self._on_turning(passage, number, before)
         if passage.enter_us > self.clocks_us[before]:
             self.remarks[number] |= _BY_THE_CLOCK | self._on_standing(
                 gate, passage, self.clocks_us[before], before == 0
@@ -106,6 +118,8 @@ class RouteTotals:
             self.lengths_m[number] = self.lengths_m[before] + length_m
         self.count, totals = 1, []
         self.begun.clear()
+        if _BYTES_PER_EDGE * len(self.place_of) > self.cache.budget_bytes // 2:
+            self.place_of, self.places_by_arc = {}, zeros("i", 1024)
         for last in lasts:
             # As in a trip, the stored costs keep the digits that the clock rounds off.
             travel_s = (
@@ -162,18 +176,24 @@ class RouteTotals:
             remarks |= (NO_FORECAST if met.unknown_us > 0 else 0) | (LOW_CONFIDENCE if met.doubtful else 0)
         return remarks
 
-    def _completes_truck_turn(self, passage: Passage, number: int, before: int) -> bool:
+    def _on_turning(self, passage: Passage, number: int, before: int) -> int:
+        # An edge's cost and its reverse cost are side by side, and its length parts them from the next edge's.
+        remarks = FORBIDDEN_TURN if self.bans_u_turns and abs(self.places[number] - self.places[before]) == 1 else 0
         page = self.cache.leaf(passage.tail >> 6)
         restrictions = self.cache.leaves.restrictions[page]
-        if restrictions is None and before not in self.begun:
-            return False
-        rests = [rest[1:] for rest in self.begun.get(before, ()) if rest[0] == passage.edge]
-        if () in rests:
-            return True
-        rests += [rest for keyword, rest in (restrictions or {}).get(passage.arc_id(), ()) if keyword == _NO_TRUCK]
-        if rests:
-            self.begun[number] = rests
-        return False
+        if restrictions is None and not (self.begun and before in self.begun):
+            return remarks
+        if passage.arc >= 0:
+            passage.edge, passage.forward = self.leaves.edges[passage.arc], self.leaves.forward[passage.arc] != 0
+        if passage.arc_id() not in (restrictions or ()) and before not in self.begun:
+            return remarks
+        rests = [(remark, rest[1:]) for remark, rest in self.begun.get(before, ()) if rest[0] == passage.edge]
+        for remark, rest in rests:
+            remarks |= 0 if rest else remark
+        fresh = (restrictions or {}).get(passage.arc_id(), ())
+        rests += [(self.turn_remarks[keyword], rest) for keyword, rest in fresh if keyword in self.turn_remarks]
+        self.begun[number] = [(remark, rest) for remark, rest in rests if rest]
+        return remarks
 
     def _is_riskless(self, gate: Gate, passage: Passage) -> bool:
         if (

@@ -44,7 +44,7 @@ cdef class Gate:
     @cython.locals(page=int, closable=bint)
     cdef bint has_closures_at(self, int key) except -1
     cdef bint is_bound(self, tuple bound, avoided) except -1
-    @cython.locals(edge=cython.longlong, from_us=double, until_us=double, counts=bint)
+    @cython.locals(edge=cython.longlong, from_us=double, until_us=double, first_us=double)
     cdef int _meet_closures(self, Passage passage, avoided, set names) except -1
     @cython.locals(last_us=double, settled_us=double)
     cpdef double settled_us(self) except -1

@@ -128,12 +128,10 @@ class Gate:
         closures = self.cache.closures(passage.tail >> 6, self.weather.first_hour)
         for bound, weekly, spells, name in closures.get((edge, passage.tail), ()):
             for from_us, until_us in spells if self.is_bound(bound, avoided) else ():
-                counts = not self.lasting_only or (until_us == NEVER and not weekly)
-                if (
-                    counts
-                    and self.met.block(self.costing.enter_from(passage, from_us), until_us, 1)
-                    and names is not None
-                ):
+                first_us = self.costing.enter_from(passage, from_us)
+                if first_us > self.met.last_us or (self.lasting_only and (weekly or until_us < NEVER)):
+                    break
+                if self.met.block(first_us, until_us, 1) and names is not None:
                     names.add(name)
         return 0
 

@@ -2,6 +2,8 @@ cimport cython
 
 from ..store.cache cimport Cache
 
+cdef unsigned long long _ONE
+
 
 @cython.final
 @cython.no_gc
@@ -26,10 +28,14 @@ cdef class Roads:
     cdef readonly list starts, goals
     cdef readonly set goal_leaves
     cdef dict altered
-    cdef unsigned long long altered_slots
+    cdef unsigned long long[::1] altered_slots
     cdef int state, first_arc
     cdef bint at_altered, with_edges
 
+    @cython.locals(state=int, passage=Passage, arc=int)
+    cdef int _split(self, query) except -1
+    @cython.locals(place=int)
+    cpdef int add_ends(self, Roads other) except -1
     cdef bint is_altered(self, int state) except -1
     @cython.locals(place=int, count=int)
     cpdef int leave(self, int state) except -1

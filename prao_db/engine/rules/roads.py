@@ -7,11 +7,13 @@ matrix numbers its ends in mid-edge from -3 down.
 from collections.abc import Mapping
 from typing import Any
 
+from ..basics.buffers import zeros
 from ..store.cache import Cache
 from ..store.rows import damaged
 
 # The kind of a part of an edge that a keyword or a limit closes.
 BARRED = -1
+_ONE = 1
 # A query's ends, for roads that are read apart from any trip.
 NO_ENDS = {"source": 0, "target": 0, "parts": []}
 
@@ -69,13 +71,14 @@ class Roads:
         self.goal_leaves = {key >> 6 for key in self.goals}
         # Reading each arc's edge costs the loop a cache miss, so it is done only for these.
         self.with_edges = with_edges or bool(query["area_edges"] or query["turning"] or query["local_bitmap"])
-        # The states whose arcs are not their leaf's, and a bit for each one's slot, which is quicker to test.
+        # The states whose arcs are not their leaf's, and a bit for each one's slot, which is quicker to test. Every
+        # 64th leaf shares its bits.
         self.altered: dict[int, list[Passage]] = {}
-        self.altered_slots = 0
+        self.altered_slots = zeros("Q", 64)
         if self.source < 0 or self.target < 0:
             self._split(query)
 
-    def _split(self, query: Mapping[str, Any]) -> None:
+    def _split(self, query: Mapping[str, Any]) -> int:
         """An edge under a mid-edge end is driven in parts, and whole only where a route may pass a place twice."""
         parts, split_edges = query["parts"], () if query["turning"] else query["split_edges"]
         altered: dict[int, list[Passage]] = {-1: [], -2: []} | {part["head"]: [] for part in parts if part["head"] < 0}
@@ -93,10 +96,21 @@ class Roads:
             passage.edge_kind, passage.arc = kinds.get(passage.edge, 0), -1
             altered[part["tail"]].append(passage)
         self.altered = altered
-        self.altered_slots = sum({1 << (key & 63) for key in altered})
+        for state in altered:
+            self.altered_slots[(state >> 6) & 63] |= _ONE << (state & 63)
+        return 0
+
+    def add_ends(self, other: "Roads") -> int:
+        """Take on the parts of edges that lead to another's ends, so that many sources can share them."""
+        for state in self.altered.keys() & other.altered.keys():
+            self.altered[state] += [passage for passage in other.altered[state] if passage.to < 0]
+        self.altered = other.altered | self.altered
+        for place in range(64):
+            self.altered_slots[place] |= other.altered_slots[place]
+        return 0
 
     def is_altered(self, state: int) -> bool:
-        return (self.altered_slots >> (state & 63)) & 1 != 0 and state in self.altered
+        return (self.altered_slots[(state >> 6) & 63] >> (state & 63)) & 1 != 0 and state in self.altered
 
     def leave(self, state: int) -> int:
         """Turn to a state's arcs, and count them."""

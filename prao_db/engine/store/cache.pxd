@@ -32,7 +32,7 @@ cdef class Cache:
     cdef readonly object fetch, broken_potentials
     cdef tuple tokens
     cdef readonly list kinds
-    cdef dict nodes, hours, windows, known_feeders, known_closures, known_areas, known_slots
+    cdef dict nodes, hours, windows, known_feeders, known_closures, known_schedules, known_areas, known_slots
     cdef list hierarchies
     cdef long long hierarchies_epoch
     cdef Gains known_gains

@@ -1,5 +1,6 @@
 """The part of the index that has been read, kept between queries and checked against each one's snapshot."""
 
+import json
 from bisect import bisect_right
 from collections.abc import Callable, Container, Mapping, Sequence
 from operator import attrgetter
@@ -17,7 +18,9 @@ from .rows import (
     Kind,
     Node,
     Samples,
+    Spells,
     Summary,
+    clipped,
     damaged,
 )
 
@@ -76,6 +79,7 @@ class Cache:
         self.nodes: dict[int, Node] = {}
         self.known_feeders: dict[int, dict[int, list[int]]] = {}
         self.known_closures: dict[tuple[int, int], Closures] = {}
+        self.known_schedules: dict[int, dict[str, Spells]] = {}
         self.known_areas: dict[tuple[int, int], Areas] = {}
         self.known_slots: dict[int, dict[str, tuple[int, int]]] = {}
         self.hours: dict[int, Hour] = {}
@@ -195,15 +199,27 @@ class Cache:
         """Those of a leaf's arcs, on the clock that starts at first_hour."""
         if (leaf_id, first_hour) not in self.known_closures:
             by_arc: Closures = {}
-            for row in self._rows("closures", (leaf_id, first_hour)):
-                edges, tails, keyword, limits, weekly, name, starts, ends = row
-                closure = (keyword, limits), weekly, list(zip(starts, ends, strict=True)), name
+            rows = self._rows("closures", (leaf_id, first_hour))
+            schedules = self._schedules({row[4] for row in rows if row[4]}, first_hour)
+            for edges, tails, keyword, limits, schedule, name, from_us, until_us in rows:
+                spells = clipped(schedules[schedule], from_us, until_us) if schedule else [(from_us, until_us)]
+                closure = (keyword, limits), schedule is not None, spells, name
                 for arc in zip(edges, tails, strict=True):
                     by_arc.setdefault(arc, []).append(closure)
-                self.node_bytes += _ENTRY_BYTES * (2 * len(edges) + len(starts) + 1)
+                is_shared = spells is schedules.get(schedule)
+                self.node_bytes += _ENTRY_BYTES * (2 * len(edges) + (0 if is_shared else len(spells)) + 1)
             self.known_closures[leaf_id, first_hour] = by_arc
             self.node_bytes += _ENTRY_BYTES
         return self.known_closures[leaf_id, first_hour]
+
+    def _schedules(self, wanted: set[str], first_hour: int) -> dict[str, Spells]:
+        """Those that are known on that clock, with these among them."""
+        known = self.known_schedules.setdefault(first_hour, {})
+        if missing := sorted(wanted - known.keys()):
+            for schedule, starts_us, ends_us in self._rows("schedules", (json.dumps(missing), first_hour)):
+                known[schedule] = list(zip(starts_us, ends_us, strict=True))
+                self.node_bytes += _ENTRY_BYTES * (len(starts_us) + 1)
+        return known
 
     def areas(self, leaf_id: int, first_hour: int) -> Areas:
         """Those round a leaf's vertices, on the same clock."""
@@ -312,7 +328,7 @@ class Cache:
                 last += 1
         return first, last
 
-    def _rows(self, name: str, arguments: tuple[int, ...]) -> Sequence[Sequence[Any]]:
+    def _rows(self, name: str, arguments: tuple[Any, ...]) -> Sequence[Sequence[Any]]:
         self.fetches += 1
         return self.fetch(name, *arguments)
 
@@ -350,6 +366,7 @@ class Cache:
         self.nodes.clear()
         self.known_feeders.clear()
         self.known_closures.clear()
+        self.known_schedules.clear()
         self.known_areas.clear()
         self.known_slots.clear()
         self.node_bytes = 0

@@ -47,6 +47,13 @@ def overlap(one: Sequence[int], other: Sequence[int]) -> bool:
     return any(map(and_, one, other))
 
 
+def clipped(spells: Spells, from_us: float, until_us: float) -> Spells:
+    """The very same list where nothing is cut off."""
+    if from_us <= spells[0][0] and spells[len(spells) - 1][1] <= until_us:
+        return spells
+    return [(max(start, from_us), min(end, until_us)) for start, end in spells if start < until_us and from_us < end]
+
+
 class Node:
     def __init__(self, row: Sequence[Any], level_size: int, width: int) -> None:
         ordinal, self.token, self.vertex_count, self.least_us, bitmap, links, self.x, self.y, lowest = row

@@ -24,3 +24,14 @@ ALTER TABLE prao_internal.state ADD has_build_record boolean NOT NULL DEFAULT fa
 
 -- Whether it is out of use only because of edges that are eased.
 ALTER TABLE prao_internal.hierarchy ADD suspended boolean NOT NULL DEFAULT false;
+
+-- The areas of prao.closure in small pieces, which are quick to test. The install fills it.
+CREATE TABLE prao_internal.closure_piece (
+    closure bigint,
+    ordinal integer,
+    piece geometry NOT NULL,
+    PRIMARY KEY (closure, ordinal)
+);
+CREATE INDEX closure_piece_piece ON prao_internal.closure_piece USING gist (piece);
+
+CALL prao_internal.adopt('{prao_internal.closure_piece}', writable => true);

@@ -1,4 +1,4 @@
-"""What the index knows of islands, and of the edges that were edited since it was built."""
+"""What saves a query work: islands, the edges that were edited since the build, and closed areas in pieces."""
 
 from prao_db._install import refuse_downgrade, run_revision
 
