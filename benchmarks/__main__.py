@@ -12,6 +12,7 @@ from prao_db.engine import COMPILED
 from prao_db.server.cluster import Cluster
 
 from .against import run_against
+from .cities import run_cities
 from .closures import run_closures
 from .forecasts import run_forecasts
 from .imports import run_imports
@@ -19,19 +20,24 @@ from .matrices import run_matrices
 from .networks import Networks
 from .paper import run_paper
 from .paper_report import paper_tables
+from .release import run_release
 from .report import machine, target_table
+from .schedules import run_schedules
 from .sites import announce, empty_site
 from .trips import run_trips
 from .turns import run_turns
 
 # What runs by default.
 _PARTS = {
+    "cities": run_cities,
     "trips": run_trips,
     "matrices": run_matrices,
     "turns": run_turns,
     "closures": run_closures,
+    "schedules": run_schedules,
     "forecasts": run_forecasts,
     "imports": run_imports,
+    "release": run_release,
 }
 
 

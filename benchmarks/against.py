@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from .builds import CHECKOUT, Build, Unsupported, compiled, running
+from .cities import CITY, EXTRACTS, TRUCK
 
 _VERTICES = 60_000
 _PASSES = 5
-_TRUCK = {"vehicle": {"height": "4 m", "weight": "40 t"}}
 _PLPGSQL = {"engine": "plpgsql"}
 # Greater than this, a ratio is marked.
 _SLOWER = 1.05
@@ -20,7 +20,7 @@ Calls = list[list[Any]]
 
 
 def run_against(commit: str, data: Path) -> None:
-    city = data / "harrisburg.osm.pbf"
+    city = data / EXTRACTS[CITY]
     with running(CHECKOUT) as ours, running(compiled(commit)) as theirs:
         print(
             f"| Work | {commit}, ms | Now, ms | Ratio | Least and greatest of {_PASSES} passes | Answers that differ |"
@@ -65,11 +65,11 @@ def _in_a_city(ours: Build, theirs: Build, extract: Path | None) -> Iterator[tup
     points = [
         (lon + rng.uniform(-2e-4, 2e-4), lat + rng.uniform(-2e-4, 2e-4)) for _, lon, lat in rng.sample(vertices, 120)
     ]
-    pairs, truck = list(zip(points[::2], points[1::2], strict=True)), {"options": _TRUCK}
+    pairs, truck = list(zip(points[::2], points[1::2], strict=True)), {"options": TRUCK}
     label += ", points and a truck"
-    yield f"{label}, SQL", [["sql", site, *pair, _TRUCK] for pair in pairs]
+    yield f"{label}, SQL", [["sql", site, *pair, TRUCK] for pair in pairs]
     yield f"{label}, Python API", [["route", site, *pair, truck] for pair in pairs]
-    yield f"{label}, PL/pgSQL engine", [["sql", site, *pair, _TRUCK | _PLPGSQL] for pair in pairs[:20]]
+    yield f"{label}, PL/pgSQL engine", [["sql", site, *pair, TRUCK | _PLPGSQL] for pair in pairs[:20]]
     yield f"{label}, a check", [["check", site, *pair, truck] for pair in pairs[:30]]
     yield f"{label}, a tour of 5 stops", [["tour", site, points[n : n + 5], truck] for n in range(0, 50, 5)]
     yield f"{label}, a matrix of 10", [["matrix", site, points[n : n + 10], truck] for n in range(0, 70, 10)]

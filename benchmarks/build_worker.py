@@ -29,13 +29,15 @@ class Worker:
         self._dsns: dict[str, str] = {}
         self._plans: dict[str, Any] = {}
 
-    def open(self, site: str) -> None:
+    def open(self, site: str) -> str:
+        """Returns its DSN."""
         with prao_db.connect() as first:
             first._session.read(lambda connection: connection.execute(f"CREATE DATABASE {site}"))
         self._dbs[site] = prao_db.connect(database=site)
         self._dbs[site].init()
         self._dsns[site] = self._dbs[site]._session.read(lambda connection: connection.info.dsn)
         self._connections[site] = psycopg.connect(self._dsns[site], autocommit=True)
+        return self._dsns[site]
 
     def generate(self, site: str, vertices: int) -> None:
         self._dbs[site].generate_network("roads", vertices)

@@ -1,9 +1,6 @@
 """Importing: how the time grows with the network, the memory that it takes, and an extract beside osm2pgrouting."""
 
 import shutil
-import subprocess
-import sys
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -11,11 +8,11 @@ import osmium
 from psycopg.conninfo import conninfo_to_dict
 
 from .networks import Networks, roads_name
+from .processes import command_s, prao_command
 from .report import Findings, Target, median, spread, table
-from .sites import empty_site, timed
+from .sites import empty_site
 
 _CAR_CONFIGURATION = Path("/usr/share/osm2pgrouting/mapconfig_for_cars.xml")
-_PRAO = "import sys; from prao_db.cli import main; sys.exit(main(sys.argv[1:]))"
 
 
 def run_imports(networks: Networks, runs: int) -> Findings:
@@ -43,15 +40,14 @@ def _beside_osm2pgrouting(networks: Networks, runs: int) -> str:
         for _ in range(runs):
             for name, (command, edge_table) in commands.items():
                 with empty_site(networks.cluster, name) as site:
-                    ms, _ = timed(partial(subprocess.run, command(xml, site.dsn), capture_output=True, check=True))
-                    seconds[name].append(ms / 1000)
+                    seconds[name].append(command_s(command(xml, site.dsn)))
                     edges[name] = site.rows(f"SELECT count(*) FROM {edge_table}")[0][0]
     rows = [(name, edges[name], median(each), spread(each)) for name, each in seconds.items()]
     return table(title, ["Command", "Edges", "Seconds", "Runs"], rows)
 
 
 def _prao_command(xml: Path, dsn: str) -> list[str]:
-    return [sys.executable, "-c", _PRAO, "import", str(xml), "--dsn", dsn]
+    return prao_command("import", str(xml), "--dsn", dsn)
 
 
 def osm2pgrouting_command(xml: Path, dsn: str) -> list[str]:

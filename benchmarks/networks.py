@@ -31,7 +31,7 @@ class Networks:
             with open_site(self.cluster, roads_name(vertices), f"roads_{vertices}") as site:
                 site.rows("CREATE EXTENSION pgrouting CASCADE")
                 site.rows("CHECKPOINT")
-                self._loads[vertices] = in_own_process(site, f"generate_network('roads', {vertices})")
+                self._loads[vertices] = in_own_process(site.dsn, f"generate_network('roads', {vertices})")
                 site.blow("storms", 18)
             announce("generated")
         return self._loads[vertices]

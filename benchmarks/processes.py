@@ -4,9 +4,11 @@ import re
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
-from .sites import Site, timed
+from .builds import CHECKOUT
+from .sites import timed
 
 # A process reports its own peak, since the one that wait4 gives starts from its parent's.
 _CALL = """
@@ -25,8 +27,16 @@ class Load(NamedTuple):
     peak_gb: float
 
 
-def in_own_process(site: Site, call: str) -> Load:
-    """`call` is of a method of `Database`."""
-    command = [sys.executable, "-c", _CALL % call, site.dsn]
-    ms, done = timed(partial(subprocess.run, command, stdout=subprocess.PIPE, text=True, check=True))
+def in_own_process(dsn: str, call: str, source: Path = CHECKOUT) -> Load:
+    """`call` is of a method of `Database`, in the build whose source that is."""
+    command = [sys.executable, "-c", _CALL % call, dsn]
+    ms, done = timed(partial(subprocess.run, command, cwd=source, stdout=subprocess.PIPE, text=True, check=True))
     return Load(ms / 1000, sum(map(int, re.findall(r"VmHWM:\s*(\d+)", done.stdout))) / 2**20)
+
+
+def prao_command(*arguments: str) -> list[str]:
+    return [sys.executable, "-c", "import sys; from prao_db.cli import main; sys.exit(main())", *arguments]
+
+
+def command_s(command: list[str]) -> float:
+    return timed(partial(subprocess.run, command, capture_output=True, check=True))[0] / 1000

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from .workloads import STORMS, WINDY, Pair, Roads, route_rows
 
 _PYTHON, _PLPGSQL = "`prao_route`, Python engine", "`prao_route`, PL/pgSQL engine"
 _WITH_STOPS, _NEW_CONNECTION, _API = "Python engine, with stops", "Python engine, new connection", "Python API"
+_SAVED, _AVOIDING = "The same rows from a table", "Python engine, avoiding a set that is not named"
 _PEER, _BOXED_PEER = "pgRouting, whole graph", "pgRouting, bounding box"
 
 
@@ -43,6 +44,9 @@ class _Workload(NamedTuple):
     def times_faster(self, way: str, percentile: float = 50) -> Any:
         return self.times.ms(_PEER) / self.times.ms(way, percentile)
 
+    def over_its_rows(self) -> Any:
+        return self.times.ms(_PYTHON) / self.times.ms(_SAVED)
+
 
 def run_trips(networks: Networks, runs: int) -> Findings:
     targets, tables, outcomes = [], [], []
@@ -57,7 +61,7 @@ def run_trips(networks: Networks, runs: int) -> Findings:
         short = _measure(site, peer, short_pairs, counts, None, runs)
         select_one_ms = median_ms(site.rows, ["SELECT 1"] * 1000)
         far = _measure(site, peer, far_pairs, counts, counts.plpgsql, runs)
-        site.rows("DROP TABLE open_edge")
+        site.rows("DROP TABLE open_edge, saved")
 
         targets += [*_targets(site.name, short, far, select_one_ms)]
         rows = [*_rows("10 edges", short), *_rows("Far", far), ["", "`SELECT 1`", "", select_one_ms, "", "", "", ""]]
@@ -73,9 +77,12 @@ def _targets(name: str, short: _Workload, far: _Workload, select_one_ms: float) 
     least_short, least_far = (25, 15) if name == CALIFORNIA else (6000, 500)
     yield Target(f"{name}, 10 edges: times faster than pgRouting", short.times_faster(_PYTHON), least_short)
     yield Target(f"{name}, far trips: times faster than pgRouting", far.times_faster(_PYTHON), least_far)
+    yield Target(f"{name}, 10 edges: time over the same rows from a table", short.over_its_rows(), most=3)
     if name != CALIFORNIA:
+        yield Target(f"{name}, far trips: time over the same rows from a table", far.over_its_rows(), most=2)
         for work, ratios, least in (
             ("far trips, PL/pgSQL engine", far.times_faster(_PLPGSQL), 50),
+            ("far trips, avoiding a set that is not named", far.times_faster(_AVOIDING), 40),
             ("the worst far trip", far.times_faster(_PYTHON, 100), 3),
             ("the first far trip on a connection", far.times_faster(_NEW_CONNECTION), 30),
         ):
@@ -115,6 +122,12 @@ def _measure(
     for way, found in one_pass(pairs, ways).items():
         for pair, (_, steps) in found.items():
             _check_steps(site, way, steps, routes[pair])
+    ways[_SAVED] = Way(_saved_rows(site, pairs))
+    if plpgsql_trips and site.name != CALIFORNIA:
+        ways[_AVOIDING] = Way(
+            partial(route_rows, site.connection, f"{WINDY}, avoid => '{{toll,tunnel}}'", {}), counts.plpgsql
+        )
+        one_pass(pairs, {_AVOIDING: ways[_AVOIDING]})
     ways[_API] = Way(lambda pair: site.db.route(*pair, **STORMS.arguments()))
     ways[_NEW_CONNECTION] = Way(partial(_first_call, site), counts.connections, self_timed=True)
     functions = {way: peer.fastest(way == _BOXED_PEER, pairs[: counts.trial]) for way in (_PEER, _BOXED_PEER)}
@@ -124,6 +137,19 @@ def _measure(
     theirs = times.runs[0][_PEER].items()
     stormbound = sum(not peer.allowed(edges, routes[pair]) for pair, (_, edges) in theirs if edges)
     return _Workload(times, Counter(routes[pair].status for pair in pairs), functions, stormbound)
+
+
+def _saved_rows(site: Site, pairs: list[Pair]) -> Callable[[Pair], list[Any]]:
+    """What it takes merely to send a trip's rows to the client."""
+    site.rows(
+        "DROP TABLE IF EXISTS saved; CREATE TABLE saved AS SELECT 0::bigint a, 0::bigint b, (NULL::prao.step).* LIMIT 0"
+    )
+    for pair in set(pairs):
+        site.rows(f"INSERT INTO saved SELECT %s, %s, * FROM prao_route(%s::bigint, %s::bigint, {WINDY})", pair * 2)
+    site.rows("CREATE INDEX ON saved (a, b)")
+    site.rows("VACUUM ANALYZE saved")
+    columns = "seq, node, edge, cost, agg_cost, wait_s, enter_at, risk, keywords, name, geom"
+    return partial(site.rows, f"SELECT {columns} FROM saved WHERE a = %s::bigint AND b = %s::bigint")
 
 
 def _first_call(site: Site, pair: Pair) -> tuple[float, list[Any]]:

@@ -1,6 +1,8 @@
 """The `prao` command: thin commands over the Python API."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import re
@@ -75,9 +77,16 @@ def _restart_in_utf8() -> None:
         os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
 
 
+def _collect_less() -> None:
+    """Looking for garbage among the libraries' objects, as they load and at the exit, slows a short command."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _restart_in_utf8()
+        _collect_less()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

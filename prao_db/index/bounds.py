@@ -2,53 +2,17 @@
 
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from psycopg import sql
-from scipy.sparse import csr_array
 
 from ..base.progress import progress_bar
-from ..server.session import Connection
-from .columns import read_columns
 from .hierarchy import CAN_CONTRACT, Hierarchy, build_hierarchy
 from .keyword_sets import Keywords
-from .pivots import Times, arc_graph, choose_pivots
-
-# A trip that must take as long as this many usual edges starts on a hierarchy. Shorter ones finish sooner on pivots.
-_FAR_EDGES = 30
-
-
-@dataclass
-class Roads:
-    """The edges, with their ends by rank in the tree, and for each set of keywords the edges that it closes."""
-
-    vertex_count: int
-    tails: NDArray[np.intp]
-    heads: NDArray[np.intp]
-    costs_s: NDArray[np.float64]
-    avoided: dict[Keywords, NDArray[np.bool_]]
-
-    @classmethod
-    def read(cls, connection: Connection, ids: NDArray[np.int64], rank: NDArray[np.intp], sets: list[Keywords]) -> Self:
-        tests = [sql.SQL(", keywords && {}::text[]").format(list(words)).as_string(connection) for words in sets]
-        query = f"SELECT source, target, cost, reverse_cost{''.join(tests)} FROM prao.edge"
-        sources, targets, costs, reverse, *avoided = read_columns(
-            connection, query, "i8", "i8", "f8", "f8", *"?" * len(sets)
-        )
-        tails, heads = rank[np.searchsorted(ids, sources)], rank[np.searchsorted(ids, targets)]
-        return cls(len(ids), tails, heads, np.stack([costs, reverse]), dict(zip(sets, avoided, strict=True)))
-
-    def graph(self, keywords: Keywords = ()) -> csr_array:
-        costs_s = np.where(self.avoided[keywords], -1, self.costs_s).ravel()
-        return arc_graph(np.r_[self.tails, self.heads], np.r_[self.heads, self.tails], costs_s, self.vertex_count)
-
-    def far_us(self) -> float:
-        open_s = self.costs_s[self.costs_s >= 0]
-        return float(_FAR_EDGES * 1e6 * np.median(open_s)) if len(open_s) else 0.0
+from .pivots import Times, choose_pivots
+from .roads import Roads
 
 
 class BoundsBuilder:

@@ -1,6 +1,6 @@
 """Building the index inside one transaction, while queries go on reading the old one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +9,15 @@ from numpy.typing import NDArray
 from ..base.errors import InputError
 from ..base.progress import progress_bar
 from ..server.session import Connection
-from .bounds import BoundsBuilder, Roads
-from .columns import read_columns, read_vertices, write_blocks, write_columns
+from .bounds import BoundsBuilder
+from .columns import array_cell, integer_cell, read_columns, read_vertices, write_cells, write_columns
 from .hierarchy import Hierarchy
 from .islands import leads_out_and_in
 from .keyword_sets import Named, sets_to_build
+from .leaves import write_leaves
 from .packing import pack, tree_height
 from .pivots import MOST_PIVOTS, Times
+from .roads import Roads
 
 _SLOTS = 64
 _LEAVES_PER_CALL = 256
@@ -65,9 +67,12 @@ def build_index(
     keys = (np.arange(len(ids)) // leaf_size * _SLOTS + np.arange(len(ids)) % leaf_size).astype(np.int32)
     leaf_count = int(keys[-1]) // _SLOTS + 1
     height = tree_height(leaf_count, fanout)
+    connection.execute(
+        "ANALYZE prao.vertex, prao.edge, prao.keyword, prao.edge_limit, prao.turn_restriction, prao.closure"
+    )
     roads = Roads.read(connection, ids, rank, keyword_sets)
 
-    # The server packs the tree while this process works out the bounds.
+    # The bounds are worked out while the tree is written.
     with BoundsBuilder(roads, keys, pivots, seed, progress) as bounds:
         connection.execute(
             "SELECT prao_internal.reshape(%s::integer[], %s, %s, %s, %s)",
@@ -76,14 +81,14 @@ def build_index(
         write_columns(
             connection, "prao_internal.place", ids[order], keys, *leads_out_and_in(connection, roads, ids, rank)
         )
-        _write_tree(connection, leaf_count, progress)
+        _write_tree(connection, roads, keys, leaf_count, progress)
         chosen, potentials = bounds.pivots()
         connection.execute("UPDATE prao_internal.state SET pivot_count = %s", [len(chosen)])
         write_columns(connection, "prao_internal.pivot", np.arange(len(chosen), dtype=np.int32), ids[order[chosen]])
         _write_potentials(connection, potentials, leaf_size, leaf_count)
         built = _write_hierarchies(connection, roads, bounds.hierarchies())
     connection.execute(
-        "ANALYZE prao_internal.leaf (id), prao_internal.node, prao_internal.potential (leaf),"
+        "ANALYZE prao_internal.node, prao_internal.potential (leaf),"
         " prao_internal.hierarchy_block (hierarchy, upward, block)"
     )
     return IndexSummary(len(ids), len(roads.tails), leaf_count, height + 1, len(chosen), built)
@@ -122,16 +127,17 @@ def _write_potentials(connection: Connection, potentials: Times, leaf_size: int,
         )
 
 
-def _write_tree(connection: Connection, leaf_count: int, progress: bool) -> None:
-    connection.execute(
-        "ANALYZE prao.vertex, prao.edge, prao.keyword, prao.edge_limit, prao.turn_restriction, prao.closure,"
-        " prao_internal.place"
-    )
+def _write_tree(connection: Connection, roads: Roads, keys: NDArray[np.int32], leaf_count: int, progress: bool) -> None:
     with progress_bar(progress, "packing the tree", "leaves", leaf_count) as bar:
-        for first in range(0, leaf_count, _LEAVES_PER_CALL):
-            leaves = list(range(first, min(first + _LEAVES_PER_CALL, leaf_count)))
-            connection.execute("SELECT prao_internal.refresh_tree(%s::integer[])", [leaves])
+        write_leaves(connection, roads, keys, bar.update)
+    connection.execute("ANALYZE prao_internal.place, prao_internal.node, prao_internal.leaf (id)")
+    ((ruled,),) = connection.execute("SELECT prao_internal.leaves_with_rules()")
+    with progress_bar(progress and len(ruled) > _LEAVES_PER_CALL, "adding the rules", "leaves", len(ruled)) as bar:
+        for first in range(0, len(ruled), _LEAVES_PER_CALL):
+            leaves = ruled[first : first + _LEAVES_PER_CALL]
+            connection.execute("SELECT prao_internal.add_rules(%s::integer[])", [leaves])
             bar.update(len(leaves))
+    connection.execute("SELECT prao_internal.refresh_ancestors(ARRAY(SELECT id FROM prao_internal.leaf))")
 
 
 def _write_hierarchies(connection: Connection, roads: Roads, hierarchies: Iterable[Hierarchy | str]) -> int:
@@ -147,6 +153,12 @@ def _write_hierarchies(connection: Connection, roads: Roads, hierarchies: Iterab
             "INSERT INTO prao_internal.hierarchy VALUES (%s, %s, prao_internal.new_token(), NULL, %s, %s, %s)",
             [number, list(keywords), int(avoided.sum()), hierarchy.upper_blocks, roads.far_us()],
         )
-        write_blocks(connection, number, hierarchy.blocks())
+        write_cells(connection, "prao_internal.hierarchy_block", _block_cells(number, hierarchy))
         built += 1
     return built
+
+
+def _block_cells(number: int, hierarchy: Hierarchy) -> Iterator[list[bytes]]:
+    for upward, block, first_arc, heads, costs_ms in hierarchy.blocks():
+        arrays = map(array_cell, (first_arc.astype(np.int32), heads, costs_ms))
+        yield [integer_cell(number), bytes([upward]), integer_cell(block), *arrays]

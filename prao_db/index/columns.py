@@ -1,7 +1,7 @@
 """Whole columns in and out of the database, through binary COPY."""
 
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,10 @@ from ..server.session import Connection
 _COPY_HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _COPY_TRAILER = b"\xff\xff"
 _INT4_OID = 23
+_ARRAY_ELEMENTS = {
+    np.dtype(kind): (oid, np.dtype([("size", ">i4"), ("value", ">" + kind)]))
+    for kind, oid in (("?", 16), ("i8", 20), ("i4", _INT4_OID), ("f8", 701))
+}
 
 
 def _row_type(kinds: list[str]) -> np.dtype[np.void]:
@@ -63,12 +67,21 @@ def _integer_arrays(table: NDArray[Any]) -> NDArray[np.uint8]:
     return _big_endian(words)
 
 
-def write_blocks(connection: Connection, hierarchy: int, blocks: Iterable[tuple[Any, ...]]) -> None:
-    """Rows of prao_internal.hierarchy_block, whose arrays differ in length."""
-    with connection.cursor().copy(b"COPY prao_internal.hierarchy_block FROM STDIN (FORMAT binary)") as copy:
+def integer_cell(number: int) -> bytes:
+    return struct.pack(">i", number)
+
+
+def array_cell(values: NDArray[Any]) -> bytes:
+    oid, element = _ARRAY_ELEMENTS[values.dtype]
+    elements = np.empty(len(values), element)
+    elements["size"], elements["value"] = values.itemsize, values
+    return struct.pack(">5i", 1, 0, oid, len(values), 1) + elements.tobytes()
+
+
+def write_cells(connection: Connection, table: str, rows: Iterable[Sequence[bytes]]) -> None:
+    """Append rows whose values are in PostgreSQL's binary form, as arrays that differ in length must be."""
+    with connection.cursor().copy(f"COPY {table} FROM STDIN (FORMAT binary)".encode()) as copy:
         copy.write(_COPY_HEADER)
-        for upward, block, *arrays in blocks:
-            cells = [_integer_arrays(array[None]).tobytes() for array in arrays]
-            sized = (struct.pack(">i", len(cell)) + cell for cell in cells)
-            copy.write(struct.pack(">hiii?ii", 6, 4, hierarchy, 1, upward, 4, block) + b"".join(sized))
+        for row in rows:
+            copy.write(struct.pack(">h", len(row)) + b"".join([integer_cell(len(cell)) + cell for cell in row]))
         copy.write(_COPY_TRAILER)

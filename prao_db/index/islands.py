@@ -6,8 +6,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from ..server.session import Connection
-from .bounds import Roads
 from .columns import read_columns
+from .roads import Roads
 
 # As prao_internal.network_size.
 _NETWORK_SIZE = 250

@@ -19,6 +19,7 @@ Flags = NDArray[np.bool_]
 _EQUATORIAL_RADIUS_M = 6_378_137.0
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 _MEAN_RADIUS_M = 6_371_008.8
+_POINTS_AT_A_TIME = 16384
 _EWKB_HAS_SRID = 0x20000000
 _POINT_HEADER = struct.pack("<BII", 1, 1 | _EWKB_HAS_SRID, 4326)
 _LINE_HEADER = struct.pack("<BII", 1, 2 | _EWKB_HAS_SRID, 4326)
@@ -64,8 +65,8 @@ class Lines:
         self.points = self.points[np.where(chosen[owners], (self.firsts + self.lasts)[owners] - at, at)]
 
     def ewkb(self) -> Iterator[bytes]:
-        packed = self.points.astype("<f8", copy=False).tobytes()
-        for start, end in pairwise(self.offsets.tolist()):
+        packed = np.ascontiguousarray(self.points, "<f8").ravel().view(np.uint8).data
+        for start, end in pairwise(self.offsets.data):
             yield _LINE_HEADER + struct.pack("<I", end - start) + packed[16 * start : 16 * end]
 
 
@@ -84,7 +85,11 @@ def geocentric_m(points: Floats) -> Floats:
 
 
 def distances_m(starts: Floats, ends: Floats) -> Floats:
-    chords = np.linalg.norm(geocentric_m(starts) - geocentric_m(ends), axis=1)
+    chords = np.empty(len(starts))
+    # In pieces, since the working takes ten times the memory of the answer.
+    for first in range(0, len(starts), _POINTS_AT_A_TIME):
+        piece = slice(first, first + _POINTS_AT_A_TIME)
+        chords[piece] = np.linalg.norm(geocentric_m(starts[piece]) - geocentric_m(ends[piece]), axis=1)
     return np.asarray(2 * _MEAN_RADIUS_M * np.arcsin(np.minimum(chords / (2 * _MEAN_RADIUS_M), 1)))
 
 

@@ -1,9 +1,10 @@
 """The one way that a network enters the database."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from numpy.typing import NDArray
 from psycopg.types.json import Jsonb
 
 from ..base.errors import InputError
@@ -11,6 +12,7 @@ from ..base.progress import progress_bar
 from ..index import build_index
 from ..server.install import ensure_installed
 from ..server.session import Connection
+from .bulk import in_bulk
 from .closures import storing
 from .closures.closure import MAP_FEED
 from .geometry import point_ewkb
@@ -22,6 +24,7 @@ from .replacing.successors import Successors
 from .stored_roads import read_roads
 from .summary import NetworkSummary
 
+_ITEMS_AT_A_TIME = 4096
 # Geometry goes as binary EWKB, which needs neither PostGIS on the path nor its type's number.
 _VERTEX_COLUMNS = {"id": "int8", "geom": "bytea"}
 _EDGE_COLUMNS = {
@@ -38,9 +41,13 @@ _LIMIT_COLUMNS = {"edge": "int8", "quantity": "text", "most": "float8", "forward
 _RESTRICTION_COLUMNS = {"path": "int8[]", "via": "int8", "keyword": "text"}
 
 
-def refuse_to_overwrite(connection: Connection) -> None:
+def _holds_a_network(connection: Connection) -> bool:
     installed = connection.execute("SELECT WHERE to_regclass('prao.vertex') IS NOT NULL").rowcount
-    if installed and connection.execute("SELECT FROM prao.vertex LIMIT 1").rowcount:
+    return bool(installed and connection.execute("SELECT FROM prao.vertex LIMIT 1").rowcount)
+
+
+def refuse_to_overwrite(connection: Connection) -> None:
+    if _holds_a_network(connection):
         raise InputError(
             "this database already holds a network",
             "Pass --replace (replace=True in Python) to drop it and its forecasts, or use another database.",
@@ -89,19 +96,27 @@ def load(
 
 
 def _replace_roads(connection: Connection, network: Network, progress: bool) -> None:
+    is_first = not _holds_a_network(connection)
     connection.execute("SELECT prao_internal.clear_network()")
-    vertices = zip(network.vertex_ids.tolist(), point_ewkb(network.points), strict=True)
-    _copy(connection, "prao.vertex", _VERTEX_COLUMNS, vertices, len(network.vertex_ids), progress)
-    # Each edge looks up its ends. A plan made for a tiny earlier network would scan the table every time.
-    connection.execute("ANALYZE prao.vertex (id)")
-    numbers = (network.edge_ids, network.sources, network.targets, network.costs, network.reverse_costs)
-    keywords = map(list, network.keywords)
-    edges = zip(*(column.tolist() for column in numbers), keywords, network.names, network.lines.ewkb(), strict=True)
-    _copy(connection, "prao.edge", _EDGE_COLUMNS, edges, len(network.edge_ids), progress)
+    with in_bulk(connection, network, is_first) as stored_keywords:
+        vertices = zip(_items(network.vertex_ids), point_ewkb(network.points), strict=True)
+        _copy(connection, "prao.vertex", _VERTEX_COLUMNS, vertices, len(network.vertex_ids), progress)
+        # Each edge looks up its ends. A plan made for a tiny earlier network would scan the table every time.
+        connection.execute("ANALYZE prao.vertex (id)")
+        numbers = (network.edge_ids, network.sources, network.targets, network.costs, network.reverse_costs)
+        keywords = map(stored_keywords.get, network.keywords)
+        edges = zip(*map(_items, numbers), keywords, network.names, network.lines.ewkb(), strict=True)
+        _copy(connection, "prao.edge", _EDGE_COLUMNS, edges, len(network.edge_ids), progress)
     _copy(connection, "prao_internal.left_out_road", _LEFT_OUT_COLUMNS, network.left_out_roads)
     _copy(connection, "prao_internal.left_out_link", _LINK_COLUMNS, network.left_out_links)
     _store_rules(connection, network)
     connection.execute("SELECT prao_internal.record_import()")
+
+
+def _items(column: NDArray[Any]) -> Iterator[Any]:
+    """As Python's numbers, which take several times the memory."""
+    for first in range(0, len(column), _ITEMS_AT_A_TIME):
+        yield from column[first : first + _ITEMS_AT_A_TIME].tolist()
 
 
 def _store_rules(connection: Connection, network: Network) -> None:

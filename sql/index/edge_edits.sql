@@ -118,9 +118,11 @@ END $$;
 
 CREATE TRIGGER lock_first BEFORE INSERT OR UPDATE OR DELETE OR TRUNCATE ON prao.edge
     FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.queue_for('roads');
--- Triggers fire in name order, and this one must see what users' own triggers have made of the row.
+-- Triggers fire in name order, and this one must see what users' own triggers have made of the row. An import
+-- that has checked all its rows at once has no need of it.
 CREATE TRIGGER zz_tidy BEFORE INSERT OR UPDATE ON prao.edge
-    FOR EACH ROW EXECUTE FUNCTION prao_internal.tidy_edge();
+    FOR EACH ROW WHEN (current_setting('prao.edges_are_tidy', true) IS DISTINCT FROM 'on')
+    EXECUTE FUNCTION prao_internal.tidy_edge();
 CREATE TRIGGER index_inserts AFTER INSERT ON prao.edge REFERENCING NEW TABLE AS new_rows
     FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.index_edges();
 CREATE TRIGGER index_updates AFTER UPDATE ON prao.edge REFERENCING OLD TABLE AS old_rows NEW TABLE AS new_rows

@@ -87,3 +87,34 @@ LANGUAGE sql STABLE
 BEGIN ATOMIC
     SELECT v.id, ST_X(v.geom), ST_Y(v.geom) FROM prao.vertex v;
 END;
+
+CREATE FUNCTION prao_internal.edge_boxes()
+RETURNS TABLE (id bigint, source bigint, target bigint, cost float8, reverse_cost float8, keywords text[], west float8,
+               south float8, east float8, north float8)
+LANGUAGE sql STABLE
+BEGIN ATOMIC
+    SELECT e.id, e.source, e.target, e.cost, e.reverse_cost, e.keywords, ST_XMin(e.geom), ST_YMin(e.geom), ST_XMax(e.geom),
+           ST_YMax(e.geom)
+    FROM prao.edge e;
+END;
+
+-- For a build, which has written the leaves without their rules: those that have any.
+CREATE FUNCTION prao_internal.leaves_with_rules() RETURNS integer[] LANGUAGE plpgsql STABLE
+SET search_path FROM CURRENT SET jit = off AS $$
+DECLARE
+    edges CONSTANT bigint[] := ARRAY(
+        SELECT edge FROM prao.edge_limit UNION SELECT path[1] FROM prao.turn_restriction UNION SELECT edge FROM prao.closure
+        UNION
+        SELECT e.id FROM prao_internal.closure_piece, LATERAL (SELECT id FROM prao.edge WHERE ST_Intersects(piece, geom) OFFSET 0) e);
+BEGIN
+    RETURN prao_internal.leaves_of(ARRAY(SELECT unnest(ARRAY[source, target]) FROM prao.edge WHERE id = ANY (edges)));
+END $$;
+
+CREATE FUNCTION prao_internal.add_rules(leaves integer[]) RETURNS void LANGUAGE plpgsql
+SET search_path FROM CURRENT SET jit = off SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    UPDATE prao_internal.leaf l SET (limited, limits, restricted, closable) = (
+        SELECT limited, limits, restricted, closable
+        FROM prao_internal.with_rules(l, (SELECT mbr FROM prao_internal.node WHERE level = 0 AND ordinal = l.id)))
+    WHERE id = ANY (leaves);
+END $$;

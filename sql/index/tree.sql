@@ -52,7 +52,7 @@ BEGIN
     RETURN false;
 END $$;
 
--- A leaf and its node, worked out from prao.edge and its rules.
+-- A leaf and its node, worked out from prao.edge and its rules. A build has prao_db/index/leaves.py pack them all.
 CREATE FUNCTION prao_internal.packed_leaf(leaf_id integer, OUT leaf prao_internal.leaf, OUT node prao_internal.node)
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -140,15 +140,27 @@ BEGIN
     RETURN stale IS DISTINCT FROM fresh;
 END $$;
 
--- Packs these leaves again, then their ancestors for as long as something changes.
-CREATE FUNCTION prao_internal.refresh_tree(leaves integer[]) RETURNS void LANGUAGE plpgsql
+-- Packs the ancestors of these leaves again, for as long as something changes.
+CREATE FUNCTION prao_internal.refresh_ancestors(changed integer[]) RETURNS void LANGUAGE plpgsql
 SET search_path FROM CURRENT SET jit = off SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     state prao_internal.state := (SELECT s FROM prao_internal.state s);
+    span integer;
+BEGIN
+    FOR level IN 1 .. state.height LOOP
+        span := prao_internal.span(level, state.fanout, state.height);
+        changed := ARRAY(
+            SELECT parent FROM (SELECT DISTINCT child / span AS parent FROM unnest(changed) child OFFSET 0) parents
+            WHERE prao_internal.store_node(prao_internal.packed_node(level, parent, span)));
+    END LOOP;
+END $$;
+
+CREATE FUNCTION prao_internal.refresh_tree(leaves integer[]) RETURNS void LANGUAGE plpgsql
+SET search_path FROM CURRENT SET jit = off SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
     changed integer[] := '{}'::integer[];
     leaf_id integer;
     packed record;
-    span integer;
 BEGIN
     FOREACH leaf_id IN ARRAY leaves LOOP
         packed := prao_internal.packed_leaf(leaf_id);
@@ -158,10 +170,5 @@ BEGIN
             changed := changed || leaf_id;
         END IF;
     END LOOP;
-    FOR level IN 1 .. state.height LOOP
-        span := prao_internal.span(level, state.fanout, state.height);
-        changed := ARRAY(
-            SELECT parent FROM (SELECT DISTINCT child / span AS parent FROM unnest(changed) child OFFSET 0) parents
-            WHERE prao_internal.store_node(prao_internal.packed_node(level, parent, span)));
-    END LOOP;
+    PERFORM prao_internal.refresh_ancestors(changed);
 END $$;

@@ -11,7 +11,7 @@ CREATE FUNCTION ST_MakeLine(g geometry, geometry) RETURNS geometry IMMUTABLE RET
 CREATE FUNCTION ST_StartPoint(g geometry) RETURNS geometry IMMUTABLE RETURN g;
 CREATE FUNCTION ST_Intersects(geometry, geometry) RETURNS boolean IMMUTABLE RETURN false;
 CREATE FUNCTION ST_Reverse(g geometry) RETURNS geometry IMMUTABLE RETURN g;
-CREATE FUNCTION ST_BoundingDiagonal(g geometry, boolean) RETURNS geometry IMMUTABLE RETURN 'box';
+CREATE FUNCTION ST_BoundingDiagonal(g geometry, boolean) RETURNS geometry IMMUTABLE RETURN 'SRID=4326;POINT(0.0 0.0)';
 CREATE FUNCTION ST_SetSRID(g geometry, integer) RETURNS geometry IMMUTABLE RETURN g;
 CREATE FUNCTION ST_Scale(g geometry, float8, float8) RETURNS geometry IMMUTABLE RETURN g;
 CREATE FUNCTION ST_LineLocatePoint(geometry, geometry) RETURNS float8 IMMUTABLE RETURN 0;

@@ -114,7 +114,7 @@ def test_verify_does_not_trust_the_packing(user):
     user.sql(TUNNEL)
     ((packing,),) = user.sql("SELECT pg_get_functiondef('prao_internal.packed_leaf'::regproc)")
     user.sql(packing.replace("array_agg(id ORDER BY n)", "array_agg(id ORDER BY n DESC)"))
-    rebuild(user)
+    user.sql("UPDATE prao.edge SET name = name")
     differences = user.db.verify_index()
     assert {difference.part for difference in differences} == {"leaf"}
     assert differences[0].detail.startswith("its arcs differ from prao.edge")

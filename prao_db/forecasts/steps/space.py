@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.spatial import KDTree
 
 from ...base.errors import InputError
 from ..samples import Floats, Integers, extent_text
@@ -97,8 +96,11 @@ class Points:
         return on_sphere(self.lon, self.lat)
 
     @cached_property
-    def tree(self) -> KDTree:
+    def tree(self) -> Any:
         """Of the points that are `placed`."""
+        # Slow to import, and a regular grid does without it.
+        from scipy.spatial import KDTree
+
         return KDTree(self.nodes[self.placed], balanced_tree=False)
 
     @cached_property
