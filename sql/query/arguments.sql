@@ -123,15 +123,18 @@ DECLARE
     source_key integer;
     target_key integer;
     has_rules boolean;
+    is_built boolean;
     q prao_internal.query;
 BEGIN
     SELECT (SELECT key FROM prao_internal.place WHERE vertex = source),
            (SELECT key FROM prao_internal.place WHERE vertex = target),
-           has_turns OR has_closures OR feeds_as_of IS NOT NULL OR EXISTS (SELECT FROM prao.keyword WHERE name = 'destination')
-    INTO source_key, target_key, has_rules FROM prao_internal.state;
+           has_turns OR has_closures OR feeds_as_of IS NOT NULL OR EXISTS (SELECT FROM prao.keyword WHERE name = 'destination'),
+           built_at IS NOT NULL
+    INTO source_key, target_key, has_rules, is_built FROM prao_internal.state;
     IF source_key IS NULL OR target_key IS NULL THEN
-        PERFORM prao_internal.require_index();
-        IF source_key IS NULL AND source_point IS NULL THEN
+        IF NOT is_built THEN
+            PERFORM prao_internal.require_index();
+        ELSIF source_key IS NULL AND source_point IS NULL THEN
             PERFORM prao_internal.refuse_unplaced(source, 'source');
         ELSIF target_key IS NULL AND target_point IS NULL THEN
             PERFORM prao_internal.refuse_unplaced(target, 'target');

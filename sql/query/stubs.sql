@@ -16,19 +16,20 @@ CREATE FUNCTION prao_internal.is_stub(spot prao_internal.spot, reach bigint[], o
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     own CONSTANT bigint := prao_internal.circuits_among(reach);
-    joined bigint[];
+    -- Most are one-way roads alone, which the index knows to lead to a network or from one.
+    is_lesser boolean := own = 0 AND (spot.leads_out OR spot.leads_in);
     most integer;
 BEGIN
-    -- More vertices never have fewer circuits, so the nearest few mostly settle it.
-    FOREACH most IN ARRAY ARRAY[cardinality(reach) + 20, prao_internal.network_size()] LOOP
-        joined := prao_internal.joined_to(spot.source, least(most, prao_internal.network_size()), open_only => false);
-        IF 2 * own < prao_internal.circuits_among(joined) THEN
-            RETURN (SELECT has_import_record FROM prao_internal.state) OR EXISTS (
-                SELECT FROM unnest(reach) listed (id) WHERE NOT EXISTS (SELECT FROM prao_internal.roads_on(listed.id, outward)));
-        END IF;
-        EXIT WHEN cardinality(joined) < most;
+    -- More vertices never have fewer circuits, so the nearest few may settle it.
+    FOREACH most IN ARRAY ARRAY[least(cardinality(reach) + 20, prao_internal.network_size()), prao_internal.network_size()] LOOP
+        EXIT WHEN is_lesser;
+        is_lesser := 2 * own < prao_internal.circuits_among(prao_internal.joined_to(spot.source, most, open_only => false));
     END LOOP;
-    RETURN false;
+    IF NOT is_lesser THEN
+        RETURN false;
+    END IF;
+    RETURN (SELECT has_import_record FROM prao_internal.state) OR EXISTS (
+        SELECT FROM unnest(reach) listed (id) WHERE NOT EXISTS (SELECT FROM prao_internal.roads_on(listed.id, outward)));
 END $$;
 
 -- Gives a `home` to a spot that lacks a network in a direction that it needs.

@@ -7,7 +7,9 @@ from typing import Any
 from ..planning.diagnosis import diagnose
 from ..planning.local_access import may_open_further
 from ..planning.planner import Planner
-from ..search.trip import Shared
+from ..search.keeping import NoStops
+from ..search.search import Search
+from ..search.trip import Shared, Trip
 from ..search.workspace import Workspace
 from .cells import NO_ROUTE, Cell, Cells
 from .fleet import End, Fleet, Tell
@@ -57,7 +59,26 @@ class Matrix(Fleet):
                 if cell := found.get(goals[column]) if column in goals else NO_ROUTE:
                     self._cells[row * self._width + column] = cell
                     known += 1
+            for column in self._apart[row]:
+                if cell := self._staying(source, self._targets[column - 1]):
+                    self._cells[row * self._width + column - 1] = cell
+                    known += 1
             self._advance(known)
+
+    def _staying(self, source: End, target: End) -> Cell | None:
+        """From a point in mid-edge to itself, unless something forbids being there. Every square matrix has these."""
+        if (
+            source["state"] != -1
+            or source["snapped"] != target["snapped"]
+            or source["home"] is not None
+            or source["blocked"]
+        ):
+            return None
+        parts = [{**part, "head": -2, "to_x": part["from_x"], "cost_us": 0} for part in source["parts"]]
+        self.routes.note_parts({"parts": parts, "lengths_m": [0.0] * len(parts)})
+        trip = Trip(self.workspace, self.leave(source, -2, []) | {"parts": parts}, self._shared)
+        best = Search(trip, NoStops(trip.labels), self.query["start_us"]).run()
+        return Cell("optimal", *self.routes.of_route(trip.gate, best.passages)) if best.passages else None
 
     def _from_shared_trips(self) -> None:
         """Trips to one target share its bounds. A pair that may need roads for local access is left unknown."""
