@@ -50,7 +50,7 @@ def test_the_manual_does_what_it_says(reader, tmp_path):
     printed = "".join(reader.follow("docs/reports.md"))
     assert printed.count("Worst places") == 3
 
-    _, from_file, from_frame = reader.follow("docs/batches.md")
+    _, from_file, _, from_frame = reader.follow("docs/batches.md")
     assert "optimal" in (tmp_path / "results.csv").read_text()
     assert from_file.startswith("2 A ")
     assert re.search(r"\nA +optimal", from_frame)

@@ -8,13 +8,17 @@ DECLARE
     setting CONSTANT text := coalesce(nullif(current_setting('prao.engine', true), ''), 'auto');
     max_age_h CONSTANT float8 := coalesce(substring(current_setting('prao.max_age_h', true), '^ *([0-9]{1,7}(?:[.][0-9]+)?) *$')::float8,
                                           (prao_internal.default_query()).max_age_h);
+    -- An edit that has been undone does not count.
+    edited CONSTANT bigint := CASE WHEN NOT state.has_build_record THEN state.edited_edges ELSE (
+        SELECT count(*) FROM prao_internal.built_edge b LEFT JOIN prao.edge e ON e.id = b.edge
+        WHERE b.eased OR (b.cost, b.reverse_cost, b.keywords) IS DISTINCT FROM (e.cost, e.reverse_cost, e.keywords)) END;
     due CONSTANT text := concat_ws(
-        ' and ',
+        ', and ',
         nullif(cardinality(state.broken_potentials), 0) || ' of ' || 2 * state.pivot_count || ' pivot bounds are off',
         (SELECT nullif(count(*), 0) FROM prao_internal.gain) || ' edges are faster than the bounds allow for',
-        CASE WHEN NOT state.knows_islands THEN 'it does not know which roads are islands' END,
+        CASE WHEN NOT state.knows_islands THEN 'points are placed without knowing which roads are cut off' END,
         CASE WHEN state.added_vertices * 20 > state.built_vertices THEN 'many vertices are new' END,
-        CASE WHEN state.edited_edges * 10 > state.built_vertices THEN 'many edges have changed' END);
+        CASE WHEN edited * 10 > state.built_vertices THEN 'many edges have changed' END);
 BEGIN
     RETURN QUERY VALUES
         ('version', true, format('prao-db %s on PostgreSQL %s with PostGIS %s%s', prao_internal.release(),
@@ -28,7 +32,7 @@ BEGIN
               ELSE format('none: prao.engine is %L, and %s', setting, python.reason) END),
         ('index', state.built_at IS NOT NULL AND due = '',
          coalesce('built ' || prao_internal.utc(state.built_at)
-                  || format('; since then %s vertices added and %s edges edited', state.added_vertices, state.edited_edges)
+                  || format('; since then %s vertices added and %s edges edited', state.added_vertices, edited)
                   || coalesce('; `prao index` is due: answers are exact but slower, as ' || nullif(due, ''), ''),
                   'none yet: run `prao index`'));
     RETURN QUERY

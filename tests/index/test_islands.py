@@ -66,6 +66,6 @@ def test_after_a_great_change_points_are_judged_by_walks_until_the_next_build(to
     sql("INSERT INTO prao.edge TABLE kept")
     with pytest.warns(match="does not join the other roads"):
         assert db.route(SPUR, 17).found
-    assert "which roads are islands" in db.doctor()[2].detail
+    assert "which roads are cut off" in db.doctor()[2].detail
     db.index()
     assert db.doctor()[2].healthy
