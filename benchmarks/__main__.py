@@ -13,6 +13,7 @@ from prao_db.server.cluster import Cluster
 
 from .against import run_against
 from .cities import run_cities
+from .clock import run_clock
 from .closures import run_closures
 from .forecasts import run_forecasts
 from .imports import run_imports
@@ -20,6 +21,7 @@ from .matrices import run_matrices
 from .networks import Networks
 from .paper import run_paper
 from .paper_report import paper_tables
+from .realism import run_realism
 from .release import run_release
 from .report import machine, target_table
 from .schedules import run_schedules
@@ -30,6 +32,8 @@ from .turns import run_turns
 # What runs by default.
 _PARTS = {
     "cities": run_cities,
+    "clock": run_clock,
+    "realism": run_realism,
     "trips": run_trips,
     "matrices": run_matrices,
     "turns": run_turns,

@@ -24,7 +24,6 @@ CITY, _COUNTRY = "Harrisburg", "North Bayreuth"
 EXTRACTS = {CITY: "harrisburg.osm.pbf", "Liechtenstein": "liechtenstein.osm.pbf", _COUNTRY: "north-bayreuth.osm.gz"}
 TRUCK = {"vehicle": {"height": "4 m", "weight": "40 t"}}
 _WITH_TRUCK = f"{WINDY}, options => '{json.dumps(TRUCK)}'"
-_ROUTE = f"SELECT * FROM prao_route(ST_Point(%s, %s, 4326), ST_Point(%s, %s, 4326), {_WITH_TRUCK})"
 _DIJKSTRA = "SELECT * FROM pgr_dijkstra('SELECT * FROM plain_edge', %s::bigint, %s::bigint)"
 _SQL, _IDS = "`prao_route`, points and a truck", "`prao_route`, vertex ids and no vehicle"
 _API, _API_READ = "`db.route`, points and a truck", "The same, with its steps and line read"
@@ -34,10 +33,10 @@ _SCATTER_DEG = 2e-4
 _MATRIX_SIDE = 50
 
 
-class _City:
-    def __init__(self, site: Site, extract: Path, trips: int) -> None:
+class City:
+    def __init__(self, site: Site, extract: Path, trips: int, free_flow: bool = False) -> None:
         site.rows("CREATE EXTENSION pgrouting CASCADE")
-        site.db.import_network(extract, profile="truck")
+        site.db.import_network(extract, profile="truck", free_flow=free_flow)
         site.rows("CREATE TABLE plain_edge AS SELECT id, source, target, cost, reverse_cost FROM prao.edge")
         site.blow("storms", 18)
         roads, rng = Roads(site), random.Random(1)
@@ -50,13 +49,18 @@ class _City:
     def ends(self, pair: Pair) -> list[tuple[float, float]]:
         return [self.points[vertex] for vertex in pair]
 
+    def in_sql(self, function: str, **options: Any) -> Way:
+        arguments = f"{WINDY}, options => '{json.dumps(TRUCK | options)}'"
+        statement = f"SELECT * FROM {function}(ST_Point(%s, %s, 4326), ST_Point(%s, %s, 4326), {arguments})"
+        return Way(lambda pair: self.site.rows(statement, np.ravel(self.ends(pair)).tolist()))
+
     def route(self, pair: Pair) -> Any:
         source, target = self.ends(pair)
         return self.site.db.route(source, target, **STORMS.arguments(), options=TRUCK)
 
     def timed_trips(self, runs: int) -> tuple[Times, Counter[str]]:
         ways = {
-            _SQL: Way(lambda pair: self.site.rows(_ROUTE, np.ravel(self.ends(pair)).tolist())),
+            _SQL: self.in_sql("prao_route"),
             _IDS: Way(partial(route_rows, self.site.connection, WINDY, {})),
             _API: Way(self.route),
             _API_READ: Way(lambda pair: ((route := self.route(pair)).steps, route.geom)),
@@ -105,7 +109,7 @@ def run_cities(networks: Networks, runs: int) -> Findings:
         if not (extract := networks.data / file).exists():
             continue
         with empty_site(networks.cluster, name) as site:
-            city = _City(site, extract, 100 if networks.quick else 200)
+            city = City(site, extract, 100 if networks.quick else 200)
             times, statuses = city.timed_trips(runs)
             matrix = matrices[f"{name}, {_MATRIX_SIDE} by {_MATRIX_SIDE} points"] = city.timed_matrix(runs)
             targets += _targets(name, times, matrix)

@@ -58,6 +58,6 @@ def target_table(targets: Iterable[Target]) -> str:
     rows = []
     for work, runs, least, most in targets:
         met = (least is None or median(runs) >= least) and (most is None or median(runs) <= most)
-        goal = f"at least {least:,}" if least else f"at most {most}"
+        goal = f"{least} to {most}" if least and most else f"at least {least:,}" if least else f"at most {most}"
         rows.append((work, goal, median(runs), spread(runs), "yes" if met else "**no**"))
     return table("Targets", ["Work", "Target", "Measured", "Runs", "Met"], rows)

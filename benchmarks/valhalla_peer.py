@@ -41,7 +41,7 @@ def valhalla_version() -> str | None:
 
 
 @contextmanager
-def valhalla_on(extract: Path) -> Iterator[Callable[[Any], tuple[float, Any]]]:
+def valhalla_on(extract: Path, by_class: bool = False) -> Iterator[Callable[[Any], tuple[float, Any]]]:
     """Gives a function from two points to the milliseconds that Valhalla took in its own process, and its summary."""
     with TemporaryDirectory() as folder:
         # It reads only this format.
@@ -52,7 +52,7 @@ def valhalla_on(extract: Path) -> Iterator[Callable[[Any], tuple[float, Any]]]:
 
             def route(points: Any) -> tuple[float, Any]:
                 assert process.stdout
-                print(json.dumps(points), file=process.stdin, flush=True)
+                print(json.dumps([points, by_class]), file=process.stdin, flush=True)
                 ms, summary = json.loads(process.stdout.readline())
                 return ms, summary
 

@@ -13,12 +13,14 @@ if TYPE_CHECKING:
     from .forecasts.summary import ForecastSummary
     from .networks.closures.closure import ClosureSummary
     from .networks.summary import NetworkSummary
+    from .networks.traffic.summary import TrafficSummary
     from .output.fleet import Cell, Matrix, Reach, Reached
     from .output.records import BatchTrip
-    from .output.results import Departure, LegObstacle, Obstacle, Route, Step, Tour, Worst
+    from .output.results import Alternatives, Departure, LegObstacle, Obstacle, Route, Slowdown, Step, Tour, Worst
 
 __version__ = "0.3.0"
 __all__ = [
+    "Alternatives",
     "BatchTrip",
     "Cell",
     "ClosureSummary",
@@ -38,15 +40,17 @@ __all__ = [
     "Reach",
     "Reached",
     "Route",
+    "Slowdown",
     "Step",
     "Tour",
+    "TrafficSummary",
     "Worst",
     "connect",
     "demo",
 ]
 _HOMES = (
     *(".base.errors", ".output.results", ".output.records", ".forecasts.summary", ".networks.summary"),
-    *(".output.fleet", ".networks.closures.closure", ".client.database", ".client.demo"),
+    *(".output.fleet", ".networks.closures.closure", ".networks.traffic.summary", ".client.database", ".client.demo"),
 )
 
 

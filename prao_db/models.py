@@ -33,9 +33,12 @@ __all__ = [
     "ClosureLimit",
     "Edge",
     "EdgeLimit",
+    "EdgeTraffic",
     "Forecast",
     "Keyword",
+    "Traffic",
     "TurnRestriction",
+    "TurnSchedule",
     "Variable",
     "Vertex",
 ]
@@ -122,6 +125,19 @@ class TurnRestriction(Base):
     id: Mapped[_Serial]
 
 
+class TurnSchedule(Base):
+    """A turn restriction that has any holds only at their times, which are as in a `Closure`."""
+
+    __tablename__ = "turn_schedule"
+    __table_args__ = (Index("turn_schedule_restriction", "restriction"),)
+
+    restriction: Mapped[_Bigint]
+    during: Mapped[Range[datetime]] = mapped_column(TSTZRANGE, server_default=text("'(,)'"))
+    weekly: Mapped[list[Range[int]] | None] = mapped_column(INT4MULTIRANGE)
+    time_zone: Mapped[str | None]
+    id: Mapped[_Serial]
+
+
 class EdgeLimit(Base):
     """The most height, width or length in metres, or weight or axle_load in tonnes. With no `forward`, both ways."""
 
@@ -166,6 +182,42 @@ class ClosureLimit(Base):
     closure: Mapped[_Id]
     quantity: Mapped[str] = mapped_column(primary_key=True)
     most: Mapped[float]
+
+
+class Traffic(Base):
+    """Shares of a road's own speed, or of `of_kmh`, by the local hour: 24 from midnight, or 168 from Monday."""
+
+    __tablename__ = "traffic"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    time_zone: Mapped[str]
+    shares: Mapped[list[float]] = mapped_column(ARRAY(Double))
+    of_kmh: Mapped[float | None]
+
+
+class EdgeTraffic(Base):
+    """The `Traffic` on an edge, or on each that has a keyword and no row of its own. With no `forward`, both ways."""
+
+    __tablename__ = "edge_traffic"
+    __table_args__ = (
+        Index(
+            "edge_traffic_once_each_way",
+            *("edge", "forward"),
+            unique=True,
+            postgresql_nulls_not_distinct=True,
+            postgresql_where=text("edge IS NOT NULL"),
+        ),
+        Index("edge_traffic_once_for_a_keyword", "keyword", unique=True, postgresql_where=text("keyword IS NOT NULL")),
+        Index("edge_traffic_traffic", "traffic"),
+    )
+
+    edge: Mapped[_Bigint | None]
+    traffic: Mapped[str] = mapped_column(ForeignKey(Traffic.name, onupdate="CASCADE", ondelete="CASCADE"))
+    forward: Mapped[bool | None]
+    keyword: Mapped[str | None]
+    id: Mapped[_Serial]
+
+    profile: Mapped[Traffic] = relationship()
 
 
 class Keyword(Base):
@@ -242,6 +294,8 @@ class _State(_Private):
     feeds_as_of: Mapped[datetime | None]
     knows_islands: Mapped[bool] = mapped_column(server_default=text("false"))
     has_build_record: Mapped[bool] = mapped_column(server_default=text("false"))
+    has_traffic: Mapped[bool] = mapped_column(server_default=text("false"))
+    has_timed_turns: Mapped[bool] = mapped_column(server_default=text("false"))
 
 
 class _ClosurePiece(_Private):
@@ -369,6 +423,7 @@ class _Hierarchy(_Private):
     upper_blocks: Mapped[int] = mapped_column(server_default=text("0"))
     far_us: Mapped[float] = mapped_column(server_default=text("0"))
     suspended: Mapped[bool] = mapped_column(server_default=text("false"))
+    top_speed_kmh: Mapped[float | None]
 
 
 class _HierarchyBlock(_Private):

@@ -26,6 +26,8 @@
 \ir index/vertex_edits.sql
 \ir index/keywords.sql
 \ir index/closure_edits.sql
+\ir index/turn_schedules.sql
+\ir index/traffic.sql
 \ir index/rule_edits.sql
 
 -- Windows, writes and aggregates
@@ -53,6 +55,8 @@
 \ir query/local_access.sql
 \ir query/options.sql
 \ir query/obstacles.sql
+\ir query/pace.sql
+\ir query/weights.sql
 \ir query/feed_age.sql
 \ir query/arguments.sql
 \ir query/matrix_ends.sql
@@ -69,6 +73,7 @@
 \ir results/stops.sql
 \ir results/reasons.sql
 \ir results/remarks.sql
+\ir results/slowdowns.sql
 \ir results/trip.sql
 
 -- The engine in PL/pgSQL, which gets no new rules
@@ -99,6 +104,7 @@
 -- What the Python engine reads, and the choice between the two
 \ir engines/fetches.sql
 \ir engines/roads.sql
+\ir engines/clock.sql
 \ir engines/plpython.sql
 \ir engines/dispatch.sql
 
@@ -109,6 +115,7 @@
 \ir calls/tour.sql
 \ir calls/explain.sql
 \ir calls/departures.sql
+\ir calls/alternatives.sql
 \ir calls/matrix.sql
 \ir calls/reach.sql
 \ir calls/outline.sql

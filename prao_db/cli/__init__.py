@@ -26,6 +26,7 @@ _COMMAND_MODULES = (
     "networks",
     "forecasts",
     "closures",
+    "traffic",
     "route",
     "planning",
     "fleet",

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..text import quantities
 from .common import TIME_FORMS, Commands, add_command, database, time_argument
+from .traffic import register_generator
 
 _FILE_OPTIONS = {
     "profile": "--profile",
@@ -16,6 +17,7 @@ _FILE_OPTIONS = {
     "axle_load_t": "--axle-load",
     "timezone": "--timezone",
     "region": "--region",
+    "free_flow": "--free-flow",
     "layer": "--layer",
     "encoding": "--encoding",
     "random_keywords": "--random-keywords",
@@ -77,6 +79,7 @@ def _register_import(commands: Commands) -> None:
     add("--axle-load", dest="axle_load_t", type=weight, metavar="T", help="on one axle (a truck's default: 11.5 t)")
     add("--timezone", metavar="ZONE", help="of bans by the hour, as in Europe/Vienna (default: each road's own)")
     add("--region", metavar="CODE", help="whose public holidays count, as in DE-BY (default: national ones only)")
+    add("--free-flow", action="store_true", default=None, help="time roads at their limits, with no bends or delays")
 
     add = parser.add_argument_group("tables, line files and edge lists").add_argument
     add(
@@ -133,7 +136,7 @@ def _import(arguments: argparse.Namespace) -> None:
 
 
 def _register_generate(commands: Commands) -> None:
-    summary = "make a seeded network, keywords or weather"
+    summary = "make a seeded network, keywords, weather or traffic"
     generate = commands.add_parser("generate", help=summary, description=summary.capitalize() + ".")
     kinds = generate.add_subparsers(title="what to make", metavar="KIND", required=True)
 
@@ -164,6 +167,7 @@ def _register_generate(commands: Commands) -> None:
         parser.add_argument("--start", metavar="TIME", help=f"the first hour, {TIME_FORMS} (default: this hour)")
         parser.add_argument("--hours", type=int, default=24, metavar="N", help="default: 24")
 
+    register_generator(kinds)
     for parser in kinds.choices.values():
         parser.add_argument("--seed", type=int, default=0, help="the same seed gives the same result (default: 0)")
 
@@ -173,7 +177,7 @@ def _add_replace(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--discard-edits",
         action="store_true",
-        help="with --replace, drop your own tags, limits, turn restrictions and closures of edges too",
+        help="with --replace, drop your own tags, limits, turn restrictions, and closures and traffic of edges too",
     )
 
 

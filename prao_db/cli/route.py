@@ -24,12 +24,14 @@ def register(commands: Commands) -> None:
         "prao route 1 2 --avoid-weather 'wind > 40 mph' --depart-at 2027-01-05T08:00+01:00 --wait",
         "prao route 1 2 --avoid-area flood.geojson --map trip.html --format gpx > trip.gpx",
         "prao route 1 2 --via 7 --via 9.52,47.14 --service 20min --miles",
+        "prao route 1 2 --top-speed 80km/h --slow-weather typical --penalty truck --alternatives 3",
         "prao route --batch trips.csv --avoid toll --jobs 4 --format csv > results.csv",
     )
     flags.add_ends(parser, optional=True)
     flags.add_depart_at(parser)
     flags.add_format(parser, gpx=True)
     parser.add_argument("--map", metavar="FILE", help="also write the trip as one HTML file that works offline")
+    parser.add_argument("--alternatives", type=int, metavar="N", help="give up to N routes that differ, the best first")
     flags.add_units(parser)
     tour = parser.add_argument_group("a tour")
     tour.add_argument(
@@ -65,9 +67,11 @@ def _via(arguments: argparse.Namespace) -> tuple[list[Any], list[timedelta]]:
 
 def _route(arguments: argparse.Namespace) -> int:
     from ..output.exports import export
-    from ..output.results import Route, Tour
+    from ..output.results import Alternatives, Route, Tour
 
     via, service = _via(arguments)
+    if arguments.alternatives is not None and (via or arguments.batch is not None):
+        arguments.usage_error("--alternatives is for one trip, with no --via or --batch")
     if arguments.batch is not None:
         if arguments.source is not None or arguments.map is not None or via:
             arguments.usage_error("--batch takes the place of SOURCE, TARGET and --via, and draws no --map")
@@ -80,13 +84,17 @@ def _route(arguments: argparse.Namespace) -> int:
     given: dict[str, Any] = flags.given(arguments) | {"depart_at": depart_at}
     if via:
         given |= {"service": service, "progress": sys.stderr.isatty() or len(via) >= _LONG_TOUR}
-    found: Route | Tour
+    found: Route | Tour | Alternatives
     with database(arguments) as db:
         if arguments.map is not None:
-            found = db.write_map(arguments.map, source, target, via=via or None, units=arguments.units, **given)
+            given |= {"via": via or None, "units": arguments.units, "alternatives": arguments.alternatives}
+            found = db.write_map(arguments.map, source, target, **given)
             flags.tell(f"wrote the map to {arguments.map}")
+        elif arguments.alternatives is not None:
+            found = db.alternatives(source, target, arguments.alternatives, **given)
         else:
             found = db.tour([source, *via, target], **given) if via else db.route(source, target, **given)
     flags.show(export(found, arguments.format, depart_at.tzinfo, units=arguments.units))
+    found = found[0] if isinstance(found, Alternatives) else found
     flags.tell_outcome(found, depart_at.tzinfo, status_shown=arguments.format == "table")
     return flags.exit_status([found.status])

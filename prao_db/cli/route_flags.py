@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterable
 from datetime import datetime, tzinfo
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -73,6 +74,37 @@ def add_obstacles(parser: argparse.ArgumentParser) -> None:
         "(default: destination; '' for none)",
     )
     group.add_argument("--u-turns", action="store_true", default=None, help="allow turning back along the same edge")
+    _add_clock(parser)
+
+
+def _add_clock(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the clock, and what is best").add_argument
+    add("--top-speed", metavar="SPEED", help="the vehicle's, such as 80km/h or 55mph")
+    add("--no-traffic", dest="traffic", action="store_false", default=None, help="ignore the stored traffic")
+    add(
+        "--slow-weather",
+        action="append",
+        type=partial(_figure, "typical", "'snowfall > 2 mm=0.7'"),
+        metavar="LIMIT=SHARE",
+        help="drive at a share of the speed in some weather, as in 'snowfall > 2 mm=0.7', or typical; can be repeated",
+    )
+    add(
+        "--penalty",
+        dest="penalties",
+        action="append",
+        type=partial(_figure, "truck", "toll=1.5"),
+        metavar="KEYWORD=FACTOR",
+        help="make such roads weigh more, as in toll=1.5, or truck to keep off side streets; can be repeated",
+    )
+    add("--driving-weight", type=float, metavar="FACTOR", help="how many minutes of standing one of driving weighs")
+
+
+def _figure(preset: str, example: str, text: str) -> str | dict[str, float]:
+    if text.strip().lower() == preset:
+        return preset
+    if not (match := re.fullmatch(r"(.*[^<>\s])\s*[=:]\s*(\d+(?:[.,]\d+)?|\.\d+)\s*(%?)\s*", text)):
+        raise argparse.ArgumentTypeError(f"cannot read {text!r}; write it like {example}, or give {preset}")
+    return {match[1].strip(): float(match[2].replace(",", ".") + "e-2" * bool(match[3]))}
 
 
 def add_search(parser: argparse.ArgumentParser) -> None:
@@ -140,7 +172,10 @@ def given(arguments: argparse.Namespace) -> dict[str, Any]:
             arguments.usage_error("--avoid-area can be given once: put the polygons in one file")
         found["avoid_area"] = _area(arguments.avoid_area[0])
     options = present("engine", "max_labels", "max_snap_m", "max_age_h", "u_turns", "margin", "strict")
-    if vehicle := present(*_SIZES, "tunnel_code"):
+    options |= present("traffic", "driving_weight")
+    for name, parts in present("slow_weather", "penalties").items():
+        options[name] = parts if len(parts) > 1 else parts[0]
+    if vehicle := present(*_SIZES, "tunnel_code", "top_speed"):
         options["vehicle"] = vehicle
     for name, texts in present("ends_only", "stop_at").items():
         options[name] = [word for text in texts for word in typed.listed(text)]

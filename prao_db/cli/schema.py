@@ -33,6 +33,12 @@ def register(commands: Commands) -> None:
         help="also speed up far trips that avoid these; can be repeated, and later rebuilds remember it",
     )
     index.add_argument("--forget", action="append", default=[], metavar="KEYWORDS", help="drop a set given to --for")
+    for flag, purpose in (
+        ("top-speed", "also speed up far trips with this top speed, as in 80km/h; can be repeated, and is remembered"),
+        ("forget-top-speed", "drop one given to --top-speed"),
+    ):
+        name = f"{flag.replace('-', '_')}s"
+        index.add_argument(f"--{flag}", action="append", default=[], dest=name, metavar="SPEED", help=purpose)
     index.add_argument("--pivots", type=int, help="how many, up to 16 (default: until one more adds little)")
     index.add_argument("--leaf-size", type=int, default=64, help="vertices in a leaf, up to 64 (default: 64)")
     index.add_argument("--fanout", type=int, default=16, help="children of a node (default: 16)")
@@ -71,7 +77,16 @@ def _index(arguments: argparse.Namespace) -> None:
     with database(arguments) as db:
         shape = {
             name: getattr(arguments, name)
-            for name in ("pivots", "leaf_size", "fanout", "seed", "for_keywords", "forget")
+            for name in (
+                "pivots",
+                "leaf_size",
+                "fanout",
+                "seed",
+                "for_keywords",
+                "forget",
+                "top_speeds",
+                "forget_top_speeds",
+            )
         }
         print(db.index(**shape, progress=True))
 

@@ -1,15 +1,20 @@
-"""One trip beside others: the same with no obstacles, or at other times."""
+"""One trip beside others: the same with no obstacles, at other times, or by other roads."""
 
 import json
 from datetime import datetime, timedelta
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
+from ..base.errors import InputError
 from ..engine import Engine
-from ..output.results import Departure, Obstacle, Rows
+from ..output.records import named_remarks
+from ..output.results import Alternatives, Departure, Obstacle, Rows
 from ..server.session import Session
 from .calls import rows_of
 from .link import Link
 from .request import QUERY, Request
+from .searching import route_of
 from .tasks import Task
 
 
@@ -38,3 +43,17 @@ def departures(
     parameters = [request.json(), request.avoid_weather, request.depart_at, latest, step]
     rows, heard = Task("departures", prepare, parameters, search).perform(session, is_long=True)
     return rows_of(Departure, [json.loads(text) for (text,) in rows], heard)
+
+
+def alternatives(session: Session, engine: Engine, request: Request, most: Any) -> Alternatives:
+    if isinstance(most, bool) or not hasattr(most, "__index__"):
+        raise InputError(f"the number of routes is {most!r}", "Ask for 1 to 10, with the best among them.")
+
+    def search(link: Link) -> list[Any]:
+        return engine.alternatives(link.work, link.state, link.fetch)
+
+    prepare = f"prao_internal.plan_alternatives({QUERY}, %s::bigint)"
+    rows, _ = Task("alternatives", prepare, [request.json(), int(most)], search).perform(session)
+    routes = [route_of(request, [row[1:] for row in own]) for _, own in groupby(rows, itemgetter(0))]
+    labelled = [(f"route {rank}", route) for rank, route in enumerate(routes, 1)]
+    return Alternatives(routes, named_remarks(labelled, "warnings"), named_remarks(labelled, "notices"))

@@ -10,13 +10,14 @@ from .api.files import Files
 from .api.forecasts import Forecasts
 from .api.networks import Networks
 from .api.routing import Routing
+from .api.traffic import Traffic
 from .api.upkeep import Upkeep
 
 if TYPE_CHECKING:
     import sqlalchemy
 
 
-class Database(Files, Routing, Networks, Closures, Forecasts, Upkeep):
+class Database(Files, Routing, Networks, Closures, Traffic, Forecasts, Upkeep):
     """A database that holds one network. Made by `connect`, and safe to share between threads."""
 
 

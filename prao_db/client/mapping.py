@@ -11,7 +11,7 @@ from ..output.map.legs import Leg
 from ..output.map.page import write_page
 from ..output.map.scene import read_scene
 from ..output.map.server import Server
-from ..output.results import Route, Tour
+from ..output.results import Alternatives, Route, Tour
 from ..server.session import Connection, Session
 from ..text.times import instant
 from .link import SNAPSHOT
@@ -23,6 +23,7 @@ from .tours import Service, tour
 def write_map(
     session: Session,
     search: Callable[[Request], Route],
+    alternatives: Callable[[Request], Alternatives] | None,
     path: str | os.PathLike[str],
     source: Place,
     target: Place,
@@ -32,11 +33,13 @@ def write_map(
     progress: bool = False,
     depart_at: datetime | str | None = None,
     **arguments: Any,
-) -> Route | Tour:
+) -> Route | Tour | Alternatives:
     if units not in UNITS:
         raise InputError(f"units is {units!r}", f"Use one of {', '.join(UNITS)}.")
     if via is None and service:
         raise InputError("service is given without via", "List the stops on the way in via, or leave service out.")
+    if via is not None and alternatives:
+        raise InputError("a tour has no alternatives", "Leave out via or alternatives.")
     if isinstance(via, str | Mapping) or not isinstance(via, Iterable | None):
         raise InputError(f"via is {via!r:.60}", "Give a list of vertex ids or (longitude, latitude) points.")
     stops = [source, *(() if via is None else via), target]
@@ -48,23 +51,31 @@ def write_map(
         if owns_transaction:
             # The weather drawn must be the weather that the route was found in.
             connection.execute(SNAPSHOT)
-        trip = search(request) if via is None else tour(session, search, stops, service, progress, **asked)
+        routes = alternatives(request) if alternatives else None
+        trip: Route | Tour
+        if via is None:
+            trip = routes[0] if routes else search(request)
+        else:
+            trip = tour(session, search, stops, service, progress, **asked)
         legs = list(_legs(connection, search, trip, asked))
-        scene = read_scene(trip, legs, [end(stop, "a stop") for stop in stops], depart_at)
+        scene = read_scene(trip, legs, [end(stop, "a stop") for stop in stops], depart_at, routes)
     if isinstance(trip, Route):
-        pass_on(trip.warnings, None, 3)
+        pass_on((routes or trip).warnings, None, 3)
     write_page(path, scene | {"units": units})
-    return trip
+    return routes or trip
 
 
 def _legs(
     connection: Connection, search: Callable[[Request], Route], trip: Route | Tour, asked: dict[str, Any]
 ) -> Iterator[Leg]:
-    unhindered = {**(asked["options"] or {}), "vehicle": {}, "ends_only": [], "strict": False}
+    options = asked["options"] or {}
+    top_speed = {name: value for name, value in options.get("vehicle", {}).items() if name == "top_speed"}
+    unhindered = {**options, "vehicle": top_speed, "ends_only": [], "strict": False}
     unhindered.pop("stop_at", None)
     for route, service_s in zip(trip.legs, trip.service_s, strict=True) if isinstance(trip, Tour) else [(trip, 0.0)]:
         ends = {role: (route.request or {})[role] for role in ("source", "target")}
-        direct = search(trip_request(**ends, depart_at=route.depart_at, options=unhindered)._replace(untimed=True))
+        unasked = trip_request(**ends, depart_at=trip.depart_at, alpha=asked["alpha"], options=unhindered)
+        direct = search(unasked._replace(untimed=True, leaves_at=route.depart_at))
         request = trip_request(**ends, **asked)._replace(leaves_at=route.depart_at)
         ((query,),) = connection.execute(f"SELECT {QUERY}::text", [request.json()])
         depart_s = route.depart_at.timestamp() - trip.depart_at.timestamp()

@@ -18,7 +18,13 @@ Place: TypeAlias = int | Sequence[float] | str | Any
 # WKT or EWKT, a GeoJSON mapping, or anything with __geo_interface__.
 Area: TypeAlias = str | Mapping[str, Any] | Any
 
-_OPTION_ARGUMENTS = ("vehicle", "ends_only", "u_turns", "margin", "stop_at", "strict")
+# A number for each keyword or weather limit, the name of a preset, or a list of those.
+Figures: TypeAlias = Mapping[str, float] | str | Sequence[Mapping[str, float] | str]
+
+_OPTION_ARGUMENTS = (
+    *("vehicle", "ends_only", "u_turns", "margin", "stop_at", "strict"),
+    *("traffic", "slow_weather", "penalties", "driving_weight"),
+)
 
 
 def end(place: Place, role: str) -> tuple[int | None, str | None]:
@@ -192,6 +198,10 @@ def trip_request(
     margin: timedelta | str | None = None,
     stop_at: Iterable[str] | None = None,
     strict: bool | None = None,
+    traffic: bool | None = None,
+    slow_weather: Figures | None = None,
+    penalties: Figures | None = None,
+    driving_weight: float | None = None,
 ) -> Request:
     source_vertex, source_point = end(source, "source")
     target_vertex, target_point = end(target, "target")
@@ -215,6 +225,10 @@ def trip_request(
             margin=margin,
             stop_at=stop_at,
             strict=strict,
+            traffic=traffic,
+            slow_weather=slow_weather,
+            penalties=penalties,
+            driving_weight=driving_weight,
         ),
     )
 

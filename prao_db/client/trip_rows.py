@@ -26,8 +26,8 @@ _ENDS = {
     "target": ["target", "to", "destination", "end", "dest", "dst", "dropoff"],
 }
 _END_SUFFIXES = ("", "_id", "_vertex", "_node", "_point", "_geom", "_geometry")
-_VEHICLE = ("height", "width", "length", "weight", "axle_load", "tunnel_code")
-_UNITS = ("ft", "kg", "lbs", "lb", "m", "t")
+_VEHICLE = ("height", "width", "length", "weight", "axle_load", "tunnel_code", "top_speed")
+_UNITS = ("km/h", "kmh", "kph", "mph", "ft", "kg", "lbs", "lb", "m", "t")
 _DEPARTURES = ("depart_at", "depart", "departure", "departure_time")
 ALIASES = {
     "id": ["trip", "trip_id", "name", "label"],
@@ -177,7 +177,7 @@ class TripRows:
 
     def _size(self, row: Row, name: str) -> str:
         """A bare number takes its unit from a heading such as `weight (kg)`."""
-        ending, text = re.sub(r"(?i)^.*(?:ght|dth|gth|load|code)", "", self.table.heading(name)), row.text(name)
+        ending, text = re.sub(r"(?i)^.*(?:ght|dth|gth|load|code|speed)", "", self.table.heading(name)), row.text(name)
         match = re.search(rf"(?i)({'|'.join(_UNITS)})\W*$", ending)
         return f"{text} {match[1]}" if match and text[-1].isdigit() else text
 

@@ -16,7 +16,7 @@ _OBSTACLE_HEADING = re.compile(
 )
 _OBSTACLE_CELL = re.compile(
     r"[^\W\d] ?(?:[<>]=?|[≤≥]) ?[-\u2212]?\.?\d|POLYGON ?Z? ?\(|['\"](?:Multi)?Polygon['\"]"
-    r"|['\"](?:height|width|length|weight|axle_load|tunnel_code|margin)['\"]:"
+    r"|['\"](?:height|width|length|weight|axle_load|tunnel_code|top_speed|margin)['\"]:"
 )
 _DEPARTURE_HEADING = re.compile("^(depart|leav)|^(start|pickup)?(date|time|datetime|hour|when|etd|timezone|tz)$")
 _TIME_CELL = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d|\d[-/.]\d\d?[-/.]\d{4}|\d:\d\d|\d [A-Za-z]{3,9}\.? \d{4}")

@@ -6,8 +6,7 @@ from typing import Any, TypeVar
 from ..base.errors import DatabaseError
 from .fleets.fleet import Tell
 from .fleets.route_totals import Measured, RouteTotals
-from .plans.answers import answer, replay
-from .rules.costing import CostingFor, stored_costs
+from .plans.answers import answer, answers, replay
 from .search.labels import Labels
 from .search.workspace import Workspace
 from .store.cache import Cache, Fetch
@@ -22,8 +21,7 @@ _MOST_EDGES_KEPT = 100_000
 class Engine:
     """Does one task at a time, and keeps what it has read for the next."""
 
-    def __init__(self, costing_for: CostingFor = stored_costs) -> None:
-        self._costing_for = costing_for
+    def __init__(self) -> None:
         self._forget()
 
     def _forget(self) -> None:
@@ -37,7 +35,7 @@ class Engine:
         self._cache.begin(state, fetch, min(query["cache_mb"], state["most_cache_mb"]))
         if self._labels.leaf_count != self._cache.leaf_count:
             self._labels, self._spare = Labels(self._cache.leaf_count), Labels(self._cache.leaf_count)
-        return Workspace(self._cache, self._labels, self._spare, state["most_labels"], self._costing_for)
+        return Workspace(self._cache, self._labels, self._spare, state["most_labels"])
 
     def answer(self, query: Row, state: Row, fetch: Fetch) -> dict[str, Any]:
         """From a prao_internal.query to an answer."""
@@ -46,6 +44,10 @@ class Engine:
     def replay(self, query: Row, path: Row, state: Row, fetch: Fetch) -> dict[str, Any]:
         """From a query and a prao_internal.path to an answer."""
         return self.within_memory(lambda: replay(self.workspace(query, state, fetch), query, path))
+
+    def alternatives(self, plan: Row, state: Row, fetch: Fetch) -> list[dict[str, Any]]:
+        """From a prao_internal.alternatives_plan to an answer for each route."""
+        return self.within_memory(lambda: answers(self.workspace(plan["q"], state, fetch), plan["q"], plan["most"]))
 
     def matrix(self, plan: Row, state: Row, fetch: Fetch, tell: Tell) -> dict[str, Any]:
         """From a prao_internal.matrix_plan to its cells."""

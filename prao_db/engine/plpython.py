@@ -49,7 +49,7 @@ class Host:
         return {**self._blank, **answer, "stats": json.dumps(answer["stats"])}
 
     def work(self, task: str, plan: str) -> str:
-        """A matrix or a reach, from JSON to JSON."""
+        """A matrix, a reach or alternatives, from JSON to JSON."""
         told_at = monotonic()
 
         def tell(what: str, done: int, total: int) -> None:
@@ -58,9 +58,13 @@ class Host:
                 self._plpy.notice(f"{what}: {done} of {total}")
                 told_at = monotonic()
 
+        def search(given: Any, state: Mapping[str, Any], fetch: Fetch) -> Any:
+            if task == "alternatives":
+                return self._engine.alternatives(given, state, fetch)
+            return (self._engine.matrix if task == "matrix" else self._engine.reach)(given, state, fetch, tell)
+
         def work(state: Mapping[str, Any], fetch: Fetch) -> str:
-            search = self._engine.matrix if task == "matrix" else self._engine.reach
-            return self._engine.within_memory(lambda: json.dumps(search(json.loads(plan), state, fetch, tell)))
+            return self._engine.within_memory(lambda: json.dumps(search(json.loads(plan), state, fetch)))
 
         found: str = self._run(work)
         return found

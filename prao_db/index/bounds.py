@@ -23,7 +23,7 @@ class BoundsBuilder:
         self._stopped = False
         self._thread = ThreadPoolExecutor(1)
         self._pivots = self._thread.submit(self._choose_pivots, pivots, seed)
-        self._hierarchies = [self._thread.submit(self._contract, keywords) for keywords in roads.avoided]
+        self._hierarchies = [self._thread.submit(self._contract, *each) for each in roads.hierarchies()]
 
     def __enter__(self) -> Self:
         return self
@@ -36,7 +36,7 @@ class BoundsBuilder:
         return self._pivots.result()
 
     def hierarchies(self) -> Iterator[Hierarchy | str]:
-        """For each set of keywords its hierarchy, or the reason that it has none."""
+        """Each of `Roads.hierarchies`, or the reason that there is none."""
         while self._hierarchies:
             yield self._hierarchies.pop(0).result()
 
@@ -49,10 +49,11 @@ class BoundsBuilder:
         with progress_bar(self._progress, "choosing pivots", "candidates") as bar:
             return choose_pivots(self._roads.graph(), count, seed, partial(self._advance, bar))
 
-    def _contract(self, keywords: Keywords) -> Hierarchy | str:
+    def _contract(self, keywords: Keywords, top_speed_kmh: float | None) -> Hierarchy | str:
         if not CAN_CONTRACT:
             return "`prao index` ran without its compiled part: reinstall with a C compiler at hand, and run it again"
         what = "building the hierarchy" + f" for {','.join(keywords)}" * bool(keywords)
+        what += f" at {top_speed_kmh:g} km/h" if top_speed_kmh else ""
         with progress_bar(self._progress, what, "vertices", self._roads.vertex_count) as bar:
-            built = build_hierarchy(self._roads.graph(keywords), self._keys, partial(self._advance, bar))
+            built = build_hierarchy(self._roads.graph(keywords, top_speed_kmh), self._keys, partial(self._advance, bar))
         return built or "the network is too densely joined for one"

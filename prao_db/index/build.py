@@ -13,7 +13,7 @@ from .bounds import BoundsBuilder
 from .columns import array_cell, integer_cell, read_columns, read_vertices, write_cells, write_columns
 from .hierarchy import Hierarchy
 from .islands import leads_out_and_in
-from .keyword_sets import Named, sets_to_build
+from .keyword_sets import Named, Speeds, sets_to_build, speeds_to_build
 from .leaves import write_leaves
 from .packing import pack, tree_height
 from .pivots import MOST_PIVOTS, Times
@@ -49,6 +49,8 @@ def build_index(
     progress: bool = False,
     for_keywords: Named = (),
     forget: Named = (),
+    top_speeds: Speeds = (),
+    forget_top_speeds: Speeds = (),
 ) -> IndexSummary:
     _check_range("pivots", 1 if pivots is None else pivots, 1, MOST_PIVOTS)
     _check_range("leaf_size", leaf_size, 1, _SLOTS)
@@ -60,6 +62,7 @@ def build_index(
         raise InputError("there is no network to index", "Run `prao import`, or fill prao.vertex and prao.edge.")
     connection.execute("SELECT prao_internal.learn_keywords(ARRAY(SELECT DISTINCT unnest(keywords) FROM prao.edge))")
     keyword_sets = sets_to_build(connection, for_keywords, forget)
+    speeds_kmh = speeds_to_build(connection, top_speeds, forget_top_speeds)
 
     # From here on vertices go by their rank in the tree, which keeps neighbours close in memory too.
     order = pack(lon, lat, leaf_size, fanout)
@@ -71,6 +74,7 @@ def build_index(
         "ANALYZE prao.vertex, prao.edge, prao.keyword, prao.edge_limit, prao.turn_restriction, prao.closure"
     )
     roads = Roads.read(connection, ids, rank, keyword_sets)
+    roads.time_at(connection, speeds_kmh)
 
     # The bounds are worked out while the tree is written.
     with BoundsBuilder(roads, keys, pivots, seed, progress) as bounds:
@@ -144,14 +148,17 @@ def _write_hierarchies(connection: Connection, roads: Roads, hierarchies: Iterab
     """Each is a hierarchy, or the reason that there is none. Returns how many there are."""
     connection.execute("DELETE FROM prao_internal.hierarchy")
     built = 0
-    for number, ((keywords, avoided), hierarchy) in enumerate(zip(roads.avoided.items(), hierarchies, strict=True), 1):
+    for number, ((keywords, speed), hierarchy) in enumerate(zip(roads.hierarchies(), hierarchies, strict=True), 1):
         if isinstance(hierarchy, str):
-            statement = "INSERT INTO prao_internal.hierarchy (id, keywords, lack) VALUES (%s, %s, %s)"
-            connection.execute(statement, [number, list(keywords), hierarchy])
+            statement = (
+                "INSERT INTO prao_internal.hierarchy (id, keywords, lack, top_speed_kmh) VALUES (%s, %s, %s, %s)"
+            )
+            connection.execute(statement, [number, list(keywords), hierarchy, speed])
             continue
         connection.execute(
-            "INSERT INTO prao_internal.hierarchy VALUES (%s, %s, prao_internal.new_token(), NULL, %s, %s, %s)",
-            [number, list(keywords), int(avoided.sum()), hierarchy.upper_blocks, roads.far_us()],
+            "INSERT INTO prao_internal.hierarchy"
+            " VALUES (%s, %s, prao_internal.new_token(), NULL, %s, %s, %s, false, %s)",
+            [number, list(keywords), int(roads.avoided[keywords].sum()), hierarchy.upper_blocks, roads.far_us(), speed],
         )
         write_cells(connection, "prao_internal.hierarchy_block", _block_cells(number, hierarchy))
         built += 1

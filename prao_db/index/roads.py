@@ -1,6 +1,6 @@
 """The edges as a build reads them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -18,6 +18,7 @@ _KINDS = """(SELECT keywords, row_number() OVER (ORDER BY keywords)::integer - 1
              FROM (SELECT DISTINCT keywords FROM prao.edge) listed) kinds"""
 _EDGES = f"""SELECT e.id, e.source, e.target, e.cost, e.reverse_cost, kinds.kind, west, south, east, north
              FROM prao_internal.edge_boxes() e JOIN {_KINDS} USING (keywords)"""
+_AT_1_KMH = "SELECT id, prao_internal.at_top_speed_s(geom, keywords, 1) FROM prao.edge"
 _BITS = f"SELECT kind, bit FROM {_KINDS}, unnest(keywords) word JOIN prao.keyword ON name = word"
 
 
@@ -36,6 +37,8 @@ class Roads:
     boxes: NDArray[np.float64]
     # For each set of keywords, the edges that it closes.
     avoided: dict[Keywords, NDArray[np.bool_]]
+    # For each top speed, the least time that it allows each edge.
+    least_s: dict[float, NDArray[np.float64]] = field(default_factory=dict)
 
     @classmethod
     def read(cls, connection: Connection, ids: NDArray[np.int64], rank: NDArray[np.intp], sets: list[Keywords]) -> Self:
@@ -51,8 +54,19 @@ class Roads:
         costs_s = np.stack([costs, reverse])
         return cls(len(ids), edges, tails, heads, costs_s, kinds, bitmaps, np.column_stack(box), avoided)
 
-    def graph(self, keywords: Keywords = ()) -> csr_array:
-        costs_s = np.where(self.avoided[keywords], -1, self.costs_s).ravel()
+    def time_at(self, connection: Connection, top_speeds_kmh: list[float]) -> None:
+        if top_speeds_kmh:
+            edges, seconds = read_columns(connection, _AT_1_KMH, "i8", "f8")
+            seconds = seconds[np.argsort(edges)][np.argsort(np.argsort(self.ids))]
+            self.least_s = {speed: seconds / speed for speed in top_speeds_kmh}
+
+    def hierarchies(self) -> list[tuple[Keywords, float | None]]:
+        """The keywords and the top speed of each."""
+        return [(keywords, speed) for speed in (None, *self.least_s) for keywords in self.avoided]
+
+    def graph(self, keywords: Keywords = (), top_speed_kmh: float | None = None) -> csr_array:
+        costs_s = np.maximum(self.costs_s, self.least_s[top_speed_kmh]) if top_speed_kmh else self.costs_s
+        costs_s = np.where(self.avoided[keywords] | (self.costs_s < 0), -1, costs_s).ravel()
         return arc_graph(np.r_[self.tails, self.heads], np.r_[self.heads, self.tails], costs_s, self.vertex_count)
 
     def far_us(self) -> float:

@@ -1,5 +1,6 @@
 """The one way that a network enters the database."""
 
+import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -39,6 +40,17 @@ _LEFT_OUT_COLUMNS |= {"keywords": "text[]"}
 _LINK_COLUMNS = {"vertex": "int8", "neighbour": "int8", "road": "int4", "kind": "text"}
 _LIMIT_COLUMNS = {"edge": "int8", "quantity": "text", "most": "float8", "forward": "bool"}
 _RESTRICTION_COLUMNS = {"path": "int8[]", "via": "int8", "keyword": "text"}
+_TIMED_RESTRICTIONS = """
+    WITH given AS (
+        SELECT *, nextval(pg_get_serial_sequence('prao.turn_restriction', 'id')) AS id
+        FROM json_to_recordset(%s::json) AS given (path bigint[], via bigint, keyword text, times json)
+    ), added AS (
+        INSERT INTO prao.turn_restriction (path, via, keyword, id) SELECT path, via, keyword, id FROM given
+    )
+    INSERT INTO prao.turn_schedule (restriction, during, weekly, time_zone)
+    SELECT id, tstzrange((spell ->> 0)::timestamptz, (spell ->> 1)::timestamptz),
+           (spell ->> 2)::int4multirange, spell ->> 3
+    FROM given, json_array_elements(times) spell"""
 
 
 def _holds_a_network(connection: Connection) -> bool:
@@ -123,8 +135,11 @@ def _store_rules(connection: Connection, network: Network) -> None:
     ids = network.edge_ids
     limits = ((int(ids[edge]), *rest) for edge, *rest in network.limits)
     _copy(connection, "prao.edge_limit", _LIMIT_COLUMNS, limits)
-    restrictions = (([int(ids[edge]) for edge in rule.path], rule.via, rule.keyword) for rule in network.restrictions)
-    _copy(connection, "prao.turn_restriction", _RESTRICTION_COLUMNS, restrictions)
+    rules = [rule._replace(path=tuple(int(ids[edge]) for edge in rule.path)) for rule in network.restrictions]
+    untimed = ((list(rule.path), rule.via, rule.keyword) for rule in rules if not rule.times)
+    _copy(connection, "prao.turn_restriction", _RESTRICTION_COLUMNS, untimed)
+    if timed := [rule._asdict() for rule in rules if rule.times]:
+        connection.execute(_TIMED_RESTRICTIONS, [json.dumps(timed, default=str)])
     storing.add(connection, MAP_FEED, (each._replace(edge=int(ids[each.edge])) for each in network.closures))
     if network.imported_for:
         connection.execute("UPDATE prao_internal.state SET imported_for = %s", [Jsonb(network.imported_for)])

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -36,12 +37,22 @@ class EdgeLimit(NamedTuple):
     forward: bool | None = None
 
 
+class TurnTime(NamedTuple):
+    """A row of prao.turn_schedule."""
+
+    starts: datetime | None
+    ends: datetime | None
+    weekly: str | None
+    time_zone: str
+
+
 class Restriction(NamedTuple):
     """A row of prao.turn_restriction, whose edges are such places too."""
 
     path: tuple[int, ...]
     via: int | None = None
     keyword: str | None = None
+    times: tuple[TurnTime, ...] = ()
 
 
 @dataclass

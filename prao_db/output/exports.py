@@ -12,8 +12,18 @@ from .fleet_exports import Names, matrix_document, reach_document
 from .geojson import feature_collection
 from .gpx import gpx, tour_gpx
 from .obstacle_table import obstacles_table
-from .records import BatchObstacle, BatchTrip, Row, record, remarks_of, summary_columns, tour_record, with_remarks
-from .results import Departure, LegObstacle, Obstacle, Route, Step, Tour
+from .records import (
+    BatchObstacle,
+    BatchTrip,
+    Row,
+    differences,
+    record,
+    remarks_of,
+    summary_columns,
+    tour_record,
+    with_remarks,
+)
+from .results import Alternatives, Departure, LegObstacle, Obstacle, Route, Step, Tour
 from .spreadsheet import spreadsheet
 
 Results: TypeAlias = Route | Tour | Matrix | Reach | Iterable[Route | PraoError] | Iterable[Row]
@@ -56,6 +66,23 @@ def _export_tour(tour: Tour, format: str, zone: tzinfo | None, units: str) -> st
     return spreadsheet(rows, columns, tour)
 
 
+def _export_alternatives(routes: Alternatives, format: str, zone: tzinfo | None, units: str) -> str:
+    """As a batch, whose ids are the ranks. A row or a feature also says how its route differs."""
+    trips = [BatchTrip(route, id=f"route {rank}") for rank, route in enumerate(routes, 1)]
+    records = [record(trip) | differences(route, routes[0]) for trip, route in zip(trips, routes, strict=True)]
+    columns = [*differences(routes[0], routes[0]), *summary_columns(BatchTrip)[2:]]
+    match format:
+        case "table":
+            return terminal.alternatives_table(routes, zone, units)
+        case "json":
+            return _json(records)
+        case "geojson":
+            return _json(feature_collection(records, columns))
+        case "gpx":
+            return gpx(trips)
+    return spreadsheet(records, columns, None)
+
+
 def _export_rows(rows: list[Any], kind: type[Row], about: object, format: str, zone: tzinfo | None, units: str) -> str:
     match format:
         case "table" if kind in (Obstacle, LegObstacle, BatchObstacle):
@@ -92,6 +119,8 @@ def export(
         return _export_route(results, format, zone, units)
     if isinstance(results, Tour):
         return _export_tour(results, format, zone, units)
+    if isinstance(results, Alternatives):
+        return _export_alternatives(results, format, zone, units)
     if isinstance(results, Matrix | Reach):
         document = (
             matrix_document(results, format, names) if isinstance(results, Matrix) else reach_document(results, format)
@@ -107,5 +136,5 @@ def export(
             return _export_rows(rows, kind, results, format, zone, units)
     raise InputError(
         f"cannot export {results!r:.60}",
-        "Pass what route, tour, matrix, reach, route_many, route_batch, explain, departures or check_route returned.",
+        "Pass what a routing method returned, such as route, tour, matrix, route_many or check_route.",
     )

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from ..base.errors import PraoError
 from .results import Departure, Obstacle, Route, Step, Tour, Worst, from_row
+from .wording import amount
 
 _MOST_NAMED = 20
 
@@ -92,6 +93,18 @@ def tour_record(tour: Tour) -> dict[str, Any]:
     totals = ("status", "reason", "depart_at", "arrive_at", "travel_s", "length_m", "warnings", "notices")
     legs = [{"leg": n + 1, **record(leg), "service_s": tour.service_s[n]} for n, leg in enumerate(tour)]
     return {name: _plain(getattr(tour, name)) for name in totals} | {"legs": legs}
+
+
+def differences(route: Route, best: Route) -> dict[str, Any]:
+    """How an alternative compares with the best route."""
+    return {
+        "rank": route.stats.get("rank", 1),
+        "main_road": route.main_road,
+        "extra_s": (route.travel_s or 0) - (best.travel_s or 0) if route.found else None,
+        "extra_m": (route.length_m or 0) - (best.length_m or 0) if route.found else None,
+        "shared": route.stats.get("shared"),
+        "worst_weather": ", ".join(f"{met.variable} {amount(met.worst, met.unit)}" for met in route.worst) or None,
+    }
 
 
 def error_text(error: PraoError) -> str:

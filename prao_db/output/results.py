@@ -40,6 +40,20 @@ class Worst:
     met_at: datetime | None
 
 
+@dataclass(slots=True)
+class Slowdown:
+    """The steps from first_seq to last_seq, on one road, take lost_s longer for this cause.
+
+    That is "top speed", "traffic", or a limit of `slow_weather`.
+    """
+
+    first_seq: int
+    last_seq: int
+    name: str | None
+    cause: str
+    lost_s: float
+
+
 class _Deferring:
     """A field that is left unset is made when it is first read, from what was fetched with the rest."""
 
@@ -103,6 +117,24 @@ class Route(_Deferring):
     @property
     def found(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+    @property
+    def driving_s(self) -> float | None:
+        return self.stats.get("driving_s")
+
+    @property
+    def weight_s(self) -> float | None:
+        """What the route weighs under `penalties` and `driving_weight`. With neither, it is `travel_s`."""
+        return self.stats.get("weight_s")
+
+    @property
+    def slowed(self) -> list[Slowdown]:
+        return [Slowdown(**run) for run in self.stats.get("slowed", ())]
+
+    @property
+    def main_road(self) -> str | None:
+        """Among alternatives, the road that best tells it from the others."""
+        return self.stats.get("main_road")
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -232,11 +264,15 @@ class Departure:
 
 
 class Rows(list[Row]):
-    """Obstacles or departures, with what was said of them all."""
+    """Obstacles, departures or routes, with what was said of them all."""
 
     def __init__(self, rows: Iterable[Row] = (), warnings: Iterable[str] = (), notices: Iterable[str] = ()) -> None:
         super().__init__(rows)
         self.warnings, self.notices = list(warnings), list(notices)
+
+
+class Alternatives(Rows[Route]):
+    """Routes for one trip, the best first. Each warning and notice begins with the routes that it is about."""
 
 
 def from_row(kind: type[Result], row: Mapping[str, Any]) -> Result:

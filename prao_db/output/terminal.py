@@ -1,15 +1,16 @@
 """Results as tables for a terminal."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
 from typing import TYPE_CHECKING
 
 from .columns import aligned, labelled
-from .records import BatchTrip, remarks_of
-from .results import Departure, Route, Step, Tour, Worst
+from .records import BatchTrip, differences, remarks_of
+from .results import Alternatives, Departure, Route, Step, Tour, Worst
+from .slowing import lost_facts, lost_on
 from .track import distances_m
-from .wording import distance, duration, moment, rezoned, risk
+from .wording import amount, distance, duration, moment, rezoned, risk
 
 if TYPE_CHECKING:
     from ..networks.closures.listing import ListedClosure
@@ -32,6 +33,7 @@ def _totals(trip: Route | Tour, zone: tzinfo | None, units: str) -> list[tuple[s
         *facts,
         ("arrive", moment(trip.arrive_at, zone)),
         ("takes", duration(trip.travel_s or 0) + f", with {stood}" * bool(stood)),
+        *lost_facts(routes),
         ("length", distance(trip.length_m or 0, units)),
         ("risk", greatest_risk([route.max_risk for route in routes]) + unknown),
     ]
@@ -91,9 +93,9 @@ def _clock(when: datetime, route: Route | Tour, zone: tzinfo | None) -> str:
 def _worst_words(worst: Worst, route: Route | Tour, zone: tzinfo | None) -> str:
     if worst.worst is None or worst.met_at is None:
         return f"the route meets no forecast for {worst.weather_limit}"
-    amount = " ".join(filter(None, [f"{float(f'{worst.worst:.3g}'):g}", worst.unit]))
+    reached = amount(worst.worst, worst.unit)
     road, minute = worst.name or f"edge {worst.edge}", _clock(worst.met_at, route, zone)[: -len(":00+00:00")]
-    return f"{worst.variable} reaches {amount} on {road} at {minute}, against {worst.weather_limit}"
+    return f"{worst.variable} reaches {reached} on {road} at {minute}, against {worst.weather_limit}"
 
 
 def _slack_words(route: Route) -> str:
@@ -105,6 +107,8 @@ def _slack_words(route: Route) -> str:
     early, late = side(route.early_s, "early", route.early_cause), side(route.late_s, "late", route.late_cause)
     words = f"safe from {early} to {late}" if route.early_cause else f"safe up to {late}"
     leaves_in_time = route.early_cause and (route.early_s or 0) <= route.steps[0].wait_s
+    # Where the pace varies, leaving some time later is not being that much later on each road.
+    words += " on the road" * any(slowdown.cause != "top speed" for slowdown in route.slowed)
     return words if leaves_in_time else f"{words}, if it leaves no sooner than asked"
 
 
@@ -123,9 +127,11 @@ def _stopping_place(step: Step) -> str:
 
 
 def _road_rows(route: Route, whole: Route | Tour, start: str, zone: tzinfo | None, units: str) -> list[list[str]]:
-    rows, unknown = [], set(route.unknown_steps)
+    rows, unknown, slowed = [], set(route.unknown_steps), route.slowed
     for run in road_runs(route):
-        first = run[0]
+        first, lost = run[0], lost_on(slowed, run)
+        # Such a road's risk comes from an earlier hour or from its other end, so a 0 there is no promise.
+        notes = ["forecast missing"] * any(step.seq in unknown for step in run) + [f"loses {lost}"] * bool(lost)
         if first.wait_s:
             pull_up_at = first.enter_at - timedelta(seconds=first.wait_s)
             place = start if first.seq == 1 else f"stop at {_stopping_place(first)}"
@@ -137,8 +143,7 @@ def _road_rows(route: Route, whole: Route | Tour, start: str, zone: tzinfo | Non
                 distance(sum(distances_m(step)[-1] for step in run), units),
                 greatest_risk([step.risk for step in run]),
                 first.name or "(unnamed)",
-                # Such a road's risk comes from an earlier hour or from its other end, so a 0 there is no promise.
-                "forecast missing" * any(step.seq in unknown for step in run),
+                "; ".join(notes),
             ]
         )
     return rows
@@ -148,6 +153,30 @@ def route_table(route: Route, zone: tzinfo | None, units: str) -> str:
     rows = _road_rows(route, route, "stop at the start", zone, units)
     facts = labelled(summary(route, zone, units) + _remarks(route, zone))
     return facts + ("\n" + aligned(_ROAD_HEADINGS, rows) if rows else "")
+
+
+def comparison(routes: Alternatives, units: str) -> list[list[str]]:
+    """For each route: its rank, time, length, worst weather, and main road."""
+
+    def beside(whole: float | None, extra: float, show: Callable[[float], str]) -> str:
+        return show(whole or 0) + f" ({'-' if extra < 0 else '+'}{show(abs(extra))})" * (abs(extra) >= 1)
+
+    rows = []
+    for route in routes:
+        row = differences(route, routes[0])
+        takes = beside(route.travel_s, row["extra_s"], duration)
+        length = beside(route.length_m, row["extra_m"], lambda length_m: distance(length_m, units))
+        rows.append([str(row["rank"]), takes, length, row["worst_weather"] or "", route.main_road or "(unnamed)"])
+    return rows
+
+
+def alternatives_table(routes: Alternatives, zone: tzinfo | None, units: str) -> str:
+    """The routes side by side, and then each in full."""
+    if not routes[0].found:
+        return route_table(routes[0], zone, units)
+    tables = [f"Route {rank}\n{route_table(route, zone, units)}" for rank, route in enumerate(routes, 1)]
+    alone = ["No other route was found that is different enough and nearly as good.\n"] * (len(routes) == 1)
+    return "\n".join([aligned(["route", "takes", "length", "worst", "by"], comparison(routes, units)), *alone, *tables])
 
 
 def tour_table(tour: Tour, zone: tzinfo | None, units: str) -> str:

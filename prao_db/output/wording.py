@@ -53,6 +53,10 @@ def distance(length_m: float, units: str = "km") -> str:
     return f"{length_m / 1000:,.1f} km" if length_m >= 999.5 else f"{length_m:.0f} m"
 
 
+def amount(value: float | None, unit: str | None) -> str:
+    return "unknown" if value is None else " ".join(filter(None, [f"{float(f'{value:.3g}'):g}", unit]))
+
+
 def risk(value: float | None) -> str:
     return "unknown" if value is None else f"{value:.3g}"
 

@@ -36,7 +36,8 @@ BEGIN
                   || coalesce('; `prao index` is due: answers are exact but slower, as ' || nullif(due, ''), ''),
                   'none yet: run `prao index`'));
     RETURN QUERY
-    SELECT concat_ws(' for ', 'hierarchy', nullif(array_to_string(keywords, ','), '')), token IS NOT NULL,
+    SELECT concat_ws(' for ', 'hierarchy', nullif(array_to_string(keywords, ','), '')) || coalesce(' at ' || top_speed_kmh || ' km/h', ''),
+           token IS NOT NULL,
            CASE WHEN token IS NULL THEN format('not in use, so pivots serve and far trips are slower: %s%s', lack,
                                                CASE WHEN lack !~ 'prao index|dense' THEN '; run `prao index`' END)
                 WHEN keywords = '{}' THEN 'of all roads'
@@ -47,6 +48,12 @@ BEGIN
                                      string_agg(DISTINCT tgrelid::regclass::text, ', '))
     FROM pg_trigger JOIN pg_proc p ON p.oid = tgfoid
     WHERE pronamespace = 'prao_internal'::regnamespace AND tgenabled IN ('D', 'R') HAVING count(*) > 0;
+    RETURN QUERY
+    SELECT 'traffic', python.status = 'available' AND setting <> 'plpgsql',
+           format('%s profiles, on %s keywords and %s edges%s', count(DISTINCT traffic), count(keyword), count(DISTINCT edge),
+                  CASE WHEN python.status <> 'available' OR setting = 'plpgsql'
+                       THEN '; calls in SQL do not apply it, as the plpgsql engine has no traffic' END)
+    FROM prao.edge_traffic HAVING count(*) > 0;
     RETURN QUERY
     SELECT 'forecast ' || name, coalesce(prao_internal.hour_of(now()) BETWEEN hours[1] AND last_hour, false),
            CASE WHEN hours = '{}' THEN 'holds no hours' ELSE format(

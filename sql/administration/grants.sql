@@ -5,7 +5,8 @@ DECLARE
     installer CONSTANT regrole := (SELECT relowner FROM pg_class WHERE oid = 'prao.edge'::regclass);
     -- By name, because the schema prao may hold users' tables too.
     tables CONSTANT text := 'prao.vertex, prao.edge, prao.keyword, prao.variable, prao.forecast, prao.edge_limit,
-                             prao.turn_restriction, prao.closure, prao.closure_limit, ' || (
+                             prao.turn_restriction, prao.closure, prao.closure_limit, prao.turn_schedule, prao.traffic,
+                             prao.edge_traffic, ' || (
         SELECT string_agg(oid::regclass::text, ', ') FROM pg_class
         WHERE relnamespace = 'prao_internal'::regnamespace AND relkind = 'r' AND relname <> 'alembic_version');
     read_only CONSTANT text := 'prao.ceiling, prao.network_summary, prao.keyword_summary, prao.forecast_summary,
@@ -42,7 +43,7 @@ BEGIN
     IF access = 'writer' THEN
         EXECUTE format('GRANT INSERT, UPDATE, DELETE ON %s TO %s', tables, grantee);
         EXECUTE format('GRANT TRUNCATE ON prao.vertex, prao.edge, prao.edge_limit, prao.turn_restriction, prao.closure, '
-                       'prao.closure_limit TO %s', grantee);
+                       'prao.closure_limit, prao.turn_schedule, prao.traffic, prao.edge_traffic TO %s', grantee);
     END IF;
 END $$;
 COMMENT ON FUNCTION public.prao_grant(regrole, text) IS

@@ -81,7 +81,11 @@ BEGIN
         SELECT low AS key, min(high) AS id FROM stored WHERE low >= 0 AND high < 0 AND ms = 0
         GROUP BY low HAVING count(*) = 2 AND min(high) = max(high) AND bool_or(upward) AND NOT bool_and(upward)
     ), unmatched AS MATERIALIZED (
-        SELECT a.* FROM prao_internal.arcs_of_edges() a
+        SELECT a.*
+        FROM (SELECT edge, tail, head, bits, greatest(cost_us, (
+                         SELECT ceil(1e6 * prao_internal.at_top_speed_s(geom, keywords, h.top_speed_kmh)) FROM prao.edge
+                         WHERE id = edge AND h.top_speed_kmh IS NOT NULL)) AS cost_us
+              FROM prao_internal.arcs_of_edges() OFFSET 0) a
         LEFT JOIN raised t ON t.key = a.tail LEFT JOIN raised u ON u.key = a.head
         WHERE a.tail <> a.head AND NOT a.bits && ARRAY(SELECT bit FROM prao.keyword WHERE name = ANY (h.keywords))
           AND NOT EXISTS (SELECT FROM stored WHERE CASE WHEN upward THEN low ELSE high END = coalesce(t.id, a.tail)
@@ -91,6 +95,24 @@ BEGIN
     WHERE (1000 * prao_internal.built_time_ms(h.id, tail, head, cost_us / 1000)
            <= cost_us + coalesce(g.on_hierarchies_us[h.id], 0)) IS NOT TRUE;
 END $$;
+
+CREATE FUNCTION prao_internal.verify_clock(state prao_internal.state)
+RETURNS TABLE (part text, level integer, ordinal integer, detail text) LANGUAGE sql STABLE AS $$
+    SELECT part, NULL::integer, NULL::integer, detail
+    FROM (SELECT 'traffic', 'the index is wrong about whether there is any'
+          WHERE state.has_traffic <> EXISTS (SELECT FROM prao.edge_traffic)
+          UNION ALL
+          SELECT 'traffic', format('row %s of prao.edge_traffic names an edge or a profile that does not exist', t.id)
+          FROM prao.edge_traffic t
+          WHERE edge IS NOT NULL AND NOT EXISTS (SELECT FROM prao.edge WHERE id = t.edge)
+             OR NOT EXISTS (SELECT FROM prao.traffic WHERE name = t.traffic)
+          UNION ALL
+          SELECT 'turn', 'the index is wrong about whether any holds by the hour'
+          WHERE state.has_timed_turns <> EXISTS (SELECT FROM prao.turn_schedule)
+          UNION ALL
+          SELECT 'turn', format('schedule %s names a restriction that does not exist', s.id) FROM prao.turn_schedule s
+          WHERE NOT EXISTS (SELECT FROM prao.turn_restriction WHERE id = s.restriction)) wrong (part, detail)
+$$;
 
 -- A vertex with a network beyond it vouches for all that lead to it.
 CREATE FUNCTION prao_internal.verify_islands(state prao_internal.state, outward boolean)
@@ -159,6 +181,7 @@ BEGIN
     RETURN QUERY SELECT * FROM prao_internal.verify_tree(state);
     RETURN QUERY SELECT * FROM prao_internal.verify_rules(state);
     RETURN QUERY SELECT wrong.* FROM unnest('{t,f}'::boolean[]) outward, prao_internal.verify_islands(state, outward) wrong;
+    RETURN QUERY SELECT * FROM prao_internal.verify_clock(state);
     RETURN QUERY SELECT * FROM prao_internal.verify_potentials(state);
     RETURN QUERY SELECT wrong.* FROM prao_internal.hierarchy h, prao_internal.verify_hierarchy(state, h) wrong;
     RETURN QUERY SELECT * FROM prao_internal.verify_weather(state);

@@ -33,7 +33,7 @@ END $$;
 DO $$
 DECLARE
     names CONSTANT name[] := '{prao_route, prao_trip, prao_explain, prao_departures, prao_tour, prao_matrix, prao_reach,
-                               prao_reach_outline}';
+                               prao_reach_outline, prao_alternatives}';
     ends CONSTANT text := '(?<!avoid_area |::)geometry';
     f record;
 BEGIN

@@ -31,6 +31,7 @@ BEGIN
     q.margin_us := 0;
     a := prao_internal.replay(q, prao_internal.path_of(
         q, trip.edges, trip.forward, prao_internal.in_us(trip.waits_s), trip.source_fraction, trip.target_fraction));
+    PERFORM prao_internal.warn(q, prao_internal.ignored_traffic(q, a.engine));
     IF EXISTS (SELECT FROM prao_internal.obstacles(q, a)) THEN
         a.slack := NULL;
     END IF;

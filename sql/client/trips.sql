@@ -7,22 +7,14 @@ CREATE TYPE prao_internal.client_row AS (
     enter_at timestamptz, risk float8, keywords text[], name text, line bytea
 );
 
--- It searches if nothing is `known`. It gives no rows if something was written since the client `began`.
-CREATE FUNCTION prao_internal.client_trip(q prao_internal.query, known json, began bigint) RETURNS SETOF prao_internal.client_row
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan
-SET extra_float_digits = 3 SET timezone = 'UTC' AS $$
+CREATE FUNCTION prao_internal.client_rows(q prao_internal.query, a prao_internal.answer) RETURNS SETOF prao_internal.client_row
+LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    a prao_internal.answer := json_populate_record(NULL::prao_internal.answer, known);
     dressed record;
     trip prao.trip;
     slack prao_internal.slack_row[];
     summary prao_internal.client_row;
 BEGIN
-    IF known IS NULL THEN
-        a := prao_internal.search(q);
-    ELSIF began <> (SELECT version FROM prao_internal.version()) THEN
-        RETURN;
-    END IF;
     a := prao_internal.with_remarks(q, prao_internal.settle(q, a));
     dressed := prao_internal.trip(q, a);
     trip := dressed.trip;
@@ -38,6 +30,30 @@ BEGIN
            (s).name, ST_AsBinary((s).geom, 'NDR')
     FROM (SELECT unnest(dressed.steps)) listed (s);
 END $$;
+
+-- It searches if nothing is `known`. It gives no rows if something was written since the client `began`.
+CREATE FUNCTION prao_internal.client_trip(q prao_internal.query, known json, began bigint) RETURNS SETOF prao_internal.client_row
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan
+SET extra_float_digits = 3 SET timezone = 'UTC' AS $$
+BEGIN
+    IF known IS NULL THEN
+        RETURN QUERY SELECT * FROM prao_internal.client_rows(q, prao_internal.search(q));
+    ELSIF began = (SELECT version FROM prao_internal.version()) THEN
+        RETURN QUERY SELECT * FROM prao_internal.client_rows(q, json_populate_record(NULL::prao_internal.answer, known));
+    END IF;
+END $$;
+
+-- One route's rows after another's. No row begins with a NULL.
+CREATE FUNCTION prao_internal.client_alternatives(plan prao_internal.alternatives_plan, known json)
+RETURNS TABLE (rank bigint, trip text, seq integer, node bigint, edge bigint, cost float8, agg_cost float8, wait_s float8,
+               enter_at timestamptz, risk float8, keywords text[], name text, line bytea)
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan
+SET extra_float_digits = 3 SET timezone = 'UTC' AS $$
+    SELECT n::bigint, r.*
+    FROM (SELECT prao_internal.compared(plan.q, prao_internal.answers_in(coalesce(known, prao_internal.search_alternatives(plan))))
+          OFFSET 0) found (answers), generate_subscripts(answers, 1) n, prao_internal.client_rows(plan.q, answers[n]) r
+    ORDER BY n, r.seq NULLS FIRST
+$$;
 
 CREATE TYPE prao_internal.explain_plan AS (q prao_internal.query, unhindered prao_internal.query);
 

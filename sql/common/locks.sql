@@ -27,7 +27,8 @@ BEGIN
     PERFORM FROM prao_internal.turn
     WHERE NOT EXISTS (SELECT FROM pg_locks WHERE pid = pg_backend_pid() AND mode = 'RowShareLock'
                       AND relation = ANY ('{prao.edge, prao.vertex, prao.edge_limit, prao.turn_restriction,
-                                           prao.closure, prao.closure_limit}'::regclass[]))
+                                           prao.closure, prao.closure_limit, prao.turn_schedule, prao.traffic,
+                                           prao.edge_traffic}'::regclass[]))
     FOR UPDATE;
 END $$;
 

@@ -20,6 +20,8 @@ CREATE TYPE prao_internal.weather_limit AS (
     label text, variable integer, sign float8, threshold float8, inclusive boolean, unit text, keyword text, bitmap bigint[]
 );
 
+CREATE TYPE prao_internal.penalty AS (bitmap bigint[], factor float8);
+
 -- The stretch from_x to to_x of an edge, driven from the vertex with tail_key to that with head_key.
 CREATE TYPE prao_internal.part AS (
     tail integer, head integer, edge bigint, forward boolean, tail_key integer, head_key integer,
@@ -38,16 +40,21 @@ CREATE TYPE prao_internal.query AS (
     doubted text[],             -- keywords of roads that are open, but may not suit that vehicle
     truck_rules boolean,        -- whether there are closures or turns for trucks, which this one is and does not obey
     turning boolean,            -- whether prao.turn_restriction has rows
+    timed_turns boolean,        -- whether prao.turn_schedule has
     u_turns boolean,
     ends_only text[], local_bitmap bigint[],
     opened bigint[],            -- the sorted ids of the local arcs that are open. NULL until they are looked for
     forced integer,             -- how many of those are away from the ends
     local_penalty_us float8,    -- if not 0, the other local arcs are open too, and cost this much more
     limits prao_internal.weather_limit[], alpha float8, cautious boolean, wait boolean,
-    closing boolean,            -- whether prao.closure has rows
+    closing boolean,            -- whether prao.closure or prao.turn_schedule has rows
     sizes float8[],             -- what those test: the vehicle's size, or the import's where the query gives none
     lasting_only boolean,       -- whether only the closures with no end count
     stop_at text[], stop_bitmap bigint[],   -- NULL is any vertex
+    top_speed_kmh float8, carrier_bitmap bigint[],  -- it does not hold on the edges with those keywords
+    traffic boolean,            -- whether there is any, and it is wanted
+    slow_limits prao_internal.weather_limit[], slow_shares float8[],    -- the slowest first
+    penalties prao_internal.penalty[], driving_weight float8,
     first_hour integer, start_us float8,
     margin_us float8,
     depart_us float8,           -- under a margin, start_us as it was asked for: some searches start later
@@ -100,6 +107,10 @@ CREATE TYPE prao_internal.answer AS (
     worst prao_internal.worst[],                    -- by limit
     stopping_arrival_us float8, -- with no route: the arrival with stops, and a later trip that needs none
     through_leave_us float8, through_arrival_us float8,
+    weight_us float8, least_weight_us float8,       -- under weights: its own, and what no route weighs less than
+    -- Side by side: a step, what slows it (-1 the top speed, 0 traffic, or else one of slow_limits) and by how much.
+    slowed_steps integer[], slowed_by integer[], lost_us float8[],
+    slow_unknown_us float8,     -- driven with no forecast for one of slow_limits
     lower_bound_us float8, engine text, stats jsonb,
     opened bigint[], forced integer,                -- those of the query, if the search had to open more
     -- The rest is added when it is dressed.

@@ -1,4 +1,4 @@
--- The four things that an engine does. Each goes to the Python engine if it is at hand, and else to the frozen one.
+-- The things that an engine does. Each goes to the Python engine if it is at hand, and else to the frozen one.
 
 CREATE FUNCTION prao_internal.do_without_python(q prao_internal.query, reason text) RETURNS void
 LANGUAGE plpgsql STABLE AS $$
@@ -53,6 +53,7 @@ BEGIN
     IF prao_internal.has_python(plan.q) THEN
         RETURN json_populate_record(NULL::prao_internal.cells, prao_internal.work_python('matrix', to_json(plan)::text)::json);
     END IF;
+    PERFORM prao_internal.warn(plan.q, prao_internal.ignored_traffic(plan.q, 'plpgsql'));
     RETURN prao_internal.frozen_matrix(plan);
 END $$;
 
@@ -64,5 +65,18 @@ BEGIN
     ELSIF prao_internal.has_python(plan.q) THEN
         RETURN json_populate_record(NULL::prao_internal.reached, prao_internal.work_python('reach', to_json(plan)::text)::json);
     END IF;
+    PERFORM prao_internal.warn(plan.q, prao_internal.ignored_traffic(plan.q, 'plpgsql'));
     RETURN prao_internal.frozen_reach(plan);
+END $$;
+
+CREATE TYPE prao_internal.alternatives_plan AS (q prao_internal.query, most integer);
+
+-- A list of answers.
+CREATE FUNCTION prao_internal.search_alternatives(plan prao_internal.alternatives_plan) RETURNS json
+LANGUAGE plpgsql STABLE SET extra_float_digits = 3 AS $$
+BEGIN
+    IF NOT prao_internal.has_python(plan.q) THEN
+        PERFORM prao_internal.refuse_rule('alternatives');
+    END IF;
+    RETURN prao_internal.work_python('alternatives', to_json(plan)::text)::json;
 END $$;

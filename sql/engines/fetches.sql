@@ -19,7 +19,8 @@ BEGIN ATOMIC
           UNION ALL SELECT FROM prao_internal.hierarchy UNION ALL SELECT FROM prao_internal.hierarchy_block
           UNION ALL SELECT FROM prao_internal.gain UNION ALL SELECT FROM prao.turn_restriction
           UNION ALL SELECT FROM prao.closure UNION ALL SELECT FROM prao.closure_limit
-          UNION ALL SELECT FROM prao.edge) cached
+          UNION ALL SELECT FROM prao.turn_schedule UNION ALL SELECT FROM prao.traffic
+          UNION ALL SELECT FROM prao.edge_traffic UNION ALL SELECT FROM prao.edge) cached
     WHERE false;
 END;
 
@@ -40,10 +41,12 @@ BEGIN ATOMIC
     FROM prao_internal.node n WHERE n.level = at_level AND n.ordinal BETWEEN first AND last;
 END;
 
--- For each that begins with one of these edges: the id of its first arc, its keyword and its other edges.
+-- For each that begins with one of these edges: the id of its first arc, its keyword, its other edges, and its own id if
+-- it has a schedule.
 CREATE FUNCTION prao_internal.restrictions_json(edges bigint[]) RETURNS text LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    RETURN (SELECT json_agg(json_build_array(arc_id, prao_internal.rule_keyword(keyword), path[2:]))
+    RETURN (SELECT json_agg(json_build_array(arc_id, prao_internal.rule_keyword(keyword), path[2:],
+                                             CASE WHEN prao_internal.is_scheduled(restriction) THEN restriction END))
             FROM unnest(edges) edge, LATERAL (VALUES (edge), (~edge)) way (arc_id),
                  LATERAL (SELECT * FROM prao_internal.restrictions_from(arc_id) OFFSET 0) r);
 END $$;
@@ -92,15 +95,15 @@ BEGIN
     WHERE upper(spell) > 0 GROUP BY value;
 END $$;
 
--- When the last closure starts or ends, on a query's clock.
+-- When the last closure or turn restriction starts or ends, on a query's clock.
 CREATE FUNCTION prao_internal.fetch_last_change(first_hour integer) RETURNS TABLE (last_us float8)
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
 BEGIN
     RETURN QUERY
     SELECT greatest(0, max(change_us) + 1)
-    FROM prao.closure, LATERAL (VALUES (prao_internal.clock_us(first_hour, lower(during))),
-                                       (prao_internal.clock_us(first_hour, upper(during))),
-                                       (CASE WHEN weekly IS NOT NULL THEN prao_internal.schedules_end_us() END)) v (change_us)
+    FROM (SELECT during, weekly FROM prao.closure UNION ALL SELECT during, weekly FROM prao.turn_schedule) timed,
+         LATERAL (VALUES (prao_internal.clock_us(first_hour, lower(during))), (prao_internal.clock_us(first_hour, upper(during))),
+                         (CASE WHEN weekly IS NOT NULL THEN prao_internal.schedules_end_us() END)) v (change_us)
     WHERE change_us < 3e15;
 END $$;
 
@@ -133,10 +136,11 @@ BEGIN ATOMIC
 END;
 
 CREATE FUNCTION prao_internal.fetch_hierarchies()
-RETURNS TABLE (id integer, token bigint, keywords text[], excluded bigint, upper_blocks integer, far_us float8)
+RETURNS TABLE (id integer, token bigint, keywords text[], excluded bigint, upper_blocks integer, far_us float8,
+               top_speed_kmh float8)
 LANGUAGE sql STABLE
 BEGIN ATOMIC
-    SELECT h.id, h.token, h.keywords, h.excluded, h.upper_blocks, h.far_us FROM prao_internal.hierarchy h
+    SELECT h.id, h.token, h.keywords, h.excluded, h.upper_blocks, h.far_us, h.top_speed_kmh FROM prao_internal.hierarchy h
     WHERE h.token IS NOT NULL;
 END;
 

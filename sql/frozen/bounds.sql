@@ -87,7 +87,7 @@ BEGIN
           WHERE n - 1 <> ALL (broken) AND by_pivots ORDER BY at_goal[n]::float8 - at_start[n] LIMIT 8) best;
 
     SELECT h.id, h.keywords INTO aim.hierarchy, aim.keywords
-    FROM (SELECT * FROM prao_internal.hierarchy WHERE token IS NOT NULL AND keywords <@ q.avoid
+    FROM (SELECT * FROM prao_internal.hierarchy WHERE token IS NOT NULL AND top_speed_kmh IS NULL AND keywords <@ q.avoid
           ORDER BY excluded DESC, id DESC LIMIT 1) h
     WHERE (far OR NOT by_pivots OR least_us >= h.far_us) AND 'hierarchy' <> ALL (q.disabled);
     IF aim.hierarchy IS NOT NULL THEN

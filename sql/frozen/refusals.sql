@@ -7,13 +7,15 @@
 -- It lists what it has, so that an option added later is refused without a change here.
 CREATE FUNCTION prao_internal.options_lacked(q prao_internal.query) RETURNS jsonb LANGUAGE sql IMMUTABLE
 RETURN q.options - '{vehicle, ends_only, u_turns, margin, stop_at, strict, engine, max_labels, max_snap_m, max_age_h, cache_mb,
-                     long_search, disable}'::text[]
+                     long_search, disable}'::text[] - CASE WHEN q.options ->> 'traffic' = 'false' THEN 'traffic' ELSE '' END
        || coalesce((q.options -> 'vehicle') - '{height, width, length, weight, axle_load, tunnel_code}'::text[], '{}');
+
+CREATE FUNCTION prao_internal.refuse_rule(name text) RETURNS void LANGUAGE sql STABLE
+RETURN prao_internal.refuse('the plpgsql engine does not have ' || name,
+                            'Use the Python API or the commands, or a server with PL/Python and the engine auto.', '0A000');
 
 CREATE FUNCTION prao_internal.refuse_new_rules(q prao_internal.query) RETURNS void LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    PERFORM prao_internal.refuse(
-        'the plpgsql engine does not have ' || string_agg(CASE WHEN q.options ? name THEN name ELSE 'vehicle.' || name END, ', ' ORDER BY name),
-        'Use the Python API or the commands, or a server with PL/Python and the engine auto.', '0A000')
+    PERFORM prao_internal.refuse_rule(string_agg(CASE WHEN q.options ? name THEN name ELSE 'vehicle.' || name END, ', ' ORDER BY name))
     FROM jsonb_object_keys(prao_internal.options_lacked(q)) name HAVING count(*) > 0;
 END $$;

@@ -84,12 +84,21 @@ BEGIN
                 ARRAY(SELECT DISTINCT unnest(ARRAY[tail_key >> 6, head_key >> 6]) FROM unnest(free.legs))));
         END IF;
     END LOOP;
-    IF best.legs <> '{}' AND NOT briefly THEN
-        -- Of the plans that arrive then, a driver wants the one with least driving.
-        other := prao_internal.search_spans(q, aim, best.arrive_us + 1, best.arrive_us, 'thrifty', budget, best.counts);
-        other.floor_us := best.floor_us;
-        best.counts := other.counts;
-        best := prao_internal.sooner(other, best);
+    RETURN best;
+END $$;
+
+-- Of the plans that arrive when this one does, a driver wants the one with least driving.
+CREATE FUNCTION prao_internal.with_least_driving(q prao_internal.query, aim prao_internal.aim, best prao_internal.outcome)
+RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    other CONSTANT prao_internal.outcome := prao_internal.search_spans(
+        q, aim, best.arrive_us + 1, best.arrive_us, 'thrifty', q.max_labels, best.counts);
+BEGIN
+    best.counts := other.counts;
+    IF other.legs <> '{}'
+        AND (other.arrive_us, prao_internal.driving_us(other.legs)) < (best.arrive_us, prao_internal.driving_us(best.legs)) THEN
+        best.legs := other.legs;
+        best.arrive_us := other.arrive_us;
     END IF;
     RETURN best;
 END $$;
@@ -116,6 +125,11 @@ BEGIN
     END LOOP;
     p.free_us := best.arrive_us;
     p.found := CASE WHEN q.stop_at IS NULL THEN best ELSE prao_internal.only_at_places(q, p.aim, best, q.max_labels) END;
+    -- A plan that never stands can tie with one that does, but then it has gone round something.
+    IF (p.found).legs <> '{}' AND (prao_internal.leave_by_us(p.found) > q.start_us OR q.stop_at IS NOT NULL OR q.closing
+                                   OR ((p.found).counts).weather_edges + ((p.found).counts).weather_nodes > 0) THEN
+        p.found := prao_internal.with_least_driving(q, p.aim, p.found);
+    END IF;
     RETURN p;
 END $$;
 

@@ -14,6 +14,16 @@ BEGIN
     RETURN area;
 END $$;
 
+CREATE FUNCTION prao_internal.check_zone(zone text, owner text) RETURNS void LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    -- PostgreSQL would read CET as having no summer time, and UTC+1 as an hour to the west.
+    IF zone !~ '^(UTC|[A-Za-z]+/[-+/A-Za-z0-9_]+)$' THEN
+        PERFORM prao_internal.refuse(format('%s has the time zone %L', owner, left(zone, 60)),
+                                     'Name a place''s zone, such as Europe/Vienna, or UTC.', '23514');
+    END IF;
+    PERFORM now() AT TIME ZONE zone;
+END $$;
+
 CREATE FUNCTION prao_internal.tidy_closure() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     NEW.keyword := nullif(prao_internal.fold(NEW.keyword), '');
@@ -23,12 +33,7 @@ BEGIN
             RAISE WARNING '%', prao_internal.missed_roads(NEW.area, 'the area of closure ' || NEW.id);
         END IF;
     END IF;
-    -- PostgreSQL would read CET as having no summer time, and UTC+1 as an hour to the west.
-    IF NEW.time_zone !~ '^(UTC|[A-Za-z]+/[-+/A-Za-z0-9_]+)$' THEN
-        PERFORM prao_internal.refuse(format('a closure has the time zone %L', left(NEW.time_zone, 60)),
-                                     'Name a place''s zone, such as Europe/Vienna, or UTC.', '23514');
-    END IF;
-    PERFORM now() AT TIME ZONE NEW.time_zone;
+    PERFORM prao_internal.check_zone(NEW.time_zone, 'a closure');
     RETURN NEW;
 END $$;
 

@@ -4,7 +4,11 @@ CREATE FUNCTION prao_internal.digest(rule prao.edge_limit) RETURNS uuid LANGUAGE
 RETURN md5(ROW(rule.edge, rule.quantity, encode(float8send(rule.most), 'hex'), rule.forward)::text)::uuid;
 
 CREATE FUNCTION prao_internal.digest(rule prao.turn_restriction) RETURNS uuid LANGUAGE sql STABLE
-RETURN md5(ROW(rule.path, rule.via, rule.keyword)::text)::uuid;
+RETURN md5(ROW(rule.path, rule.via, rule.keyword)::text || coalesce((
+    SELECT string_agg(times, ';' ORDER BY times)
+    FROM prao.turn_schedule,
+         concat_ws(',', extract(epoch FROM lower(during)), '-', extract(epoch FROM upper(during)), weekly, time_zone) times
+    WHERE restriction = rule.id), ''))::uuid;
 
 CREATE FUNCTION prao_internal.record_import() RETURNS void LANGUAGE sql
 BEGIN ATOMIC

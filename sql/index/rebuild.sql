@@ -9,6 +9,7 @@ BEGIN
     DELETE FROM prao.turn_restriction;
     DELETE FROM prao.edge_limit;
     DELETE FROM prao.closure WHERE edge IS NOT NULL;
+    DELETE FROM prao.edge_traffic WHERE edge IS NOT NULL;
     DELETE FROM prao.edge;
     DELETE FROM prao.vertex;
     DELETE FROM prao.keyword WHERE name <> ALL (prao_internal.keywords_of_rules());

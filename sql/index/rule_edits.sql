@@ -1,5 +1,5 @@
--- Triggers that check prao.turn_restriction and prao.edge_limit, and keep them and the closures in step with the edges
--- and the index.
+-- Triggers that check prao.turn_restriction and prao.edge_limit, and keep them, the closures and the traffic in step with
+-- the edges and the index.
 
 CREATE FUNCTION prao_internal.refuse_unknown_edge(edge bigint, what text) RETURNS void LANGUAGE sql STABLE
 RETURN prao_internal.refuse(format('%s names edge %L, which is not in prao.edge', what, edge),
@@ -101,11 +101,13 @@ DECLARE
     limit_ids bigint[];
     restriction_ids bigint[];
     closure_ids bigint[];
+    traffic_ids bigint[];
 BEGIN
     IF TG_OP = 'TRUNCATE' THEN
         limit_ids := ARRAY(SELECT id FROM prao.edge_limit);
         restriction_ids := ARRAY(SELECT id FROM prao.turn_restriction);
         closure_ids := ARRAY(SELECT id FROM prao.closure WHERE edge IS NOT NULL);
+        traffic_ids := ARRAY(SELECT id FROM prao.edge_traffic WHERE edge IS NOT NULL);
     ELSE
         SELECT ARRAY(SELECT l.id FROM old_rows gone, LATERAL (SELECT id FROM prao.edge_limit WHERE edge = gone.id OFFSET 0) l
                      WHERE EXISTS (SELECT FROM prao.edge_limit)),
@@ -113,8 +115,10 @@ BEGIN
                           LATERAL (SELECT id FROM prao.turn_restriction WHERE path @> ARRAY[gone.id] OFFSET 0) r
                      WHERE has_turns),
                ARRAY(SELECT c.id FROM old_rows gone, LATERAL (SELECT id FROM prao.closure WHERE edge = gone.id OFFSET 0) c
-                     WHERE has_closures)
-        INTO limit_ids, restriction_ids, closure_ids FROM prao_internal.state;
+                     WHERE has_closures),
+               ARRAY(SELECT t.id FROM old_rows gone, LATERAL (SELECT id FROM prao.edge_traffic WHERE edge = gone.id OFFSET 0) t
+                     WHERE has_traffic)
+        INTO limit_ids, restriction_ids, closure_ids, traffic_ids FROM prao_internal.state;
     END IF;
     IF limit_ids <> '{}' THEN
         DELETE FROM prao.edge_limit WHERE id = ANY (limit_ids);
@@ -124,6 +128,9 @@ BEGIN
     END IF;
     IF closure_ids <> '{}' THEN
         DELETE FROM prao.closure WHERE id = ANY (closure_ids);
+    END IF;
+    IF traffic_ids <> '{}' THEN
+        DELETE FROM prao.edge_traffic WHERE id = ANY (traffic_ids);
     END IF;
     RETURN NULL;
 END $$;
@@ -136,6 +143,9 @@ BEGIN
     END IF;
     IF EXISTS (SELECT FROM prao.closure WHERE edge = OLD.id) THEN
         UPDATE prao.closure SET edge = NEW.id WHERE edge = OLD.id;
+    END IF;
+    IF EXISTS (SELECT FROM prao.edge_traffic WHERE edge = OLD.id) THEN
+        UPDATE prao.edge_traffic SET edge = NEW.id WHERE edge = OLD.id;
     END IF;
     IF EXISTS (SELECT FROM prao.turn_restriction WHERE path @> ARRAY[OLD.id]) THEN
         UPDATE prao.turn_restriction SET path = array_replace(path, OLD.id, NEW.id) WHERE path @> ARRAY[OLD.id];
@@ -160,7 +170,9 @@ BEGIN
         SELECT format('CREATE TRIGGER %s ON prao.%s %s FOR EACH STATEMENT EXECUTE FUNCTION prao_internal.%s',
                       fired, rules, transitions, coalesce(own_function, indexer))
         FROM (VALUES ('turn_restriction', 'index_restrictions()'), ('edge_limit', 'index_limits()'),
-                     ('closure', 'index_closures()'), ('closure_limit', 'index_closure_limits()')) tables (rules, indexer),
+                     ('closure', 'index_closures()'), ('closure_limit', 'index_closure_limits()'),
+                     ('turn_schedule', 'index_turn_schedules()'), ('traffic', 'index_profiles()'),
+                     ('edge_traffic', 'index_traffic()')) tables (rules, indexer),
              (VALUES ('lock_first BEFORE INSERT OR UPDATE OR DELETE OR TRUNCATE', '', 'queue_for(''roads'')'),
                      ('index_inserts AFTER INSERT', 'REFERENCING NEW TABLE AS new_rows', NULL),
                      ('index_updates AFTER UPDATE', 'REFERENCING OLD TABLE AS old_rows NEW TABLE AS new_rows', NULL),

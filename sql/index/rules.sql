@@ -20,9 +20,9 @@ RETURNS TABLE (quantity text, most float8, forward boolean, detail text) LANGUAG
 $$;
 
 -- The restrictions that begin with an arc. One whose `via` is no longer an end of its edge binds both ways.
-CREATE FUNCTION prao_internal.restrictions_from(arc_id bigint) RETURNS TABLE (path bigint[], keyword text)
+CREATE FUNCTION prao_internal.restrictions_from(arc_id bigint) RETURNS TABLE (path bigint[], keyword text, restriction bigint)
 LANGUAGE sql STABLE AS $$
-    SELECT path, keyword FROM prao.turn_restriction
+    SELECT path, keyword, id FROM prao.turn_restriction
     WHERE path[1] = prao_internal.edge_of(arc_id) AND via IS DISTINCT FROM coalesce((
         SELECT CASE WHEN arc_id >= 0 THEN source ELSE target END FROM prao.edge WHERE id = path[1] AND source <> target), -1)
 $$;

@@ -58,8 +58,7 @@ BEGIN
         q.truck_rules := 'no_truck' <> ALL (q.avoid);
     END IF;
     FOREACH typed IN ARRAY coalesce(avoid_weather, '{}') LOOP
-        q := CASE WHEN typed ~ '[=≥≤]| [oO][nN] ' THEN prao_internal.with_qualified_limit(q, typed)
-                  ELSE prao_internal.with_limit(q, typed, typed) END;
+        q := prao_internal.with_typed_limit(q, typed);
     END LOOP;
     IF avoid_area IS NOT NULL THEN
         q.area_edges := prao_internal.edges_touching(avoid_area);
@@ -78,8 +77,9 @@ DECLARE
     imported jsonb;
     as_of timestamptz;
 BEGIN
-    SELECT has_turns, has_closures, (SELECT bit FROM prao.keyword WHERE name = 'destination'), imported_for, feeds_as_of
-    INTO q.turning, q.closing, destination_bit, imported, as_of FROM prao_internal.state;
+    SELECT has_turns, has_timed_turns, has_closures OR has_timed_turns, has_traffic AND q.traffic IS NOT FALSE,
+           (SELECT bit FROM prao.keyword WHERE name = 'destination'), imported_for, feeds_as_of
+    INTO q.turning, q.timed_turns, q.closing, q.traffic, destination_bit, imported, as_of FROM prao_internal.state;
     IF q.closing THEN
         q.sizes := prao_internal.sizes_or_imported(q.vehicle, imported);
     END IF;
@@ -128,7 +128,8 @@ DECLARE
 BEGIN
     SELECT (SELECT key FROM prao_internal.place WHERE vertex = source),
            (SELECT key FROM prao_internal.place WHERE vertex = target),
-           has_turns OR has_closures OR feeds_as_of IS NOT NULL OR EXISTS (SELECT FROM prao.keyword WHERE name = 'destination'),
+           has_turns OR has_closures OR has_traffic OR feeds_as_of IS NOT NULL
+               OR EXISTS (SELECT FROM prao.keyword WHERE name = 'destination'),
            built_at IS NOT NULL
     INTO source_key, target_key, has_rules, is_built FROM prao_internal.state;
     IF source_key IS NULL OR target_key IS NULL THEN

@@ -190,6 +190,10 @@ BEGIN
     RETURN q;
 END $$;
 
+CREATE FUNCTION prao_internal.with_typed_limit(q prao_internal.query, typed text) RETURNS prao_internal.query LANGUAGE sql STABLE
+RETURN CASE WHEN typed ~ '[=≥≤]| [oO][nN] ' THEN prao_internal.with_qualified_limit(q, typed)
+            ELSE prao_internal.with_limit(q, typed, typed) END;
+
 -- Without one kind of obstacle. The area goes with the keywords.
 CREATE FUNCTION prao_internal.lifting(q prao_internal.query, kind text) RETURNS prao_internal.query
 LANGUAGE plpgsql IMMUTABLE AS $$

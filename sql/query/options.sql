@@ -6,7 +6,7 @@ RETURN json_populate_record(NULL::prao_internal.query, '{
     "engine": "auto", "max_labels": 25000, "max_snap_m": 5000, "cache_mb": 256, "max_age_h": 24, "disabled": [],
     "parts": [], "split_edges": [], "avoid": [], "avoid_bitmap": [], "area_edges": [], "limits": [], "horizon": 0,
     "vehicle": [], "turning": false, "u_turns": false, "local_bitmap": [], "local_penalty_us": 0, "warnings": [],
-    "closing": false, "margin_us": 0, "depart_us": 0, "long_search": 4096
+    "closing": false, "margin_us": 0, "depart_us": 0, "long_search": 4096, "driving_weight": 1
 }');
 
 CREATE FUNCTION prao_internal.number_option(name text, typed text, lowest numeric, highest numeric, whole boolean)
@@ -28,6 +28,21 @@ BEGIN
         PERFORM prao_internal.refuse(format('%s is %L', name, typed), 'Give true or false.');
     END IF;
     RETURN typed::boolean;
+END $$;
+
+-- The objects of an option that takes one, the name of its `preset`, or a list of those. The preset comes as NULL.
+CREATE FUNCTION prao_internal.option_parts(name text, given jsonb, preset text, example text) RETURNS SETOF jsonb
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    part jsonb;
+BEGIN
+    FOR part IN SELECT jsonb_array_elements(CASE jsonb_typeof(given) WHEN 'array' THEN given ELSE jsonb_build_array(given) END) LOOP
+        IF jsonb_typeof(part) <> 'object' AND part <> to_jsonb(preset) THEN
+            PERFORM prao_internal.refuse(format('%s is %s', name, left(given::text, 60)),
+                                         format('Give "%s", or an object like %s.', preset, example));
+        END IF;
+        RETURN NEXT nullif(part, to_jsonb(preset));
+    END LOOP;
 END $$;
 
 CREATE FUNCTION prao_internal.ceiling(OUT max_labels integer, OUT cache_mb integer) LANGUAGE plpgsql STABLE AS $$
@@ -79,6 +94,10 @@ BEGIN
             WHEN 'ends_only' THEN q := prao_internal.with_ends_only(q, options -> name);
             WHEN 'stop_at' THEN q := prao_internal.with_stop_at(q, options -> name);
             WHEN 'margin' THEN q.margin_us := prao_internal.margin_us(typed); q.depart_us := q.start_us;
+            WHEN 'traffic' THEN q := prao_internal.with_traffic(q, prao_internal.boolean_option(name, typed));
+            WHEN 'slow_weather' THEN q := prao_internal.with_slow_weather(q, options -> name);
+            WHEN 'penalties' THEN q := prao_internal.with_penalties(q, options -> name);
+            WHEN 'driving_weight' THEN q.driving_weight := prao_internal.number_option(name, typed, 1, 1000, false);
             WHEN 'u_turns' THEN q.u_turns := prao_internal.boolean_option(name, typed);
             WHEN 'strict' THEN q.is_strict := prao_internal.boolean_option(name, typed);
             WHEN 'disable' THEN
@@ -89,8 +108,8 @@ BEGIN
                 q.disabled := ARRAY(SELECT jsonb_array_elements_text(options -> name));
             ELSE
                 PERFORM prao_internal.refuse(format('there is no option %L', name),
-                    'The options are vehicle, ends_only, u_turns, margin, stop_at, strict, engine, max_labels, '
-                    'max_snap_m, max_age_h, cache_mb, long_search and disable.');
+                    'The options are vehicle, ends_only, u_turns, margin, stop_at, traffic, slow_weather, penalties, '
+                    'driving_weight, strict, engine, max_labels, max_snap_m, max_age_h, cache_mb, long_search and disable.');
         END CASE;
     END LOOP;
     IF options ?| '{max_labels, cache_mb}' THEN

@@ -33,7 +33,7 @@ END $$;
 CREATE FUNCTION prao_internal.is_timed(q prao_internal.query) RETURNS boolean LANGUAGE sql IMMUTABLE
 RETURN cardinality(q.limits) > 0 OR q.closing;
 
--- The same trip, with nothing that depends on the time.
+-- The same trip, with no road closed by the time. What slows the vehicle stays.
 CREATE FUNCTION prao_internal.untimed(q prao_internal.query) RETURNS prao_internal.query LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
     q.limits := '{}';
@@ -71,7 +71,7 @@ BEGIN
     IF NOT EXISTS (SELECT FROM unnest(q.warnings) warning WHERE warning LIKE '% is stale: %') THEN
         q.warnings := q.warnings || ARRAY(
             SELECT warning FROM prao_internal.weather_window, unnest(prao_internal.stale_warnings(q, id, name)) warning
-            WHERE id IN (SELECT variable FROM unnest(q.limits)) ORDER BY name);
+            WHERE id IN (SELECT variable FROM unnest(q.limits || q.slow_limits)) ORDER BY name);
     END IF;
     q.warnings := prao_internal.with_stale_feeds(q);
     RETURN q;

@@ -122,9 +122,12 @@ BEGIN
         ELSIF key = ANY (prao_internal.quantities()) THEN
             sizes[array_position(prao_internal.quantities(), key)] := prao_internal.checked_size(key, typed);
             q.vehicle := sizes;
+        ELSIF key = 'top_speed' THEN
+            q.top_speed_kmh := prao_internal.top_speed_kmh(typed);
+            q.carrier_bitmap := prao_internal.bitmap_of(prao_internal.carriers());
         ELSE
             PERFORM prao_internal.refuse(format('a vehicle has no %L', key),
-                                         'Give any of height, width, length, weight, axle_load and tunnel_code.');
+                                         'Give any of height, width, length, weight, axle_load, tunnel_code and top_speed.');
         END IF;
     END LOOP;
     is_truck := q.vehicle[4] > 3.5;

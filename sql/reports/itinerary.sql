@@ -20,6 +20,15 @@ FROM unnest('{warning, notice}'::text[]) kind, jsonb_array_elements_text((:'prao
 SELECT seq, stop, enter_at, coalesce(name, '(unnamed)') AS road, takes, length_km,
        coalesce(round(risk::numeric, 3)::text, 'unknown') AS risk
 FROM public.prao_itinerary(ARRAY(SELECT public.prao_route(:prao_arguments)));
+SELECT (:'prao_found'::prao.trip).stats ? 'slowed' AS prao_slowed \gset
+\if :prao_slowed
+\qecho Slowed
+SELECT first_seq AS from_step, last_seq AS to_step, coalesce(name, '(unnamed)') AS road, cause,
+       make_interval(secs => round(lost_s)) AS loses
+FROM jsonb_to_recordset((:'prao_found'::prao.trip).stats -> 'slowed')
+     AS slowed (first_seq integer, last_seq integer, name text, cause text, lost_s float8);
+\endif
+\unset prao_slowed
 \unset prao_arguments
 \unset prao_found
 \unset prao_remarked

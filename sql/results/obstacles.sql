@@ -10,7 +10,7 @@ DECLARE
     o prao.obstacle;
 BEGIN
     q.opened := coalesce(a.opened, q.opened);
-    broken := ARRAY(SELECT b FROM prao_internal.broken_rules(q, a.edges, a.forward, a.from_x, a.to_x) b);
+    broken := ARRAY(SELECT b FROM prao_internal.broken_rules(q, a.edges, a.forward, a.from_x, a.to_x, a.engine) b);
     found_at := ARRAY(SELECT seq FROM unnest(broken) UNION SELECT seq FROM unnest(hindrances));
     FOR p IN SELECT * FROM (SELECT *, coalesce(tail = lag(head) OVER (ORDER BY seq), true) AS joined
                             FROM prao_internal.passages(a.edges, a.forward, a.from_x, a.to_x)) listed

@@ -8,7 +8,7 @@ RETURN format('%sedge %s at (%s, %s)', name || ', ', edge, round(ST_X(ST_StartPo
 CREATE FUNCTION prao_internal.rule_reason(q prao_internal.query, a prao_internal.answer, kind text, joint text)
 RETURNS text LANGUAGE sql STABLE AS $$
     SELECT concat_ws(' ', detail, joint, prao_internal.road_at(name, edge, geom))
-    FROM prao_internal.broken_rules(q, a.edges, a.forward, a.from_x, a.to_x)
+    FROM prao_internal.broken_rules(q, a.edges, a.forward, a.from_x, a.to_x, a.engine)
     JOIN prao_internal.passages(a.edges, a.forward, a.from_x, a.to_x) USING (seq)
     WHERE cause = kind ORDER BY seq, detail LIMIT 1
 $$;
@@ -30,7 +30,7 @@ BEGIN
     SELECT cause, detail, prao_internal.moment(q.first_hour, until_us) AS until, name, edge, geom INTO met
     FROM unnest(a.hindrances) JOIN prao_internal.passages(a.edges, a.forward, a.from_x, a.to_x) USING (seq)
     ORDER BY until_us - a.enters_us[seq] DESC NULLS FIRST, seq, cause, detail LIMIT 1;
-    what := CASE met.cause WHEN 'closure' THEN 'a closure' ELSE 'weather' END;
+    what := CASE met.cause WHEN 'closure' THEN 'a closure' WHEN 'turn' THEN 'a turn restriction' ELSE 'weather' END;
     RETURN concat(
         advice || '; as asked, ',
         CASE WHEN a.status = 'no_route' THEN 'cut off by ' || what
@@ -38,7 +38,7 @@ BEGIN
              ELSE budget || ' with no way round ' || replace(what, 'weather', 'the weather') END,
         format(': %s closes %s ', met.detail, prao_internal.road_at(met.name, met.edge, met.geom)),
         coalesce('until ' || prao_internal.utc_or_after(met.until),
-                 CASE met.cause WHEN 'closure' THEN 'with no end' ELSE 'to the end of the forecast' END),
+                 CASE met.cause WHEN 'weather' THEN 'to the end of the forecast' ELSE 'with no end' END),
         CASE WHEN a.stopping_arrival_us < coalesce(a.through_arrival_us, 'Infinity') THEN format(
             '; with stops %s it would arrive at %s', CASE WHEN q.wait THEN 'at any vertex' ELSE '(wait => true)' END,
             prao_internal.utc_or_after(prao_internal.moment(q.first_hour, a.stopping_arrival_us))) END);
@@ -66,6 +66,11 @@ DECLARE
 BEGIN
     CASE coalesce(a.cause, a.status)
         WHEN 'feasible' THEN
+            IF a.stats -> 'rank' > '1' THEN
+                RETURN concat('an alternative to the best route', ', by ' || (a.stats ->> 'main_road'));
+            ELSIF a.weight_us IS NOT NULL THEN
+                RETURN format('%s; no route weighs less than %s s', budget, floor(a.least_weight_us / 1e6));
+            END IF;
             RETURN format('%s; no route takes less than %s s', budget, floor((a.lower_bound_us - q.start_us) / 1e6));
         WHEN 'not_connected' THEN
             RETURN CASE WHEN q.stranded THEN q.blockage ELSE 'not connected: ' || coalesce(

@@ -21,10 +21,15 @@ BEGIN
     RETURN warnings;
 END $$;
 
+CREATE FUNCTION prao_internal.ignored_traffic(q prao_internal.query, engine text) RETURNS text[] LANGUAGE sql IMMUTABLE
+RETURN CASE WHEN q.traffic AND engine IS DISTINCT FROM 'python' THEN ARRAY[
+    'the plpgsql engine has not applied the stored traffic, so the vehicle may be later than this: '
+    'use the Python API or the commands, or set the option traffic to false'] END;
+
 CREATE FUNCTION prao_internal.with_remarks(q prao_internal.query, a prao_internal.answer) RETURNS prao_internal.answer
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    a.warnings := q.warnings;
+    a.warnings := q.warnings || prao_internal.ignored_traffic(q, a.engine);
     a.notices := '{}';
     IF a.cause IS NOT NULL THEN
         RETURN a;
@@ -32,6 +37,10 @@ BEGIN
     IF a.unknown_us > 0 THEN
         a.warnings := a.warnings || format('%s s of this route is driven with no forecast for the place or the hour',
                                            ceil(a.unknown_us / 1e6));
+    END IF;
+    IF a.slow_unknown_us > 0 THEN
+        a.warnings := a.warnings || format('%s s of this route is timed with no forecast of slow_weather for the place or the hour',
+                                           ceil(a.slow_unknown_us / 1e6));
     END IF;
     IF (a.stops).unknown_us > 0 THEN
         a.warnings := a.warnings || format('%s s of this route is stood with no forecast for the place or the hour',
@@ -80,7 +89,8 @@ CREATE FUNCTION prao_internal.announce(q prao_internal.query, a prao_internal.an
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     IF a.status = 'optimal' AND q.warnings = '{}' AND a.unknown_us = 0 AND a.doubtful IS NULL AND a.stops IS NULL
-        AND q.doubted IS NULL AND q.truck_rules IS NOT TRUE AND a.forced IS NULL AND q.stop_at IS NULL THEN
+        AND q.doubted IS NULL AND q.truck_rules IS NOT TRUE AND a.forced IS NULL AND q.stop_at IS NULL
+        AND q.traffic IS NOT TRUE AND q.slow_limits IS NULL THEN
         RETURN a;
     END IF;
     a := prao_internal.with_remarks(q, a);

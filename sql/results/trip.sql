@@ -72,10 +72,17 @@ BEGIN
         trip.forward := a.forward;
         trip.source_fraction := a.from_x;
         trip.target_fraction := a.to_x;
+        a.stats := a.stats || jsonb_build_object('driving_s', trip.travel_s - trip.wait_s,
+                                                 'weight_s', coalesce(a.weight_us / 1e6, trip.travel_s));
+        IF a.slowed_steps <> '{}' THEN
+            a.stats := a.stats || jsonb_build_object('costs_s', ARRAY(SELECT (unnest(steps[:count])).cost),
+                                                     'slowed', prao_internal.slowdowns(q, a, steps));
+        END IF;
     END IF;
     trip.status := a.status;
     trip.reason := a.reason;
-    trip.lower_bound_s := CASE WHEN a.status = 'optimal' THEN trip.travel_s ELSE (a.lower_bound_us - q.start_us) / 1e6 END;
+    trip.lower_bound_s := CASE WHEN a.status = 'optimal' AND (a.weight_us IS NULL OR a.lower_bound_us >= a.enters_us[count + 1])
+                               THEN trip.travel_s ELSE (a.lower_bound_us - q.start_us) / 1e6 END;
     trip.engine := a.engine;
     trip.stats := a.stats || jsonb_build_object('warnings', coalesce(a.warnings, '{}'), 'notices', coalesce(a.notices, '{}'),
                                                 'options', coalesce(q.options, '{}'), 'weather_limits', cardinality(q.limits));

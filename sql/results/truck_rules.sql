@@ -26,7 +26,7 @@ BEGIN
           FROM prao_internal.stretches(a) s
           WHERE banned <> '{}' AND NOT is_stop AND s.edge = ANY (banned)
           UNION ALL
-          SELECT seq, replace(detail, ' (no_truck)', '') FROM prao_internal.forbidden_turns(q, a.edges, a.forward)
+          SELECT seq, replace(detail, ' (no_truck)', '') FROM prao_internal.forbidden_turns(q, a.edges, a.forward, a.enters_us)
           WHERE keyword IS NOT NULL) broken
     WHERE broken.detail IS NOT NULL GROUP BY broken.detail ORDER BY min(seq), broken.detail;
 END $$;

@@ -47,6 +47,7 @@ class SlowPlans(SlowTurns):
         self.limits = [limit for limit, keyword in self.on_roads if not keyword]
         self.exact_risk, self.may_stop, self.open_parks = map(cache, (self.exact_risk, self.may_stop, self.open_parks))
         last_changes = [time for closure in self.closures for time in closure[1:3] if time is not None]
+        last_changes += [ends for _, ends in world.turn_times.values()]
         self.settled = max([7 * HOUR, *last_changes]) + self.margin + TICK
 
     def exact_risk(self, edge, tail, head, cost, enter, from_x=0, to_x=1):
@@ -99,27 +100,25 @@ class SlowPlans(SlowTurns):
         self.limits = everywhere
         return calm
 
-    def without_stops(self):
-        return super().without_stops() if self.world.restrictions else SlowSolver.without_stops(self)
-
-    def with_stops(self, anywhere=False):
-        """`parks` are those that have been open since the vehicle stopped: it does not move between them."""
+    def with_stops(self, anywhere=False, factor=lambda edge: 1):
+        """The least weight. `parks` are those open since the vehicle stopped: it does not move between them."""
         order, seen = count(), set()
-        queue = [(self.start, next(order), self.first, (), None)]
+        queue = [(0, next(order), self.start, self.first, (), None)]
         while queue:
-            time, _, place, memory, parks = heapq.heappop(queue)
+            weight, _, time, place, memory, parks = heapq.heappop(queue)
             if place == self.last:
-                return time - self.start
+                return weight
             if (state := (min(time, self.settled), place, memory, parks)) not in seen:
                 seen.add(state)
                 for reached, after, later in self.steps(place, memory, time):
-                    heapq.heappush(queue, (later, next(order), reached, after, None))
+                    more = (later - time) * factor(after[-1][0])
+                    heapq.heappush(queue, (weight + more, next(order), later, reached, after, None))
                 if anywhere or not memory:
-                    heapq.heappush(queue, (time + TICK, next(order), place, memory, None))
+                    heapq.heappush(queue, (weight + TICK, next(order), time + TICK, place, memory, None))
                 elif self.may_stop(place, time, time + TICK, self.margin):
                     still = self.open_parks(place, time, time + TICK, self.margin)
                     if still := still & (parks or still):
-                        heapq.heappush(queue, (time + TICK, next(order), place, memory, still))
+                        heapq.heappush(queue, (weight + TICK, next(order), time + TICK, place, memory, still))
         return None
 
     def stretches_driven(self, found):

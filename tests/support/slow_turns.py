@@ -10,6 +10,7 @@ import pytest
 
 from .faces import both_engines, search
 from .slow_solvers import HOUR, SlowSolver
+from .worlds import EIGHT
 
 
 class Stretch(NamedTuple):
@@ -32,7 +33,9 @@ class SlowTurns(SlowSolver):
     def __init__(self, world, source, target, avoid, options, **trip):
         super().__init__(world, source, target, avoid, **trip)
         self.u_turns = options.get("u_turns", False)
-        self.banned = [(path, via) for path, via, keyword in world.restrictions if keyword in (None, *avoid)]
+        binding = [(n, path, via) for n, (path, via, word) in enumerate(world.restrictions) if word in (None, *avoid)]
+        self.banned = [(path, via, world.turn_times.get(n)) for n, path, via in binding]
+        self.margin = 0
         self.first = "start" if isinstance(source, tuple) else source
         self.last = "end" if isinstance(target, tuple) else target
         self.stretches = [
@@ -62,37 +65,55 @@ class SlowTurns(SlowSolver):
                     )
 
     def begins(self, history):
-        """The restrictions that begin with all of these (edge, forward, head)."""
+        """For each restriction that begins with these (edge, forward, head): its edges left, and its times."""
         edges = [edge for edge, _, _ in history]
-        return [path for path, via in self.banned if path[: len(edges)] == edges and via in (None, history[0][2])]
+        return [
+            (len(path) - len(edges), times)
+            for path, via, times in self.banned
+            if path[: len(edges)] == edges and via in (None, history[0][2])
+        ]
+
+    def is_out_of_hours(self, history, time):
+        """Whether entering the last of these at this time makes a turn that is then forbidden."""
+        begun = (each for first in range(len(history) - 1) for each in self.begins(history[first:]))
+        return any(
+            times[0] <= time + self.margin and max(self.start, time - self.margin) < times[1]
+            for left, times in begun
+            if times and not left
+        )
 
     def memory(self, history):
         """As much of the history as can still matter, or None if it breaks a rule."""
         tails = [history[first:] for first in range(len(history) - 1)]
         turns_back = len(history) > 1 and history[-1][0] == history[-2][0] and history[-1][1] != history[-2][1]
-        if (turns_back and not self.u_turns) or any(len(path) == len(t) for t in tails for path in self.begins(t)):
+        if (turns_back and not self.u_turns) or any((0, None) in self.begins(tail) for tail in tails):
             return None
-        return next((tail for tail in tails if self.begins(tail)), history[-1:])
+        return next((tail for tail in tails if any(left for left, _ in self.begins(tail))), history[-1:])
 
     def steps(self, place, memory, time):
         for way in self.stretches:
-            after = way.leaves == place and self.memory((*memory, (way.edge, way.forward, way.head)))
+            history = (*memory, (way.edge, way.forward, way.head))
+            after = way.leaves == place and self.memory(history)
+            if after and self.world.turn_times and self.is_out_of_hours(history, time):
+                continue
             if after and self.risk(way.edge, way.tail, way.head, way.cost, time, way.from_x, way.to_x) < self.alpha:
                 yield way.reaches, after, time + way.cost
 
-    def without_stops(self):
-        """No edge is driven twice the same way, unless the first time was part of a longer restriction."""
+    def without_stops(self, factor=lambda edge: 1):
+        """The least weight. No edge is driven twice the same way, unless the first time was in a longer restriction."""
         if self.with_stops(anywhere=True) is None:
             return None
         order = count()
-        queue = [(self.start, next(order), self.first, (), frozenset())]
+        queue = [(0, next(order), self.start, self.first, (), frozenset([self.first]))]
         while queue:
-            time, _, place, memory, past = heapq.heappop(queue)
+            weight, _, time, place, memory, past = heapq.heappop(queue)
             if place == self.last:
-                return time - self.start
+                return weight
             for reached, after, later in self.steps(place, memory, time):
-                if reached == self.last or past.isdisjoint({after, after[-1:]}):
-                    heapq.heappush(queue, (later, next(order), reached, after, past | {after}))
+                states = [after, after[-1:]] if self.world.restrictions else [reached]
+                if reached == self.last or past.isdisjoint(states):
+                    more = (later - time) * factor(after[-1][0])
+                    heapq.heappush(queue, (weight + more, next(order), later, reached, after, past | {states[0]}))
         return None
 
     def with_stops(self, tick=120, anywhere=False):
@@ -113,10 +134,11 @@ class SlowTurns(SlowSolver):
 
     def assert_lawful(self, found):
         history = ()
-        for edge, forward in zip(found.edges, found.forward, strict=True):
+        for edge, forward, step in zip(found.edges, found.forward, found.steps[:-1], strict=True):
             way = next(way for way in self.stretches if (way.edge, way.forward) == (edge, forward))
             history += ((edge, forward, way.head),)
             assert self.memory(history), history
+            assert not self.is_out_of_hours(history, (step.enter_at - EIGHT).total_seconds())
 
 
 def assert_best_everywhere(db, sql, solver, trip, wait, faces=None):

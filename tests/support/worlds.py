@@ -38,7 +38,8 @@ class World:
     A field also has `ranges`: by variable, hour and vertex a low and a high, and by ("edge", id) those and a gap.
     `restrictions` and `limits` are rows of their tables. A closure is an edge, seconds from 08:00 or None for its
     start and its end, a keyword and a direction. An area is a box, those times, a keyword and whether it is weekly.
-    `closure_limits` has the limits of some closures, by their place among those and then the areas.
+    `closure_limits` has the limits of some closures, by their place among those and then the areas. `turn_times` has
+    the start and end of some restrictions in the same way. `traffic` has, by edge and direction, the shares from 08:00.
     """
 
     edges: list
@@ -51,6 +52,8 @@ class World:
     closures: list = field(default_factory=list)
     areas: list = field(default_factory=list)
     closure_limits: dict = field(default_factory=dict)
+    turn_times: dict = field(default_factory=dict)
+    traffic: dict = field(default_factory=dict)
 
     def __post_init__(self):
         self.edges = [Edge(*edge) for edge in self.edges]
@@ -59,6 +62,7 @@ class World:
 
     def load(self, db, sql, leaf_size=2, fanout=2, for_keywords=()):
         sql("SELECT prao_internal.clear_network(); DELETE FROM prao.variable; DELETE FROM prao.closure")
+        sql("DELETE FROM prao.traffic")
         with sql.connection.cursor() as cursor:
             with cursor.copy("COPY prao.vertex FROM STDIN") as copy:
                 for vertex, (lon, lat) in self.positions.items():
@@ -79,6 +83,18 @@ class World:
             closure = "(SELECT id FROM prao.closure ORDER BY id OFFSET %s LIMIT 1)"
             for limit in limits.items():
                 sql(f"INSERT INTO prao.closure_limit VALUES ({closure}, %s, %s)", [place, *limit])
+        for place, spell in self.turn_times.items():
+            restriction = "(SELECT id FROM prao.turn_restriction ORDER BY id OFFSET %s LIMIT 1)"
+            sql(
+                f"INSERT INTO prao.turn_schedule VALUES ({restriction}, %s)", [place, closure_row((0, *spell, 0, 0))[1]]
+            )
+        for (edge, forward), shares in self.traffic.items():
+            week = [1.0] * (5 * 24 + 8) + list(map(float, shares))
+            sql(
+                "INSERT INTO prao.traffic VALUES (%s, 'UTC', %s)",
+                [name := f"{edge} {forward}", (week + [1.0] * 40)[:168]],
+            )
+            sql("INSERT INTO prao.edge_traffic VALUES (%s, %s, %s)", [edge, name, forward])
         for words in for_keywords:
             sql("SELECT prao_internal.learn_keywords(%s)", [words])
         db.index(leaf_size=leaf_size, fanout=fanout, pivots=2, for_keywords=for_keywords)

@@ -3,9 +3,10 @@
 import os
 from collections.abc import Iterable
 from datetime import tzinfo
+from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
-from ...output.results import Route, Tour
+from ...output.results import Alternatives, Route, Tour
 from ...server.siblings import own_dsn
 from ..request import Place, gathered, psql_variable, words
 from .routing import Routing
@@ -64,8 +65,13 @@ class Files(Routing):
         via: None = None,
         service: None = None,
         units: str = "km",
+        alternatives: None = None,
         **arguments: Any,
     ) -> Route: ...
+    @overload
+    def write_map(
+        self, path: str | os.PathLike[str], source: Place, target: Place, *, alternatives: int, **arguments: Any
+    ) -> Alternatives: ...
     @overload
     def write_map(
         self,
@@ -87,16 +93,19 @@ class Files(Routing):
         via: Iterable[Place] | None = None,
         service: "Service" = None,
         units: str = "km",
+        alternatives: int | None = None,
         **arguments: Any,
-    ) -> Route | Tour:
+    ) -> Route | Tour | Alternatives:
         """Route a trip, and write it as one HTML page that works offline. Takes the arguments of `route`.
 
         With the stops on the way in `via` it is a tour, and `service` is as in `tour`. A trip with no route gets a
         map too, of what is in the way. Times are in the zone of `depart_at`, and lengths in `units`: km or mi.
+        With `alternatives`, up to that many routes are returned, and the others are drawn beside the best.
         """
         from ..mapping import write_map
 
-        return write_map(self._session, self._route, path, source, target, via, service, units, **arguments)
+        choices = None if alternatives is None else partial(self._alternatives, most=alternatives)
+        return write_map(self._session, self._route, choices, path, source, target, via, service, units, **arguments)
 
     def report(self, name: str, **parameters: Any) -> str:
         """The text of a report: network, forecasts, closures, itinerary, tree or pruning.

@@ -40,11 +40,13 @@ class Networks(Connected):
         timezone: str | None = None,
         discard_edits: bool = False,
         region: str | None = None,
+        free_flow: bool = False,
     ) -> NetworkSummary:
         """Load and index OpenStreetMap extracts, a line file, a CSV edge list, or a .cnode and a .cedge.
 
         `profile` (car or truck), the five sizes of its vehicle, the `timezone` of bans and the `region` of their
-        public holidays (such as DE-BY) are for OpenStreetMap.
+        public holidays (such as DE-BY) are for OpenStreetMap. So is `free_flow`, which times roads at their
+        limits, with no bends or delays.
         `columns` maps a role, such as cost, to the column that plays it. `speed_kmh` times the edges that have no
         time or speed of their own. `random_keywords` adds the paper's 16, drawn from `seed`. A
         replacement keeps what the user has added to the roads, unless it is to `discard_edits`.
@@ -56,6 +58,7 @@ class Networks(Connected):
             network = read_files(
                 paths,
                 progress,
+                free_flow,
                 profile=profile,
                 height_m=height_m,
                 width_m=width_m,

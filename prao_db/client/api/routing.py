@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
 from ...base.errors import PraoError
-from ...output.results import Departure, Obstacle, Route, Rows, Tour
+from ...output.results import Alternatives, Departure, Obstacle, Route, Rows, Tour
 from ...text.times import instant
 from ..remarks import pass_on
-from ..request import Area, Place, Request, obstacles_to_check, trip_request, with_options, words
+from ..request import Area, Figures, Place, Request, obstacles_to_check, trip_request, with_options, words
 from ..searching import route_of, search
 from .connected import Connected
 
@@ -38,21 +38,40 @@ class Routing(Connected):
         margin: timedelta | str | None = None,
         stop_at: Iterable[str] | None = None,
         strict: bool | None = None,
+        traffic: bool | None = None,
+        slow_weather: Figures | None = None,
+        penalties: Figures | None = None,
+        driving_weight: float | None = None,
     ) -> Route:
         """The fastest allowed route between two vertex ids or (lon, lat) points.
 
-        Having no route is an answer and not an error: see `status` and `reason`. The last six arguments are keys
-        of `options`.
+        Having no route is an answer and not an error: see `status` and `reason`. The arguments after `options`
+        are keys of it.
         """
         obstacles = avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options
+        rules = vehicle, ends_only, u_turns, margin, stop_at, strict
         route = self._route(
-            trip_request(source, target, *obstacles, vehicle, ends_only, u_turns, margin, stop_at, strict)
+            trip_request(source, target, *obstacles, *rules, traffic, slow_weather, penalties, driving_weight)
         )
         pass_on(route.warnings, None, 2)
         return route
 
     def _route(self, request: Request) -> Route:
         return route_of(request, search(self._session, self._engine, request.json()))
+
+    def alternatives(self, source: Place, target: Place, most: int = 3, **arguments: Any) -> Alternatives:
+        """Up to `most` allowed routes that differ, the best first. Takes the arguments of `route`.
+
+        With no route, the list holds the one answer that says why.
+        """
+        routes = self._alternatives(trip_request(source, target, **arguments), most)
+        pass_on(routes.warnings, None, 2)
+        return routes
+
+    def _alternatives(self, request: Request, most: int) -> Alternatives:
+        from ..comparing import alternatives
+
+        return alternatives(self._session, self._engine, request, most)
 
     def route_many(
         self,
@@ -160,6 +179,10 @@ class Routing(Connected):
         margin: timedelta | str | None = None,
         stop_at: Iterable[str] | None = None,
         strict: bool | None = None,
+        traffic: bool | None = None,
+        slow_weather: Figures | None = None,
+        penalties: Figures | None = None,
+        driving_weight: float | None = None,
     ) -> Rows[Obstacle]:
         """The passages of a planned route that are not allowed now.
 
@@ -183,6 +206,10 @@ class Routing(Connected):
                 margin=margin,
                 stop_at=stop_at,
                 strict=strict,
+                traffic=traffic,
+                slow_weather=slow_weather,
+                penalties=penalties,
+                driving_weight=driving_weight,
             ),
         )
         plan: Plan | TourPlan

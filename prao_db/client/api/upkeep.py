@@ -39,11 +39,14 @@ class Upkeep(Connected):
         progress: bool = False,
         for_keywords: Iterable[str | Iterable[str]] | str = (),
         forget: Iterable[str | Iterable[str]] | str = (),
+        top_speeds: Iterable[str | float] | str | float = (),
+        forget_top_speeds: Iterable[str | float] | str | float = (),
     ) -> "IndexSummary":
         """Build or rebuild the index. Forecasts are kept, and queries are answered meanwhile.
 
         `for_keywords` lists sets of keywords, such as ["toll,tunnel"], whose far trips are to be as fast as those
-        that avoid nothing. Later rebuilds remember a set until it is given as `forget`.
+        that avoid nothing. Later rebuilds remember a set until it is given as `forget`. `top_speeds`, such as
+        ["80 km/h"], do the same for vehicles that are no faster.
         """
         from ...index import build_index
 
@@ -57,6 +60,8 @@ class Upkeep(Connected):
                 progress=progress,
                 for_keywords=for_keywords,
                 forget=forget,
+                top_speeds=top_speeds,
+                forget_top_speeds=forget_top_speeds,
             )
 
     def doctor(self) -> list[Finding]:

@@ -27,8 +27,7 @@ cdef class OneToMany:
     cdef int _run(self, int most_labels) except -1
     @cython.locals(slots='long long[::1]', state=int, label=int, first=int, wanted=bint, earliest=dict)
     cpdef dict settle(self, goals, int most_labels)
-    @cython.locals(time_us=double)
-    cpdef double time_of(self, int label) except -1
+    cpdef double weight_of(self, int label) except -1
     @cython.locals(number_of='int[::1]', trail='int[::1]', end=int, label=int, parent=int, depth=int, passage=Passage,
                    gate=Gate)
     cpdef list totals(self, RouteTotals routes, list ends, obeying=*)

@@ -1,4 +1,4 @@
-"""A search from a source to everywhere, in order of time."""
+"""A search from a source to everywhere, in order of time, or of weight under a rule that weighs."""
 
 from collections.abc import Callable, Collection, Mapping
 from math import inf
@@ -36,7 +36,8 @@ class OneToMany:
             self.search: Search = IntervalSearch(trip, rule, start_us, before_us)
         else:
             self.search = Search(trip, rule, start_us, before_us)
-        is_plain = isinstance(rule, Earliest) and trip.costing.is_constant and not trip.query["turning"]
+        is_plain = isinstance(rule, Earliest) and trip.costing.is_constant
+        is_plain = is_plain and not (self.labels.weighs or trip.query["turning"])
         self.plain_arcs = PlainArcs(self.search) if is_plain else None
         self.front_us = start_us
         # The labels that have been looked through, and the earliest of each goal among them.
@@ -61,15 +62,15 @@ class OneToMany:
             if state >= 0:
                 slots[state >> 6] |= _BITS[state & 63]
         while self.seen <= most_labels and self.front_us < (
-            max(map(self.time_of, earliest.values())) if len(earliest) == len(goals) else NEVER
+            max(map(self.weight_of, earliest.values())) if len(earliest) == len(goals) else NEVER
         ):
             first, self.seen = self.seen, self._run(min(most_labels, self.seen + _STEP))
             for label in range(first, self.seen):
                 state = self.labels.states[label]
                 wanted = state in goals if state < 0 else (slots[state >> 6] >> (state & 63)) & 1 != 0
-                if wanted and (state not in earliest or self.labels.times[label] < self.time_of(earliest[state])):
+                if wanted and (state not in earliest or self.weight_of(label) < self.weight_of(earliest[state])):
                     earliest[state] = label
-        return {state: label for state, label in earliest.items() if self.time_of(label) <= self.front_us}
+        return {state: label for state, label in earliest.items() if self.weight_of(label) <= self.front_us}
 
     def finish(self, most_labels: int, tell: Callable[[float], None]) -> bool:
         """Says whether the budget was enough. `tell` hears of the time that it has come to."""
@@ -83,11 +84,11 @@ class OneToMany:
         """The state, label and arc's id of each arrival within doubt_us of the first there, but at the start."""
         firsts_us: dict[int, float] = {self.labels.states[0]: -NEVER}
         for label in range(1, self.labels.count):
-            if self.labels.times[label] < firsts_us.get(self.labels.states[label], NEVER):
-                firsts_us[self.labels.states[label]] = self.labels.times[label]
+            if self.weight_of(label) < firsts_us.get(self.labels.states[label], NEVER):
+                firsts_us[self.labels.states[label]] = self.weight_of(label)
         found = []
         for label in range(1, self.labels.count):
-            if self.labels.times[label] - doubt_us <= firsts_us[self.labels.states[label]]:
+            if self.weight_of(label) - doubt_us <= firsts_us[self.labels.states[label]]:
                 passage = self.roads.copy(self.labels.states[self.labels.parents[label]], self.labels.arcs[label])
                 found.append((self.labels.states[label], label, passage.arc_id()))
         return found
@@ -138,14 +139,18 @@ class OneToMany:
             self.search.stand(label, until_us)
             self.front_us = min(self.front_us, until_us)
 
-    def time_of(self, label: int) -> float:
-        time_us: float = self.labels.times[label]
-        return time_us
+    def weight_of(self, label: int) -> float:
+        return self.labels.weight_us(label)
 
     def overlooked(self) -> bool:
         """Whether a route that the rule did not keep might have gone further."""
-        overlooked: bool = self.search.overlooked_us < self.search.best_us
-        return overlooked
+        return self.proven_us() < self.search.best_us
+
+    def proven_us(self) -> float:
+        """The rule has overlooked no route that weighs less."""
+        steady_us = self.search.costing.steady_until_us() if self.labels.weighs else NEVER
+        proven_us: float = min(self.search.overlooked_us, steady_us)
+        return proven_us
 
     def passages_to(self, label: int) -> list[Passage]:
         return self.search.passages_to(label)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ...base.errors import DatabaseError
 from ..planning.diagnosis import untimed
 from ..rules.standing import Standing
+from ..rules.weights import may_stand
 from ..search.keeping import NoStops
 from ..search.safe_intervals import SafeIntervals
 from .fleet import Fleet
@@ -64,8 +65,11 @@ class Reach(Fleet):
         """Without stops it keeps one label for each state, and so may overlook a route that gains by being late."""
         trip, start_us, most_labels = unaimed(self.workspace, query), query["start_us"], self.workspace.most_labels
         standing = Standing(trip.cache, trip.gate, query, query["stop_at"])
-        stops = query["wait"] and (query["limits"] or query["closing"])
-        rule = SafeIntervals(trip.labels, trip.roads, trip.gate, standing) if stops else NoStops(trip.labels)
+        rule = SafeIntervals(trip.labels, trip.roads, trip.gate, standing) if may_stand(query) else NoStops(trip.labels)
+        if weights := trip.costing.weights:
+            # No route that is in time weighs more than this, so none that does can be chosen in its place.
+            within_s *= weights.most
+            rule.weigh_by(trip.costing)
         search = OneToMany(trip, rule, start_us, start_us + ceil(within_s * 1e6) + _DOUBT_US)
 
         def tell(now_us: float) -> None:

@@ -94,7 +94,7 @@ class RouteTotals:
             self.lengths_m[number] = self.part_lengths_m[passage.edge, passage.forward, passage.from_x, passage.to_x]
         self.remarks[number] = self.remarks[before] | self._on_driving(gate, passage)
         if not gate.costing.is_constant:
-            self.remarks[number] |= _BY_THE_CLOCK
+            self.remarks[number] |= _BY_THE_CLOCK | (NO_FORECAST if gate.costing.pace.is_guess(passage) else 0)
         if self.truck_rules and gate.would_close(passage, _NO_TRUCK):
             self.remarks[number] |= DOUBTED_ROAD
         if self.truck_rules or self.testing_turns:
@@ -191,7 +191,7 @@ class RouteTotals:
         for remark, rest in rests:
             remarks |= 0 if rest else remark
         fresh = (restrictions or {}).get(passage.arc_id(), ())
-        rests += [(self.turn_remarks[keyword], rest) for keyword, rest in fresh if keyword in self.turn_remarks]
+        rests += [(self.turn_remarks[keyword], rest) for keyword, rest, _ in fresh if keyword in self.turn_remarks]
         self.begun[number] = [(remark, rest) for remark, rest in rests if rest]
         return remarks
 

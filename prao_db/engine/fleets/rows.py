@@ -10,7 +10,7 @@ from typing import Any
 
 from ..rules.roads import Roads
 from ..rules.standing import Standing
-from ..search.keeping import AllPaths, NoStopsYet, Rule, StopAnywhere
+from ..search.keeping import AllPaths, NoStops, NoStopsYet, Rule, StopAnywhere
 from ..search.safe_intervals import SafeIntervals
 from ..search.trip import Shared, Trip
 from ..search.workspace import Workspace
@@ -65,8 +65,10 @@ class Rows:
 
     def _found(self, query: Query, exact: Query, goals: set[int]) -> dict[int, Cell]:
         """`exact` is the same query, with its turn restrictions if this one ignores them."""
-        rule = NoStopsYet(self._labels)
-        search = OneToMany(self._trip(query), rule, query["start_us"])
+        trip, rule = self._trip(query), NoStopsYet(self._labels)
+        if trip.costing.weights is not None:
+            return self._by_weight(trip, exact, goals)
+        search = OneToMany(trip, rule, query["start_us"])
         driven = search.settle(goals, budget := self._budget(query, goals))
         cells = self._driven(search, driven, exact if exact is not query else None)
         self._made, covered = self._labels.count, search.front_us == inf
@@ -86,6 +88,19 @@ class Rows:
                 cells[state] = cell._replace(status="feasible") if cell else UNDECIDED
         if unproven and self._made * (1 if exact is query else _STATES_PER_VERTEX) <= _POCKET:
             cells |= self._by_every_path(exact, sooner)
+        return cells
+
+    def _by_weight(self, trip: Trip, exact: Query, goals: set[int]) -> dict[int, Cell]:
+        """It leaves out the targets that lie beyond a closed road or a change of pace."""
+        query = trip.query
+        search = OneToMany(trip, NoStops(self._labels).weigh_by(trip.costing), query["start_us"])
+        driven = search.settle(goals, self._budget(query, goals))
+        proven = {state: label for state, label in driven.items() if search.weight_of(label) <= search.proven_us()}
+        cells = self._driven(search, proven, exact if exact["turning"] and not query["turning"] else None)
+        self._made = self._labels.count
+        self._ran_out |= search.front_us < inf and len(driven) < len(goals)
+        if search.front_us == inf and not trip.gate.has_held_back and not query["local_bitmap"]:
+            cells |= dict.fromkeys(goals - driven.keys(), NO_ROUTE)
         return cells
 
     def _budget(self, query: Query, goals: set[int]) -> int:

@@ -16,8 +16,8 @@ _OBSTACLES = {
 
 
 def untimed(query: Mapping[str, Any]) -> dict[str, Any]:
-    """The same, with no weather, closure or stop."""
-    return {**query, "limits": [], "closing": False, "wait": False, "stop_at": None}
+    """The same, with no weather to avoid, no closure, no stop and no weights."""
+    return {**query, "limits": [], "closing": False, "wait": False, "stop_at": None, "penalties": None}
 
 
 def diagnose(planner: Planner) -> tuple[str, list[Passage]]:

@@ -12,6 +12,7 @@ from ..search.workspace import Workspace
 from .lookahead import UNLIMITED, Lookahead
 from .stopping import Stopping
 from .traversal import cut_off
+from .weighing import Weighing
 
 # A route that takes no more than this share over the floor is not worth a long search to improve on.
 _NEAR_ENOUGH = 0.01
@@ -29,11 +30,23 @@ class Planner:
         self.lookahead = Lookahead(self.trip, workspace.spare)
         # With stops even in a storm, and with stops at any vertex out of one, once a search has come to need them.
         self.anywhere = self.at_vertices = NO_ROUTE
+        self._fastest: Outcome | None = None
 
     def best(self) -> Outcome:
         if self.query["blockage"] or ("traversal" not in self.trip.disabled and cut_off(self.trip)):
             return NO_ROUTE
-        return self._with_stops() if self.query["wait"] else self._without_stops()
+        if self.trip.costing.weights is None:
+            return self.fastest()
+        trial = max(self.lookahead.most_aimed, 1)
+        return Weighing(self.trip, self.fastest, trial, self._budget, self.workspace.most_labels).best()
+
+    def fastest(self) -> Outcome:
+        self._fastest = self._with_stops() if self.query["wait"] else self._without_stops()
+        return self._fastest
+
+    def soonest_us(self) -> float:
+        """No route arrives before this, as far as the searches have shown."""
+        return self._fastest.floor_us if self._fastest else self._start_us + self.trip.least_travel_us()
 
     def _without_stops(self) -> Outcome:
         trip, start_us = self.trip, self._start_us
@@ -56,18 +69,18 @@ class Planner:
             best = self._late_enough(best, floor_us)
         if floor_us < best.arrive_us:
             paths = Search(trip, AllPaths(trip.labels), start_us, best.arrive_us, floor_us).run(self._budget)
-            best, floor_us = best.or_sooner(paths), max(floor_us, paths.floor_us)
+            best, floor_us = best.or_better(paths), max(floor_us, paths.floor_us)
         return Outcome(best.passages, best.arrive_us, floor_us)
 
     def _late_enough(self, best: Outcome, floor_us: float) -> Outcome:
         """The usual order would try every way that comes too soon for the weather, so the later ways go first."""
         trip, start_us = self.trip, self._start_us
         late = Search(trip, NoStops(trip.labels), start_us, best.arrive_us, order=LateEnoughFirst(floor_us))
-        best = best.or_sooner(late.run(min(self.lookahead.most_aimed, trip.counts.labels)))
+        best = best.or_better(late.run(min(self.lookahead.most_aimed, trip.counts.labels)))
         near_us = floor_us + _NEAR_ENOUGH * (floor_us - start_us)
         if best.arrive_us <= near_us or self.lookahead.shut_out(self.anywhere, start_us):
             return best
-        return best.or_sooner(Search(trip, NoStops(trip.labels), start_us, best.arrive_us, floor_us).run(self._longest))
+        return best.or_better(Search(trip, NoStops(trip.labels), start_us, best.arrive_us, floor_us).run(self._longest))
 
     def stopping(self) -> Stopping:
         return Stopping(self.trip, self.lookahead, self._start_us, self.workspace.most_labels)
@@ -76,4 +89,5 @@ class Planner:
         stopping, stop_at = self.stopping(), self.query["stop_at"]
         self.anywhere = self.lookahead.with_stops_anywhere(self._start_us)
         self.at_vertices = stopping.at_any_vertex(self.anywhere)
-        return self.at_vertices if stop_at is None else stopping.only_at(stop_at, self.at_vertices, self._budget)
+        best = self.at_vertices if stop_at is None else stopping.only_at(stop_at, self.at_vertices, self._budget)
+        return stopping.with_least_driving(best, self._budget)

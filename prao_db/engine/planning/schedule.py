@@ -1,5 +1,6 @@
 """Moving the stops of one path."""
 
+from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -27,6 +28,15 @@ def latest_start(costing: Costing, passages: list[Passage], arrive_us: float) ->
     for passage in reversed(passages):
         arrive_us = costing.enter_by(passage, arrive_us)
     return arrive_us
+
+
+def stands_where_allowed(standing: Standing, passages: list[Passage]) -> bool:
+    return all(
+        standing.is_place(after.tail)
+        and standing.until(after.tail, before.leave_us, after.enter_us + 1) > after.enter_us
+        for before, after in pairwise(passages)
+        if after.enter_us > before.leave_us
+    )
 
 
 def delay_departure(gate: Gate, standing: Standing, passages: list[Passage], start_us: float, arrive_us: float) -> bool:

@@ -3,6 +3,7 @@
 from math import inf
 
 from ...base.errors import DatabaseError
+from ..rules.roads import driving_us
 from ..rules.standing import Standing
 from ..search.interval_search import IntervalSearch
 from ..search.order import LeastDrivingFirst, NearestFirst
@@ -67,18 +68,24 @@ class Stopping:
         for aimed in (True,) if briefly else (True, False):
             if floor_us < best.arrive_us:
                 found = self._search(standing, start_us, best.arrive_us, floor_us, budget, aimed)
-                best, floor_us = best.or_sooner(found), max(floor_us, found.floor_us)
+                best, floor_us = best.or_better(found), max(floor_us, found.floor_us)
             if floor_us < best.arrive_us and aimed and not briefly:
                 # The time that `free` stands can often be passed on the roads beside it. That proves no floor.
                 beside = {key >> 6 for passage in free.passages for key in (passage.tail, passage.to)}
-                best = best.or_sooner(self._search(standing, start_us, floor_us + 1, floor_us, budget, True, beside))
-        if best.passages and not briefly:
-            # Of the plans that arrive then, a driver wants the one with least driving.
-            arrive_us = best.arrive_us
-            best = self._search(standing, start_us, arrive_us + 1, arrive_us, budget, least_driving=True).or_sooner(
-                best
-            )
+                best = best.or_better(self._search(standing, start_us, floor_us + 1, floor_us, budget, True, beside))
         return Outcome(best.passages, best.arrive_us, floor_us)
+
+    def with_least_driving(self, best: Outcome, budget: int) -> Outcome:
+        """Of the plans that arrive when this one does, a driver wants the one with least driving."""
+        trip, arrive_us = self._trip, best.arrive_us
+        # A detour can tie with a wait, but only where a road has been found closed.
+        if not (best.passages and trip.gate.has_held_back):
+            return best
+        standing = Standing(trip.cache, trip.gate, trip.query, trip.query["stop_at"])
+        found = self._search(standing, self._start_us, arrive_us + 1, arrive_us, budget, least_driving=True)
+        if found.passages and (found.arrive_us, driving_us(found.passages)) < (arrive_us, driving_us(best.passages)):
+            return Outcome(found.passages, found.arrive_us, min(best.floor_us, found.arrive_us))
+        return best
 
     def _search(
         self,

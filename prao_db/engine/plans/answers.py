@@ -6,10 +6,13 @@ from typing import Any
 
 from ..basics.counts import Counts
 from ..planning.advice import advice
-from ..planning.local_access import search_trip
+from ..planning.local_access import Searched, search_trip
+from ..rules.costing import Costing
 from ..rules.gate import Gate
 from ..rules.roads import Passage
+from ..rules.slowing import Slowing, costing_of
 from ..rules.standing import Standing
+from ..search.outcome import Outcome
 from ..search.workspace import Workspace
 from .given_path import passages_of
 from .hindrances import hindrances
@@ -19,18 +22,40 @@ from .worst import worst_met
 
 
 def answer(workspace: Workspace, query: Mapping[str, Any]) -> dict[str, Any]:
-    planner, best, passages, cause = search_trip(workspace, query)
+    return _answer(workspace, query, search_trip(workspace, query))
+
+
+def answers(workspace: Workspace, query: Mapping[str, Any], most: int) -> list[dict[str, Any]]:
+    """The best route and its alternatives, or the one answer that says why there is none."""
+    from ..planning.alternatives import Alternatives
+
+    searched = search_trip(workspace, query)
+    alternatives, found = Alternatives(searched.planner, searched.best), []
+    routes = alternatives.routes(most) if searched.best.passages else []
+    for route in routes:
+        route = route._replace(floor_us=searched.best.floor_us if route is routes[0] else -inf)
+        found.append(_answer(workspace, query, Searched(searched.planner, route, route.passages)))
+        found[-1]["stats"]["shared"] = round(alternatives.shared(route, routes[0]), 4)
+    return found or [_answer(workspace, query, searched)]
+
+
+def _answer(workspace: Workspace, query: Mapping[str, Any], searched: Searched) -> dict[str, Any]:
+    planner, best, passages, cause = searched
     gate, stats = planner.trip.gate, planner.trip.counts.stats() | {"fetches": workspace.cache.fetches}
+    soonest_us = min(planner.soonest_us(), best.arrive_us) if best.floor_us < inf else None
     found = timed_plan(gate, passages, query["start_us"]) | {
         "status": best.status(),
         "cause": cause,
-        "lower_bound_us": best.floor_us if best.floor_us < inf else None,
+        "lower_bound_us": soonest_us,
         "engine": "python",
         "stats": stats,
     }
     if planner.query is not query:
         found |= {"opened": planner.query["opened"], "forced": planner.query["forced"]}
-    found |= _leeway(gate, query, passages) if cause is None else advice(planner)
+    if cause is None:
+        found |= _weight(gate.costing, query, best) | _losses(gate.costing, passages) | _leeway(gate, query, passages)
+    else:
+        found |= advice(planner)
     if cause == "timing":
         closed = [passage for passage in passages if gate.opens_at(passage, passage.enter_us) > passage.enter_us]
         found["hindrances"] = _hindrances(workspace, gate, query, closed[:1] + closed[1:][-1:])
@@ -41,11 +66,28 @@ def answer(workspace: Workspace, query: Mapping[str, Any]) -> dict[str, Any]:
 def replay(workspace: Workspace, query: Mapping[str, Any], path: Mapping[str, Any]) -> dict[str, Any]:
     """Takes a prao_internal.path. It is timed and tested as a search would, so the two cannot disagree."""
     opened = path["between_ends"] and search_trip(workspace, path["between_ends"]).planner.query["opened"]
-    gate = Gate(workspace.cache, query, workspace.costing_for(query), Counts())
+    gate = Gate(workspace.cache, query, costing_of(workspace.cache, query), Counts())
     passages = passages_of(workspace.cache, gate.costing, query, path)
-    found = timed_plan(gate, passages, query["start_us"]) | {"status": "optimal", "opened": opened}
+    found = timed_plan(gate, passages, query["start_us"]) | {"status": "optimal", "opened": opened, "engine": "python"}
     drivable = [passage for passage in passages if passage.tail >= 0]
-    return found | {"hindrances": _hindrances(workspace, gate, query, drivable)} | _leeway(gate, query, drivable)
+    found |= {"hindrances": _hindrances(workspace, gate, query, drivable)} | _losses(gate.costing, drivable)
+    return found | _leeway(gate, query, drivable)
+
+
+def _weight(costing: Costing, query: Mapping[str, Any], best: Outcome) -> dict[str, float]:
+    """Where nothing can stand, the search has left `driving_weight` out."""
+    scale = query["driving_weight"] / (costing.weights.least if costing.weights else 1)
+    if scale == 1 and costing.weights is None:
+        return {}
+    start_us = query["start_us"]
+    return {
+        "weight_us": scale * (best.weight_us - start_us),
+        "least_weight_us": scale * max(best.floor_us - start_us, 0),
+    }
+
+
+def _losses(costing: Costing, passages: list[Passage]) -> dict[str, Any]:
+    return costing.pace.losses(passages) if isinstance(costing.pace, Slowing) else {}
 
 
 def _hindrances(

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..rules.costing import Costing
 from ..rules.roads import NO_ENDS, Passage, Roads
+from ..search.turns import mark_timed_turns
 from ..store.cache import Cache
 
 
@@ -22,17 +23,13 @@ def passages_of(cache: Cache, costing: Costing, query: Mapping[str, Any], path: 
             costing.shorten(passage, from_x, to_x, cost_s or 0)
         clock_us = costing.drive(passage, clock_us + (waits_us[number] if number < len(waits_us) else 0))
         passages.append(passage)
+    if query["timed_turns"]:
+        mark_timed_turns(cache, query["avoid"], passages)
     return passages
 
 
 def _undrivable(edge: int, forward: bool) -> Passage:
     passage = Passage()
-    passage.edge, passage.forward, passage.tail, passage.from_x, passage.to_x, passage.cost_us = (
-        edge,
-        forward,
-        -1,
-        0,
-        1,
-        0,
-    )
+    passage.edge, passage.forward, passage.tail, passage.head, passage.arc = edge, forward, -1, -1, -1
+    passage.from_x, passage.to_x, passage.cost_us, passage.edge_kind = 0, 1, 0, 0
     return passage

@@ -38,9 +38,9 @@ def _row(passage: Passage, cause: str, detail: str, risk: float | None, until_us
 
 
 def _on_driving(gate: Gate, passage: Passage) -> list[dict[str, Any]]:
-    rows = []
+    rows, turns = [], gate.turns_met(passage, passage.enter_us)
     for name in sorted(gate.closures_met(passage, passage.enter_us)):
-        rows.append(_row(passage, "closure", name, None, _next_entry(gate, None, passage)))
+        rows.append(_row(passage, "turn" if name in turns else "closure", name, None, _next_entry(gate, None, passage)))
     for limit in gate.weather.limits:
         met = gate.meet_alone(limit, passage, passage.enter_us)
         if met.blocked_until_us > passage.enter_us:

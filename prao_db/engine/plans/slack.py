@@ -7,6 +7,7 @@ from ..basics.counts import Counts
 from ..rules.gate import Gate
 from ..rules.roads import Passage
 from ..rules.standing import Standing
+from ..search.turns import mark_timed_turns
 from .hindrances import causes_at
 
 
@@ -85,6 +86,8 @@ def slack_of(gate: Gate, query: Mapping[str, Any], passages: list[Passage]) -> d
 def _keep_to_truck_bans(slack: Slack, query: Mapping[str, Any], passages: list[Passage]) -> int:
     """A truck that does not avoid no_truck may keep to such bans as planned, and break one by being early or late."""
     query = {**query, "avoid": ["no_truck"], "limits": []}
+    if query["timed_turns"]:
+        mark_timed_turns(slack.gate.cache, query["avoid"], passages)
     obeying = Slack(Gate(slack.gate.cache, query, slack.gate.costing, Counts()), query)
     for passage in passages:
         if not obeying.drive(passage):

@@ -1,75 +1,102 @@
-"""What a passage takes. `Gate` says whether it may be entered, and nothing but this adds or subtracts a cost.
+"""What a passage takes and weighs. `Gate` says whether it may be entered. Nothing but this adds or subtracts a cost.
 
 Times are whole microseconds. Entering later never leaves sooner, and no passage beats its stored cost. The searches
 rely on the first, and the bounds on the second.
 """
 
-from collections.abc import Callable, Mapping
-from math import ceil, floor, inf
-from typing import Any, Protocol
+from math import inf
 
 from .roads import Passage
+from .weights import Weights
 
 NEVER = inf
 # Less than this is a fault of rounding.
 _HAIR_US = 0.01
 
 
-class Pace(Protocol):
-    """Slows vehicles, by the place and the time."""
+class Pace:
+    """How fast a vehicle goes on the road last turned to. This one never slows it.
 
-    def covered_us(self, passage: Passage, at_us: float) -> float:
-        """The stored cost that a vehicle would cover on this road from time 0 on. It rises, no faster than time."""
+    No share that it has given changes between the departure and steady_until_us.
+    """
 
-    def time_of(self, passage: Passage, covered_us: float) -> float:
-        """The inverse."""
+    def __init__(self) -> None:
+        self.since_us, self.until_us, self.steady_until_us = -NEVER, NEVER, NEVER
+
+    def turn_to(self, passage: Passage) -> float:
+        """Returns the time that it takes at full speed."""
+        return passage.cost_us
+
+    def share_at(self, at_us: float) -> float:
+        """Of full speed. That holds from since_us up to until_us."""
+        return 1
+
+    def is_guess(self, passage: Passage) -> bool:
+        """Whether a passage with its times lacks a forecast that could have slowed it."""
+        return False
 
 
 class Costing:
-    """With no `pace`, a passage always takes its stored cost."""
+    """With no `pace` a passage always takes its stored cost, and with no `weights` it weighs what it takes."""
 
-    def __init__(self, pace: Pace | None = None) -> None:
-        self.pace: Any = pace
-        self.is_constant = pace is None
+    def __init__(self, pace: Pace | None = None, weights: Weights | None = None) -> None:
+        self.pace, self.weights, self.is_constant = pace or Pace(), weights, pace is None
 
     def leave_us(self, passage: Passage, enter_us: float) -> float:
         """Entered at this time, when is it left?"""
         if self.is_constant:
             return enter_us + passage.cost_us
-        return self._time_at(passage, passage.cost_us, enter_us)
+        return self._time_at(self.pace.turn_to(passage), enter_us)
 
     def enter_from(self, passage: Passage, leave_us: float) -> float:
         """The first entry that leaves no sooner than this."""
         if self.is_constant:
             return leave_us - passage.cost_us
-        return self._first_entry(passage, passage.cost_us, leave_us)
+        return self._first_entry(self.pace.turn_to(passage), leave_us)
 
     def enter_by(self, passage: Passage, leave_us: float) -> float:
         """The last entry that has left by this time."""
-        return self._first_entry(passage, passage.cost_us, leave_us + 1) - 1
+        return self.enter_from(passage, leave_us + 1) - 1
 
     def enter_not_past(self, passage: Passage, share: float, at_us: float) -> float:
         """The first entry with which the vehicle is no further than this share of the way at this time."""
-        return self._first_entry(passage, (passage.cost_us * share + _HAIR_US) // 1, at_us)
+        return self._first_entry((self.least_us(passage) * share + _HAIR_US) // 1, at_us)
 
     def enter_short_of(self, passage: Passage, share: float, at_us: float) -> float:
         """The same, where it has yet to get there."""
-        return self._first_entry(passage, max(-((_HAIR_US - passage.cost_us * share) // 1) - 1, 0.0), at_us)
+        return self._first_entry(max(-((_HAIR_US - self.least_us(passage) * share) // 1) - 1, 0.0), at_us)
 
     def share_at(self, passage: Passage, enter_us: float, at_us: float) -> float:
         """How much of it is behind the vehicle, at a time between its entry and its exit."""
-        covered_us = at_us - enter_us
-        if not self.is_constant:
-            covered_us = self.pace.covered_us(passage, at_us) - self.pace.covered_us(passage, enter_us)
-        return min(covered_us / passage.cost_us, 1.0) if passage.cost_us else 1.0
-
-    def weight_us(self, passage: Passage, enter_us: float) -> float:
-        """What it counts for, where least driving is sought."""
-        return self.leave_us(passage, enter_us) - enter_us
+        whole_us, covered_us = self.least_us(passage), 0.0
+        while enter_us < at_us and covered_us < whole_us:
+            share = self.pace.share_at(enter_us)
+            covered_us += (min(self.pace.until_us, at_us) - enter_us) * share
+            enter_us = self.pace.until_us
+        return min(covered_us / whole_us, 1.0) if whole_us else 1.0
 
     def least_us(self, passage: Passage) -> float:
         """It is never quicker than this."""
-        return passage.cost_us
+        return passage.cost_us if self.is_constant else self.pace.turn_to(passage)
+
+    def extra_us(self, passage: Passage, driving_us: float) -> float:
+        """What it weighs beyond the time that it takes."""
+        return 0 if self.weights is None else self.weights.extra_us(passage, driving_us)
+
+    def quickens_at(self, passage: Passage, at_us: float, most_us: float) -> float:
+        """When next its pace rises, or NEVER if that is not before most_us."""
+        self.pace.turn_to(passage)
+        share = self.pace.share_at(at_us)
+        while self.pace.until_us < most_us:
+            at_us, before = self.pace.until_us, share
+            share = self.pace.share_at(at_us)
+            if share > before:
+                return at_us
+        return NEVER
+
+    def steady_until_us(self) -> float:
+        """Before then, no passage that has been timed so far changes its pace."""
+        return self.pace.steady_until_us
 
     def penalize(self, passage: Passage, penalty_us: float) -> int:
         passage.cost_us += penalty_us
@@ -94,26 +121,42 @@ class Costing:
         passage.enter_us, passage.leave_us = enter_us, self.leave_us(passage, enter_us)
         return passage.leave_us
 
-    def _time_at(self, passage: Passage, along_us: float, enter_us: float) -> float:
-        if along_us == 0 or abs(enter_us) == NEVER:
-            return enter_us
-        at_us = self.pace.time_of(passage, self.pace.covered_us(passage, enter_us) + along_us)
-        return float(ceil(at_us - _HAIR_US))
+    def _time_at(self, along_us: float, at_us: float) -> float:
+        """When the vehicle has gone as far as it would in along_us at full speed."""
+        if along_us == 0 or abs(at_us) == NEVER:
+            return at_us
+        while True:
+            share = self.pace.share_at(at_us)
+            room_us = (self.pace.until_us - at_us) * share
+            if along_us <= room_us:
+                return at_us - (_HAIR_US - along_us / share) // 1
+            along_us, at_us = along_us - room_us, self.pace.until_us
 
-    def _first_entry(self, passage: Passage, along_us: float, at_us: float) -> float:
+    def _first_entry(self, along_us: float, at_us: float) -> float:
         """The first with which the vehicle covers along_us no sooner than at_us."""
-        if self.is_constant or abs(at_us) == NEVER:
+        if self.is_constant or along_us == 0 or abs(at_us) == NEVER:
             return at_us - along_us
-        # From a little early, so that it agrees with `_time_at` however each has rounded.
-        enter_us = float(floor(self.pace.time_of(passage, self.pace.covered_us(passage, at_us - 1) - along_us)) - 1)
-        while self._time_at(passage, along_us, enter_us) < at_us:
-            enter_us += 1
-        return enter_us
+        # A search round the estimate, so that it agrees with `_time_at` however each has rounded.
+        early_us, step_us = self._entry_for(along_us, at_us - 1), 1.0
+        late_us = early_us + 1
+        while self._time_at(along_us, early_us) >= at_us:
+            late_us, early_us, step_us = early_us, early_us - step_us, 2 * step_us
+        while self._time_at(along_us, late_us) < at_us:
+            early_us, late_us, step_us = late_us, late_us + step_us, 2 * step_us
+        middle_us = (early_us + late_us) // 2
+        while early_us < middle_us < late_us:
+            if self._time_at(along_us, middle_us) < at_us:
+                early_us = middle_us
+            else:
+                late_us = middle_us
+            middle_us = (early_us + late_us) // 2
+        return late_us
 
-
-# Gives the costing of a query, whose clock begins at its `first_hour`.
-CostingFor = Callable[[Mapping[str, Any]], Costing]
-
-
-def stored_costs(query: Mapping[str, Any]) -> Costing:
-    return Costing()
+    def _entry_for(self, along_us: float, at_us: float) -> float:
+        """`_time_at`, backward."""
+        while True:
+            share = self.pace.share_at(at_us - 1)
+            room_us = (at_us - self.pace.since_us) * share
+            if along_us <= room_us:
+                return (at_us - along_us / share) // 1
+            along_us, at_us = along_us - room_us, self.pace.since_us

@@ -26,7 +26,7 @@ cdef class Gate:
     cdef double local_penalty_us
     cdef bint by_kind, lasting_only
     cdef readonly bint avoiding, has_area, has_limits, closing
-    cdef public bint closes_for_good
+    cdef public bint has_held_back, closes_for_good
     cdef signed char[::1] verdicts
 
     cpdef bint bars(self, Passage passage) except -1
@@ -39,6 +39,7 @@ cdef class Gate:
     cdef Exposure _meet(self, Passage passage, double enter_us, double latest_us, bint only_blocks, bint only_first)
     cdef Exposure meet_alone(self, Limit limit, Passage passage, double enter_us)
     cdef set closures_met(self, Passage passage, double enter_us)
+    cdef set turns_met(self, Passage passage, double enter_us)
     cdef bint would_close(self, Passage passage, str keyword) except -1
     cdef bint is_closable(self, Passage passage) except -1
     @cython.locals(page=int, closable=bint)
@@ -46,6 +47,8 @@ cdef class Gate:
     cdef bint is_bound(self, tuple bound, avoided) except -1
     @cython.locals(edge=cython.longlong, from_us=double, until_us=double, first_us=double)
     cdef int _meet_closures(self, Passage passage, avoided, set names) except -1
+    @cython.locals(from_us=double, until_us=double)
+    cdef int _meet_turns(self, Passage passage, set names) except -1
     @cython.locals(last_us=double, settled_us=double)
     cpdef double settled_us(self) except -1
     cdef bint dead_end(self, Node node) except -1

@@ -36,8 +36,8 @@ class Gate:
         self.avoiding, self.has_area = bool(self.avoid), bool(self.area_edges)
         self.has_limits, self.closing, self.keywords = bool(query["limits"]), bool(query["closing"]), query["avoid"]
         self.lasting_only, self.sizes = bool(query["lasting_only"]), query["sizes"] or ()
-        # Whether any test so far has found a way that never opens again.
-        self.closes_for_good = False
+        # Whether any test so far has found a way closed, and one that never opens again.
+        self.has_held_back = self.closes_for_good = False
         self.verdicts = zeros("b", 64)
 
     def bars(self, passage: Passage) -> bool:
@@ -61,7 +61,9 @@ class Gate:
             self.met.reset(now_us, now_us)
             self._meet_closures(passage, self.keywords, None)
             until_us = max(until_us, self.met.blocked_until_us)
-        self.closes_for_good |= until_us == NEVER
+        if until_us > now_us:
+            self.has_held_back = True
+            self.closes_for_good |= until_us == NEVER
         return until_us
 
     def closes_at(self, passage: Passage, now_us: float, most_us: float) -> float:
@@ -96,11 +98,18 @@ class Gate:
         return self.met
 
     def closures_met(self, passage: Passage, enter_us: float) -> set[str]:
-        """The names of those that forbid this entry."""
+        """The names of those that forbid this entry, and of the turn restrictions by the hour that do."""
         names: set[str] = set()
         self.met.reset(enter_us, enter_us)
         if self.is_closable(passage):
             self._meet_closures(passage, self.keywords, names)
+        return names
+
+    def turns_met(self, passage: Passage, enter_us: float) -> set[str]:
+        """Those among them that are turn restrictions."""
+        names: set[str] = set()
+        self.met.reset(enter_us, enter_us)
+        self._meet_turns(passage, names)
         return names
 
     def would_close(self, passage: Passage, keyword: str) -> bool:
@@ -111,7 +120,7 @@ class Gate:
         return self.met.blocked_until_us > passage.enter_us
 
     def is_closable(self, passage: Passage) -> bool:
-        return self.closing and self.has_closures_at(passage.tail)
+        return self.closing and (passage.timed_turns is not None or self.has_closures_at(passage.tail))
 
     def has_closures_at(self, key: int) -> bool:
         """Whether any arc that leaves the vertex has one."""
@@ -124,6 +133,9 @@ class Gate:
         return (keyword is None or keyword in avoided) and (limits is None or any(map(gt, self.sizes, limits)))
 
     def _meet_closures(self, passage: Passage, avoided: list[str], names: set[str] | None) -> int:
+        self._meet_turns(passage, names)
+        if not self.has_closures_at(passage.tail):
+            return 0
         edge = passage.edge if passage.arc < 0 else self.cache.leaves.edges[passage.arc]
         closures = self.cache.closures(passage.tail >> 6, self.weather.first_hour)
         for bound, weekly, spells, name in closures.get((edge, passage.tail), ()):
@@ -132,6 +144,17 @@ class Gate:
                 if first_us > self.met.last_us or (self.lasting_only and (weekly or until_us < NEVER)):
                     break
                 if self.met.block(first_us, until_us, 1) and names is not None:
+                    names.add(name)
+        return 0
+
+    def _meet_turns(self, passage: Passage, names: set[str] | None) -> int:
+        """A turn is made at the moment that its last edge is entered."""
+        for restriction in passage.timed_turns or ():
+            spells, is_lasting, name = self.cache.turn_times(restriction, self.weather.first_hour)
+            for from_us, until_us in spells if is_lasting or not self.lasting_only else ():
+                if from_us > self.met.last_us:
+                    break
+                if self.met.block(from_us, until_us, 1) and names is not None:
                     names.add(name)
         return 0
 

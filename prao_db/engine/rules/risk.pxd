@@ -61,6 +61,7 @@ cdef class Weather:
     @cython.locals(limit=Limit)
     cdef double known_until_us(self) except? -1
     cdef bint is_clear(self, int leaf, int hour) except -1
+    cdef bint is_known(self, int leaf, int hour) except -1
     cdef unsigned long long calm_slots(self, int leaf, long long hour) except? 1
     @cython.locals(limit=Limit, samples=Samples, slots=cython.ulonglong, slot=int, key=int)
     cdef unsigned long long _mild_slots(self, int leaf, int hour) except? 1
@@ -79,5 +80,5 @@ cdef class Weather:
     cdef int expose_to(self, Limit limit, Passage passage) except -1
     @cython.locals(unknown=bint, planned=bint, tail_gap=bint, head_gap=bint, edge=cython.longlong, ej=double, pj=double,
                    ek=double, pk=double, bad_from=double, bad_until=double)
-    cdef bint _expose_hour(self, Exposure met, Limit limit, int hour, Passage passage) except -1
+    cdef bint expose_hour(self, Exposure met, Limit limit, int hour, Passage passage) except -1
     cdef bint is_riskless(self, Passage passage) except -1

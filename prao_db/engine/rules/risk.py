@@ -174,6 +174,10 @@ class Weather:
     def is_clear(self, leaf: int, hour: int) -> bool:
         return self.outlook(leaf, hour) <= CLEAR
 
+    def is_known(self, leaf: int, hour: int) -> bool:
+        """Whether its node shows that every vertex has a forecast."""
+        return self.outlook(leaf, hour) == RISKLESS
+
     def calm_slots(self, leaf: int, hour: int) -> int:
         """A bit for each of the leaf's vertices such that an arc between two of them is open all that hour."""
         if self.is_clear(leaf, hour):
@@ -260,7 +264,7 @@ class Weather:
             unknown = False
             for limit in self.limits:
                 if self.applies(limit, passage):
-                    unknown |= self._expose_hour(met, limit, hour, passage)
+                    unknown |= self.expose_hour(met, limit, hour, passage)
             if unknown:
                 until_us = min(costing.leave_us(passage, met.enter_us), self.hour_end(hour))
                 met.unknown_us += max(until_us - max(met.enter_us, hour * HOUR_US), 0.0)
@@ -271,10 +275,10 @@ class Weather:
         met = self.met
         for hour in range(self.hour_of(met.first_us), self.hour_of(self.costing.leave_us(passage, met.last_us)) + 1):
             if self.applies(limit, passage):
-                self._expose_hour(met, limit, hour, passage)
+                self.expose_hour(met, limit, hour, passage)
         return 0
 
-    def _expose_hour(self, met: Exposure, limit: Limit, hour: int, passage: Passage) -> bool:
+    def expose_hour(self, met: Exposure, limit: Limit, hour: int, passage: Passage) -> bool:
         """Tests one limit in one hour, and says whether its weather is unknown."""
         held = self._held(limit, hour)
         edge = passage.edge if passage.arc < 0 else self.cache.leaves.edges[passage.arc]

@@ -12,6 +12,7 @@ cdef class Passage:
     cdef public bint forward
     cdef public int to, arc, kind, edge_kind, tail, head, seq
     cdef public double from_x, to_x, cost_us, enter_us, leave_us, wait_us
+    cdef public list timed_turns
 
     cpdef long long arc_id(self) noexcept
     cpdef Passage take(self, Passage other)

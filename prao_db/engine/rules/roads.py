@@ -24,6 +24,7 @@ class Passage:
     Its `edge` may be unread while `arc` is its place in the cache's leaves. That is -1 in a passage that is kept.
     `edge_kind` is the whole arc's `kind`, which a part does not take. `cost_us` is its stored cost, which only
     `Costing` reads. A route gives it `enter_us` and `leave_us`, and a plan its place `seq` and the wait before it.
+    `timed_turns` are the ids of the restrictions by the hour that it completes, after the passages before it.
     """
 
     to: int
@@ -42,13 +43,16 @@ class Passage:
     seq: int
     wait_us: float
 
+    def __init__(self) -> None:
+        self.timed_turns: list[int] | None = None
+
     def arc_id(self) -> int:
         return self.edge if self.forward else ~self.edge
 
     def take(self, other: "Passage") -> "Passage":
         self.to, self.edge, self.forward, self.kind = other.to, other.edge, other.forward, other.kind
         self.tail, self.head, self.from_x, self.to_x = other.tail, other.head, other.from_x, other.to_x
-        self.cost_us, self.edge_kind, self.arc = other.cost_us, other.edge_kind, -1
+        self.cost_us, self.edge_kind, self.arc, self.timed_turns = other.cost_us, other.edge_kind, -1, other.timed_turns
         return self
 
 
@@ -61,7 +65,7 @@ def driving_us(passages: list[Passage]) -> float:
 
 
 class Roads:
-    def __init__(self, cache: Cache, query: Mapping[str, Any], with_edges: bool = False) -> None:
+    def __init__(self, cache: Cache, query: Mapping[str, Any]) -> None:
         self.cache = cache
         self.source, self.target = query["source"], query["target"]
         parts = query["parts"]
@@ -70,7 +74,7 @@ class Roads:
         self.goals = [self.target] if self.target >= 0 else [p["tail_key"] for p in parts if p["head"] == -2]
         self.goal_leaves = {key >> 6 for key in self.goals}
         # Reading each arc's edge costs the loop a cache miss, so it is done only for these.
-        self.with_edges = with_edges or bool(query["area_edges"] or query["turning"] or query["local_bitmap"])
+        self.with_edges = bool(query["area_edges"] or query["turning"] or query["local_bitmap"])
         # The states whose arcs are not their leaf's, and a bit for each one's slot, which is quicker to test. Every
         # 64th leaf shares its bits.
         self.altered: dict[int, list[Passage]] = {}

@@ -29,7 +29,7 @@ cdef class Standing:
     @cython.locals(since_us=double, from_us=double, until_us=double)
     cpdef double closed_since(self, int key, double time_us) except? -1
     @cython.locals(hour=int, from_us=double, until_us=double)
-    cdef double until(self, int key, double time_us, double most_us) except? -1
+    cpdef double until(self, int key, double time_us, double most_us) except? -1
     @cython.locals(opening_us=double, until_us=double)
     cdef double next_opening(self, int key, double time_us) except? -1
     @cython.locals(hour=int)

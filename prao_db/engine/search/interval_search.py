@@ -38,13 +38,13 @@ class IntervalSearch(Search):
         passage, now_us = self.passage, self.labels.times[label]
         bound_us = self._bound(passage.to, spot)
         if self.by_driving:
-            rank_us = self.order.rank(label, now_us, self.costing.weight_us(passage, now_us) + bound_us)
+            rank_us = self.order.rank(label, now_us, arrive_us - now_us + bound_us)
             if rank_us > self.rank_us:
                 # Were it driven now, it would take the times that a shorter way is yet to reach.
                 self.put_off_us = min(self.put_off_us, rank_us)
                 return NEVER
         while bound_us < NEVER and arrive_us < NEVER:
-            late_us = min(self.cutoff_us - bound_us, self.best_us)
+            late_us = min(self.cutoff_us - bound_us, self.best_us) - self.labels.next_extra_us
             arrive_us = self.intervals.next_arrival(label, passage, spot, arrive_us, late_us)
             if arrive_us < NEVER:
                 self._add(passage.to, spot, arrive_us, label, arc)

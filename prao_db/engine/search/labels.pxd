@@ -12,7 +12,9 @@ cdef class Labels:
     cdef Heap queue
     cdef int[::1] visit_of, states, spots, parents, arcs, leaves
     cdef signed char[::1] pruned
-    cdef double[::1] times, earliest, bounds
+    cdef double[::1] times, extras, earliest, bounds
+    cdef bint weighs
+    cdef double next_extra_us
 
     @cython.locals(_=int)
     cdef void reset(self)
@@ -22,3 +24,5 @@ cdef class Labels:
     @cython.locals(spot=int)
     cpdef int add_visit(self, int leaf) except -1
     cpdef int add(self, int state, int spot, double time_us, int parent, int arc) except -1
+    @cython.locals(weight_us=double)
+    cdef double weight_us(self, int label) except -1

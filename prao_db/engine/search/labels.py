@@ -3,6 +3,8 @@
 A label is one way to be in a state at a time. Notes are kept by each leaf's order of first touch, its visit, so
 nothing of the network's size is cleared between searches. A state's notes are at its spot, 64 * visit + slot. Under
 turn restrictions a vertex has several states, and `Turns` gives out their spots.
+
+A label's weight is its time, plus its extra in a search that `weighs`. So weights are on the same clock as times.
 """
 
 from math import inf
@@ -21,14 +23,18 @@ class Labels:
         # By label. Its arc is numbered among those that leave its parent's state, or is -1 for standing still.
         self.states, self.spots, self.times = zeros("i", 1024), zeros("i", 1024), zeros("d", 1024)
         self.parents, self.arcs = zeros("i", 1024), zeros("i", 1024)
+        self.extras = zeros("d", 1024)
         # By visit.
         self.leaves, self.pruned = zeros("i", 16), zeros("b", 16)
-        # By spot. A bound is negative until it is known.
+        # By spot: the least weight of its labels, and its bound. A bound is negative until it is known.
         self.earliest, self.bounds = zeros("d", 16 * 64), zeros("d", 16 * 64)
         self.reset()
 
     def reset(self) -> None:
         self.count = self.visits = self.queue.size = 0
+        # The extra is that of the label about to be made.
+        self.next_extra_us: float = 0
+        self.weighs = False
         # The first visits stand for the negative leaves, which hold the ends in mid-edge.
         for _ in range((self.mid_edge_states + 63) >> 6):
             self.add_visit(-1)
@@ -70,6 +76,15 @@ class Labels:
         self.times[label] = time_us
         self.parents[label] = parent
         self.arcs[label] = arc
+        if self.weighs:
+            if label >= len(self.extras):
+                self.extras = grown("d", self.extras, 2 * label)
+            self.extras[label] = self.next_extra_us
+            time_us += self.next_extra_us
         if time_us < self.earliest[spot]:
             self.earliest[spot] = time_us
         return label
+
+    def weight_us(self, label: int) -> float:
+        weight_us: float = self.times[label] + self.extras[label] if self.weighs else self.times[label]
+        return weight_us

@@ -7,12 +7,20 @@ from ..rules.roads import Passage, driving_us
 
 
 class Outcome(NamedTuple):
-    """arrive_us is infinite if no route was found. None arrives before floor_us, as far as the search can tell."""
+    """arrive_us is infinite if no route was found. None arrives before floor_us, as far as the search can tell.
+
+    Under weights the route weighs `extra_us` more than it takes, and floor_us is of the two together.
+    """
 
     passages: list[Passage]
     arrive_us: float
     floor_us: float
     finished: bool = True
+    extra_us: float = 0
+
+    @property
+    def weight_us(self) -> float:
+        return self.arrive_us + self.extra_us
 
     def drives_through(self, start_us: float) -> bool:
         """Whether there is a route, and it never stands from this time on."""
@@ -24,10 +32,10 @@ class Outcome(NamedTuple):
     def status(self) -> str:
         if self.arrive_us == inf:
             return "no_route" if self.floor_us == inf else "undecided"
-        return "optimal" if self.floor_us >= self.arrive_us else "feasible"
+        return "optimal" if self.floor_us >= self.weight_us else "feasible"
 
-    def or_sooner(self, other: "Outcome") -> "Outcome":
-        return other if other.arrive_us < self.arrive_us else self
+    def or_better(self, other: "Outcome") -> "Outcome":
+        return other if other.weight_us < self.weight_us else self
 
 
 NO_ROUTE = Outcome([], inf, inf)

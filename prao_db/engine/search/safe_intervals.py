@@ -3,7 +3,7 @@
 A label holds every time at which the vehicle can be in its state by that way: from the label's own time up to its
 `until`. Its arc is `entered` from a time on, it arrives before its `arrived`, and it stands for the rest. No time in a
 state is given to two labels, unless a vehicle that came later could stand longer: the times from a label's `claimed` on
-are open to that one too.
+are open to that one too. Under weights, a label takes no time from one with less extra.
 """
 
 from math import inf
@@ -45,7 +45,7 @@ class SafeIntervals(Rule):
         self.next_until_us = self.next_arrived_us = self.next_claimed_us = NEVER
         self.next_follows, self.next_driven_us, self.next_entered_us = -1, 0.0, 0.0
 
-    def admits(self, parent: int, state: int, spot: int, time_us: float) -> bool:
+    def admits(self, parent: int, state: int, spot: int, weight_us: float) -> bool:
         # Coming back to the start gains nothing on staying there.
         return bool(state != self.source and (self.leaves is None or state >> 6 in self.leaves))
 
@@ -61,6 +61,9 @@ class SafeIntervals(Rule):
         self.claimed[label] = min(self.untils[label], self.next_claimed_us)
         self.arrived[label], self.driven[label] = self.next_arrived_us, self.next_driven_us
         self.entered[label] = self.next_entered_us
+        later = (self.firsts[spot] if self.next_follows < 0 else self.laters[self.next_follows]) - 1
+        while later >= 0 and self.labels.times[later] < self.labels.times[label]:
+            self.next_follows, later = later, self.laters[later] - 1
         if self.next_follows < 0:
             self.laters[label], self.firsts[spot] = self.firsts[spot], label + 1
         else:
@@ -78,6 +81,11 @@ class SafeIntervals(Rule):
         past_us = min(self.costing.leave_us(passage, until_us - 1) + 1, late_us)
         self.next_follows, rival = -1, (self.firsts[spot] if spot < len(self.firsts) else 0) - 1
         while time_us < past_us and enter_us < until_us:
+            if self.weighing is not None:
+                driving_us = time_us - max(enter_us, self.costing.enter_from(passage, time_us))
+                self.labels.next_extra_us = self.labels.extras[parent] + self.weighing.extra_us(passage, driving_us)
+                while rival >= 0 and self.labels.extras[rival] > self.labels.next_extra_us:
+                    rival = self.laters[rival] - 1
             taken_us = self.labels.times[rival] if rival >= 0 else NEVER
             if taken_us <= time_us:
                 time_us = max(time_us, self.claimed[rival]) if self.claimed[rival] <= self.settled_us else NEVER
@@ -88,7 +96,7 @@ class SafeIntervals(Rule):
             arrive_us = self.costing.leave_us(passage, enter_us)
             if enter_us == wanted_us and arrive_us == time_us:
                 self.next_entered_us = enter_us
-                self.next_driven_us = self.driven[parent] + self.costing.weight_us(passage, enter_us)
+                self.next_driven_us = self.driven[parent] + arrive_us - enter_us
                 self._lengthen(passage, time_us, until_us, min(late_us, taken_us))
                 if self.slivers or self.next_until_us >= min(time_us + _SLIVER_US, late_us):
                     return time_us

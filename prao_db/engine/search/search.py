@@ -7,19 +7,23 @@ take next. A label stands for one of the paper's partial paths, and the queue is
 
 from math import inf
 
+from ..rules.costing import Costing
 from ..rules.roads import Passage
 from .keeping import Rule
 from .order import Order
 from .outcome import Outcome
 from .trip import Trip
-from .turns import Turns
+from .turns import Turns, mark_timed_turns
 
 NEVER = inf
 _STANDING = -1
 
 
 class Search:
-    """Looks for the earliest arrival before before_us, and is content with one by enough_us."""
+    """Looks for the earliest arrival before before_us, and is content with one by enough_us.
+
+    Under a rule that weighs, those and every estimate are weights, which `Labels` keeps on the same clock.
+    """
 
     def __init__(
         self,
@@ -47,6 +51,7 @@ class Search:
         # The arc in hand, and the rank of the label in hand.
         self.passage, self.rank_us = Passage(), NEVER
         self.labels.reset()
+        self.weighing, self.labels.weighs = rule.weighing, rule.weighing is not None
         self.turns = Turns(trip.cache, self.labels, trip.query) if trip.query["turning"] else None
 
     def start_also(self, state: int, time_us: float) -> None:
@@ -78,20 +83,32 @@ class Search:
             head = self.roads.describe(arc, passage)
             if self.gate.bars(passage):
                 continue
-            arrive_us = self.costing.leave_us(passage, now_us)
+            weight_us = arrive_us = self.costing.leave_us(passage, now_us)
             spot = self._spot(head, arrive_us)
+            if self.weighing is not None and spot >= 0:
+                weight_us += self._weigh(self.weighing, label, spot, arrive_us - now_us)
             if self.turns is not None and spot >= 0:
-                spot = self._turn(self.turns, label, spot, arrive_us)
-            if spot < 0 or not self.rule.admits(label, head, spot, arrive_us):
+                spot = self._turn(self.turns, label, spot, weight_us)
+            if spot < 0 or not self.rule.admits(label, head, spot, weight_us):
                 continue
             if self.by_edge_time and (
-                arrive_us + self._bound(head, spot) >= self.cutoff_us or arrive_us >= self.best_us
+                weight_us + self._bound(head, spot) >= self.cutoff_us or weight_us >= self.best_us
             ):
                 self.counts.time_edges += 1
                 continue
             first_opening_us = min(first_opening_us, self._drive(label, arc, spot, arrive_us))
         resume_us = self.rule.stand_until(label, first_opening_us)
         return self.stand(label, resume_us) if resume_us < NEVER else 0
+
+    def _weigh(self, weighing: Costing, label: int, spot: int, driving_us: float) -> float:
+        """The extra of the label that the arc in hand would make."""
+        passage = self.passage
+        extra_us: float = self.labels.extras[label] + weighing.extra_us(passage, driving_us)
+        self.labels.next_extra_us = extra_us
+        gained_us = self.rule.gains_from(label, passage, min(self.cutoff_us, self.overlooked_us))
+        if gained_us < NEVER:
+            self.overlooked_us = min(self.overlooked_us, gained_us + self._bound(passage.to, spot))
+        return extra_us
 
     def _drive(self, label: int, arc: int, spot: int, arrive_us: float) -> float:
         """Label the end of the arc in hand, if it is open. Returns when it opens if it is closed, and else NEVER."""
@@ -100,46 +117,51 @@ class Search:
         if opens_us == now_us:
             self._add(passage.to, spot, arrive_us, label, arc)
             return NEVER
-        arrive_us = self.costing.leave_us(passage, opens_us)
-        if self.rule.overlooks(spot, arrive_us):
-            self.overlooked_us = min(self.overlooked_us, arrive_us + self._bound(passage.to, spot))
+        missed_us = self.rule.overlooks(label, spot, arrive_us, self.costing.leave_us(passage, opens_us))
+        if missed_us < NEVER:
+            self.overlooked_us = min(self.overlooked_us, missed_us + self._bound(passage.to, spot))
         return opens_us
 
     def stand(self, label: int, until_us: float) -> int:
+        self.labels.next_extra_us = self.labels.weight_us(label) - self.labels.times[label]
         return self._add(self.labels.states[label], self.labels.spots[label], until_us, label, _STANDING)
 
     def _add(self, state: int, spot: int, time_us: float, parent: int, arc: int) -> int:
         label = self.labels.add(state, spot, time_us, parent, arc)
+        weight_us = time_us + self.labels.next_extra_us
         self.rule.note(label)
         self.counts.labels += 1
         if self.counts.labels & 0xFFF == 0:
             # A warm loop fetches nothing, and would never notice a cancellation.
             self.cache.fetch("nothing")
         if state != self.roads.target:
-            size = self.queue.push(self.order.rank(label, time_us, self._bound(state, spot)), label)
+            size = self.queue.push(self.order.rank(label, weight_us, self._bound(state, spot)), label)
             self.counts.max_heap = max(self.counts.max_heap, size)
-        elif time_us < self.best_us:
+        elif weight_us < self.best_us:
             self.found = label
-            self._beat(time_us)
+            self._beat(weight_us)
             if self.order.takes_first_route:
-                self.enough_us = time_us
+                self.enough_us = weight_us
         return 0
 
     def _beat(self, arrive_us: float) -> None:
         """best_us is the paper's λ. Edits can make an estimate too high, so only one from cutoff_us on is hopeless."""
         self.best_us = arrive_us
-        self.cutoff_us = arrive_us + self.allowance.within(arrive_us - self.start_us)
+        self.cutoff_us = arrive_us + self._doubt_us(arrive_us)
 
-    def _turn(self, turns: Turns, label: int, vertex_spot: int, arrive_us: float) -> int:
+    def _doubt_us(self, arrive_us: float) -> float:
+        return self.rule.bound_factor * self.allowance.within(arrive_us - self.start_us)
+
+    def _turn(self, turns: Turns, label: int, vertex_spot: int, weight_us: float) -> int:
         """The spot that the arc in hand leads to, or -1 if it is forbidden or a shorter trail has done as well."""
         spot = turns.onto(self.passage, vertex_spot)
         if spot < 0 or turns.long_spot < 0:
             return spot
-        return turns.long_spot if self.rule.admits(label, self.passage.to, spot, arrive_us) else -1
+        return turns.long_spot if self.rule.admits(label, self.passage.to, spot, weight_us) else -1
 
     def _bound(self, state: int, spot: int) -> float:
         if self.labels.bounds[spot] < 0:
-            self.labels.bounds[spot] = self.bounds.from_vertex(state) if state >= 0 else 0
+            self.labels.bounds[spot] = self.rule.bound_factor * self.bounds.from_vertex(state) if state >= 0 else 0
         bound_us: float = self.labels.bounds[spot]
         return bound_us
 
@@ -171,10 +193,11 @@ class Search:
         if floor_us >= self.cutoff_us or self.best_us <= self.enough_us:
             floor_us = self.best_us
         else:
-            floor_us = max(self.start_us, floor_us - self.allowance.within(min(floor_us, self.best_us) - self.start_us))
+            floor_us = max(self.start_us, floor_us - self._doubt_us(min(floor_us, self.best_us)))
         if self.found < 0:
             return Outcome([], NEVER, min(floor_us, self.best_us), finished)
-        return Outcome(self.passages_to(self.found), self.best_us, min(floor_us, self.best_us), finished)
+        passages, arrive_us = self.passages_to(self.found), self.labels.times[self.found]
+        return Outcome(passages, arrive_us, min(floor_us, self.best_us), finished, self.best_us - arrive_us)
 
     def passages_to(self, label: int) -> list[Passage]:
         passages, leave_us = [], self.labels.times[label]
@@ -186,6 +209,8 @@ class Search:
                 passages.append(passage)
             label = parent
         passages.reverse()
+        if self.turns is not None and self.turns.is_timed:
+            mark_timed_turns(self.cache, self.turns.avoid, passages)
         leave_us = self.start_us
         for passage in passages:
             leave_us = self.costing.drive(passage, max(passage.enter_us, leave_us))

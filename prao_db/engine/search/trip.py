@@ -1,6 +1,7 @@
 """One trip under one set of obstacles: what each of its searches is made from."""
 
 from collections.abc import Mapping
+from math import inf
 from typing import Any
 
 from ..basics.counts import Counts
@@ -8,9 +9,11 @@ from ..bounds.bounds import Bounds
 from ..bounds.gains import Allowance
 from ..bounds.hierarchy import HierarchyBounds
 from ..bounds.pivots import PivotBounds
+from ..rules.costing import Costing
 from ..rules.gate import Gate
 from ..rules.risk import Weather
 from ..rules.roads import Roads
+from ..rules.slowing import costing_of
 from ..store.cache import Cache, Hierarchy
 from .workspace import Workspace
 
@@ -20,6 +23,7 @@ class Shared:
 
     def __init__(self) -> None:
         self.weather: Weather | None = None
+        self.costing: Costing | None = None
         self._kept: dict[tuple[int, ...], HierarchyBounds] = {}
 
     def bounds(self, cache: Cache, hierarchy: Hierarchy, goals: list[int]) -> HierarchyBounds:
@@ -33,11 +37,11 @@ class Trip:
     def __init__(self, workspace: Workspace, query: Mapping[str, Any], shared: Shared | None = None) -> None:
         self.cache = cache = workspace.cache
         self.labels, self.shared, self.counts = workspace.labels, shared, Counts()
-        self.costing = workspace.costing_for(query)
-        self.roads = Roads(cache, query, with_edges=not self.costing.is_constant)
+        self.costing = (shared and shared.costing) or costing_of(cache, query)
+        self.roads = Roads(cache, query)
         self.gate = Gate(cache, query, self.costing, self.counts, shared.weather if shared else None)
         if shared:
-            shared.weather = self.gate.weather
+            shared.weather, shared.costing = self.gate.weather, self.costing
         self.disabled = query["disabled"]
         self.query = query
         self.on_hierarchy = False
@@ -49,7 +53,9 @@ class Trip:
             self.take_hierarchy()
 
     def _hierarchy(self) -> Hierarchy | None:
-        return None if "hierarchy" in self.disabled else self.cache.hierarchy_for(self.query["avoid"])
+        if "hierarchy" in self.disabled:
+            return None
+        return self.cache.hierarchy_for(self.query["avoid"], self.query["top_speed_kmh"] or inf)
 
     def take_hierarchy(self) -> bool:
         """Says whether the bounds have changed."""

@@ -7,12 +7,16 @@ from ..rules.roads cimport Passage
 cdef int _FORBIDDEN, _FORWARD, _BACKWARD
 
 
+@cython.locals(passage=Passage, before=Passage, last=Passage, first=int, page=int)
+cpdef mark_timed_turns(Cache cache, list avoid, list passages)
+
+
 @cython.final
 cdef class Turns:
     cdef Cache cache
     cdef Labels labels
-    cdef object avoid
-    cdef bint u_turns
+    cdef list avoid
+    cdef bint u_turns, is_timed
     cdef int target, next_spot, way, arc_to_spot, long_spot
     cdef long long edge
     cdef long long[::1] edges

@@ -16,8 +16,25 @@ from .labels import Labels
 _FORBIDDEN = -1
 _FORWARD, _BACKWARD = 1, 2
 
-# A restriction that has been begun: how many of its edges have been driven, and the rest.
-Begun = tuple[int, tuple[int, ...]]
+# A restriction that has been begun: how many of its edges have been driven, the rest, and its id if it is timed.
+Begun = tuple[int, tuple[int, ...], int | None]
+
+
+def mark_timed_turns(cache: Cache, avoid: list[str], passages: list[Passage]) -> None:
+    """Give each passage of a path the restrictions by the hour that it completes."""
+    for passage in passages:
+        passage.timed_turns = None
+    for first in range(1, len(passages)):
+        passage, before = passages[first], passages[first - 1]
+        if passage.tail < 0:
+            continue
+        page = cache.leaf(passage.tail >> 6)
+        for keyword, rest, timed in (cache.leaves.restrictions[page] or {}).get(before.arc_id(), ()):
+            if timed is not None and (keyword is None or keyword in avoid):
+                turning = passages[first : first + len(rest)]
+                if tuple([each.edge for each in turning]) == rest:
+                    last = turning[len(rest) - 1]
+                    last.timed_turns = [*(last.timed_turns or ()), timed]
 
 
 class Turns:
@@ -25,6 +42,7 @@ class Turns:
 
     def __init__(self, cache: Cache, labels: Labels, query: Mapping[str, Any]) -> None:
         self.cache, self.labels = cache, labels
+        self.is_timed = bool(query["timed_turns"])
         self.avoid, self.u_turns, self.target = query["avoid"], query["u_turns"], query["target"]
         # By spot: the arc that leads there. A start has the way 0.
         self.edges, self.ways = zeros("q", 4096), zeros("b", 4096)
@@ -61,7 +79,7 @@ class Turns:
         if arc_id in restrictions or spot in self.partway:
             self.trail, begun = self.partway.get(spot) or ((arc_id,), [])
             fresh = restrictions.get(arc_id, ())
-            self.begun = begun + [(1, rest) for keyword, rest in fresh if keyword is None or keyword in self.avoid]
+            self.begun = begun + [(1, rest, timed) for word, rest, timed in fresh if word is None or word in self.avoid]
         return 0
 
     def onto(self, passage: Passage, vertex_spot: int) -> int:
@@ -81,15 +99,20 @@ class Turns:
         if passage.edge == self.edge and self.way == (_BACKWARD if passage.forward else _FORWARD) and not self.u_turns:
             return False
         self.long_spot = -1
+        if passage.timed_turns is not None:
+            passage.timed_turns = None
         return self.begun is None or self._go_on(passage)
 
     def _go_on(self, passage: Passage) -> bool:
-        """Says whether the passage completes no restriction."""
-        begun = [(driven + 1, rest[1:]) for driven, rest in self.begun or () if rest[0] == passage.edge]
-        if () in [rest for _, rest in begun]:
-            return False
+        """Says whether the passage completes no restriction that holds at all hours. `Gate` tests the others."""
+        begun = [(driven + 1, rest[1:], timed) for driven, rest, timed in self.begun or () if rest[0] == passage.edge]
+        if completed := [timed for _, rest, timed in begun if not rest]:
+            if None in completed:
+                return False
+            passage.timed_turns = [timed for timed in completed if timed is not None]
+            begun = [each for each in begun if each[1]]
         if begun and passage.to != self.target and passage.to >= 0:
-            trail = (*self.trail[len(self.trail) + 1 - max(begun)[0] :], passage.arc_id())
+            trail = (*self.trail[len(self.trail) + 1 - max([each[0] for each in begun]) :], passage.arc_id())
             spot = self.long_spot = self._spot_of(trail)
             self.edges[spot], self.ways[spot] = passage.edge, _FORWARD if passage.forward else _BACKWARD
             self.partway[spot] = trail, begun

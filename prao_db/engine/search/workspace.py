@@ -3,7 +3,6 @@
 import json
 from typing import Any, NamedTuple
 
-from ..rules.costing import CostingFor
 from ..store.cache import Cache
 from .labels import Labels
 
@@ -15,7 +14,6 @@ class Workspace(NamedTuple):
     labels: Labels
     spare: Labels
     most_labels: int
-    costing_for: CostingFor
 
     def ask(self, name: str, given: Any) -> Any:
         """A fetch from JSON to JSON."""

@@ -1,5 +1,6 @@
 cimport cython
 
+from .paces cimport Paces
 from .pages cimport Blocks, Leaves, Potentials
 from .rows cimport Gains, Node, Samples, Summary
 
@@ -16,7 +17,7 @@ cdef class Hour:
 cdef class Hierarchy:
     cdef readonly int id, upper_blocks, block_count
     cdef readonly long long token, excluded
-    cdef readonly double far_us
+    cdef readonly double far_us, top_speed_kmh
     cdef readonly frozenset keywords
     cdef Blocks upward, downward
 
@@ -33,7 +34,9 @@ cdef class Cache:
     cdef tuple tokens
     cdef readonly list kinds
     cdef dict nodes, hours, windows, known_feeders, known_closures, known_schedules, known_areas, known_slots
+    cdef dict known_turns
     cdef list hierarchies
+    cdef Paces paces
     cdef long long hierarchies_epoch
     cdef Gains known_gains
     cdef Leaves leaves

@@ -3,10 +3,11 @@
 import json
 from bisect import bisect_right
 from collections.abc import Callable, Container, Mapping, Sequence
-from operator import attrgetter
+from math import inf
 from typing import Any
 
 from ..basics.buffers import zeros
+from .paces import Paces
 from .pages import Blocks, Leaves, Potentials
 from .rows import (
     ROAD_BYTES,
@@ -59,10 +60,14 @@ class Hierarchy:
     """What has been read of one hierarchy."""
 
     def __init__(self, row: Sequence[Any], leaf_count: int) -> None:
-        self.id, self.token, keywords, self.excluded, self.upper_blocks, self.far_us = row
+        self.id, self.token, keywords, self.excluded, self.upper_blocks, self.far_us, top_speed_kmh = row
+        self.top_speed_kmh = top_speed_kmh or inf
         self.keywords = frozenset(keywords)
         self.block_count = self.upper_blocks + leaf_count
         self.forget()
+
+    def tightness(self) -> tuple[int, float, int]:
+        return self.excluded, -self.top_speed_kmh, self.id
 
     def forget(self) -> None:
         self.upward = Blocks(self.id, True, self.upper_blocks, self.block_count)
@@ -82,6 +87,8 @@ class Cache:
         self.known_schedules: dict[int, dict[str, Spells]] = {}
         self.known_areas: dict[tuple[int, int], Areas] = {}
         self.known_slots: dict[int, dict[str, tuple[int, int]]] = {}
+        self.known_turns: dict[tuple[int, int], tuple[Spells, bool, str]] = {}
+        self.paces = Paces(self._rows, 0)
         self.hours: dict[int, Hour] = {}
         self.windows: dict[int, Window] | None = None
         self.node_bytes = self.weather_bytes = 0
@@ -102,6 +109,7 @@ class Cache:
             self.known_gains: Gains | None = None
             self._forget_nodes()
             self._take_shape(state)
+            self.paces = Paces(self._rows, self.leaf_count)
         if rebuilt or self.leaf_count > len(self.leaf_tokens) or len(self.kinds) > _MOST_KINDS:
             self._forget_leaves()
         if rebuilt:
@@ -239,15 +247,23 @@ class Cache:
             self.node_bytes += _ENTRY_BYTES * (len(self.known_slots[leaf_id]) + 1)
         return self.known_slots[leaf_id].get(keyword, (0, 0))
 
-    def hierarchy_for(self, avoid: list[str]) -> Hierarchy | None:
-        """Of those whose keywords are all avoided, the one that leaves out most."""
+    def turn_times(self, restriction: int, first_hour: int) -> tuple[Spells, bool, str]:
+        """When a turn restriction holds on a query's clock, whether that is for good once begun, and its name."""
+        if (restriction, first_hour) not in self.known_turns:
+            ((name, starts_us, ends_us, is_lasting),) = self._rows("turn_times", ([restriction], first_hour))
+            self.known_turns[restriction, first_hour] = list(zip(starts_us, ends_us, strict=True)), is_lasting, name
+            self.node_bytes += _ENTRY_BYTES * (len(starts_us) + 2)
+        return self.known_turns[restriction, first_hour]
+
+    def hierarchy_for(self, avoid: list[str], top_speed_kmh: float) -> Hierarchy | None:
+        """The tightest of those whose keywords are all avoided, and whose top speed is no lower."""
         if self.hierarchies_epoch != self.epoch:
             held = {hierarchy.token: hierarchy for hierarchy in self.hierarchies}
             fresh = [held.get(row[1]) or Hierarchy(row, self.leaf_count) for row in self._rows("hierarchies", ())]
-            self.hierarchies = sorted(fresh, key=attrgetter("excluded", "id"), reverse=True)
+            self.hierarchies = sorted(fresh, key=Hierarchy.tightness, reverse=True)
             self.hierarchies_epoch = self.epoch
         for hierarchy in self.hierarchies:
-            if hierarchy.keywords.issubset(avoid):
+            if hierarchy.keywords.issubset(avoid) and top_speed_kmh <= hierarchy.top_speed_kmh:
                 return hierarchy
         return None
 
@@ -333,7 +349,7 @@ class Cache:
         return self.fetch(name, *arguments)
 
     def size(self) -> int:
-        size = self.leaves.size() + self.potentials.size() + self.node_bytes + self.weather_bytes
+        size = self.leaves.size() + self.potentials.size() + self.paces.size + self.node_bytes + self.weather_bytes
         for hierarchy in self.hierarchies:
             size += hierarchy.size()
         return size
@@ -360,6 +376,8 @@ class Cache:
             if self.size() * 8 > self.budget_bytes * 7:
                 hierarchy.forget()
         if self.size() * 8 > self.budget_bytes * 7:
+            self.paces = Paces(self._rows, self.leaf_count)
+        if self.size() * 8 > self.budget_bytes * 7:
             self.leaves = Leaves(len(self.leaf_tokens), self.kinds)
 
     def _forget_nodes(self) -> None:
@@ -369,6 +387,7 @@ class Cache:
         self.known_schedules.clear()
         self.known_areas.clear()
         self.known_slots.clear()
+        self.known_turns.clear()
         self.node_bytes = 0
 
     def _forget_hour(self, hour: Hour) -> None:

@@ -39,6 +39,18 @@ cdef class Leaves(ArcPages):
 
 
 @cython.final
+cdef class ArcValues(Pages):
+    cdef int count
+    cdef int[::1] firsts
+    cdef double[::1] values
+
+    @cython.locals(first=int, values='double[::1]')
+    cdef void add(self, int leaf, by_arc)
+    @cython.locals(value=double)
+    cdef double of_arc(self, int leaf, int number) except -1
+
+
+@cython.final
 cdef class Potentials(Pages):
     cdef int width
     cdef int[::1] values

@@ -122,8 +122,8 @@ class Leaves(ArcPages):
 
     def _add_restrictions(self, listed: str | None) -> None:
         by_arc: Restrictions = {}
-        for arc_id, keyword, rest in json.loads(listed) if listed else ():
-            by_arc.setdefault(arc_id, []).append((keyword, tuple(rest)))
+        for arc_id, keyword, rest, timed in json.loads(listed) if listed else ():
+            by_arc.setdefault(arc_id, []).append((keyword, tuple(rest), timed))
         self.restrictions.append(by_arc or None)
         self.restriction_bytes += _BYTES_PER_JSON_CHARACTER * len(listed or "")
 
@@ -136,6 +136,26 @@ class Leaves(ArcPages):
 
     def size(self) -> int:
         return 4 * len(self.first_arc) + 25 * len(self.heads) + self.restriction_bytes
+
+
+class ArcValues(Pages):
+    """A number for each arc of a leaf, which the index does not hold. Those of page p begin at values[firsts[p]]."""
+
+    def __init__(self, leaf_count: int) -> None:
+        Pages.__init__(self, leaf_count)
+        self.count, self.firsts, self.values = 0, zeros("i", leaf_count), zeros("d", 1)
+
+    def add(self, leaf: int, by_arc: Sequence[float]) -> None:
+        values, first = flat("d", by_arc, len(by_arc), f"leaf {leaf}"), self.count
+        self.count += len(by_arc)
+        if len(self.values) < self.count:
+            self.values = grown("d", self.values, roomy(self.count))
+        self.values[first : self.count] = values
+        self.firsts[self.add_page(leaf)] = first
+
+    def of_arc(self, leaf: int, number: int) -> float:
+        value: float = self.values[self.firsts[self.page_of[leaf] - 1] + number]
+        return value
 
 
 class Potentials(Pages):

@@ -10,8 +10,8 @@ from ...base.errors import DatabaseError
 Bitmap = tuple[int, ...]
 # What an arc is tested by: its keywords and, if it has any, its limits by quantity.
 Kind = tuple[Bitmap, tuple[float, ...]]
-# By the id of the arc that they begin with: the keyword and the other edges of each.
-Restrictions = dict[int, list[tuple[str | None, tuple[int, ...]]]]
+# By the id of the arc that they begin with: the keyword and the other edges of each, and its id if it is timed.
+Restrictions = dict[int, list[tuple[str | None, tuple[int, ...], int | None]]]
 # When each starts and ends.
 Spells = list[tuple[float, float]]
 # Whom a closure binds: those who avoid its keyword and are over one of its limits, where it has either.

@@ -63,7 +63,9 @@ def existing_path(name: str | os.PathLike[str]) -> Path:
     return path
 
 
-def read_files(names: Sequence[str | os.PathLike[str]], progress: bool = False, **options: Any) -> Network:
+def read_files(
+    names: Sequence[str | os.PathLike[str]], progress: bool = False, free_flow: bool = False, **options: Any
+) -> Network:
     """`options` are those of `Database.import_network`, with None for one that is not given."""
     paths = [existing_path(name) for name in names]
     kinds = {_kind(path) for path in paths}
@@ -87,7 +89,8 @@ def read_files(names: Sequence[str | os.PathLike[str]], progress: bool = False, 
         from .osm.profile import Profile
         from .osm.public_holidays import named_region
 
-        return read_osm(paths, Profile(vehicle, sizes), progress, zone, None if code is None else named_region(code))
+        region = None if code is None else named_region(code)
+        return read_osm(paths, Profile(vehicle, sizes), progress, zone, region, free_flow)
     if kind == _CNODE:
         from .cnode_cedge import read_cnode_cedge
 

@@ -15,11 +15,11 @@ from .successors import Successors
 _MOST_EDGES_NAMED = 20
 _LOST, _CUT = "lost with its road", "kept on only the part of its road that is left"
 _UNSURE = "kept, though the new network does not give it"
-# Each row that is new, and that the table does not hold already. It keeps its id if that is free, and a closure
-# its limits.
+# Each row that is new, and that the table does not hold already. It keeps its id if that is free, a closure its
+# limits, and a turn restriction its schedule.
 _INSERT = """
     WITH held AS (
-        SELECT {key} AS key FROM prao.{table} rule
+        SELECT {held_key} AS key FROM prao.{table} rule
     ), given AS (
         SELECT DISTINCT ON ({key}) listed, (rule).id
         FROM jsonb_array_elements(%s::jsonb) listed,
@@ -38,6 +38,10 @@ _INSERT = """
     ), limited AS (
         INSERT INTO prao.closure_limit
         SELECT new_id, key, value::float8 FROM numbered, jsonb_each(nullif(listed -> 'limits', 'null'))
+    ), scheduled AS (
+        INSERT INTO prao.turn_schedule (restriction, during, weekly, time_zone)
+        SELECT new_id, during, weekly, time_zone
+        FROM numbered, jsonb_populate_recordset(NULL::prao.turn_schedule, nullif(listed -> 'schedule', 'null'))
     )
     SELECT DISTINCT id FROM given"""
 _EDIT_EDGES = """
@@ -67,6 +71,7 @@ class Carrier:
             self._limits()
             self._restrictions()
             self._closures()
+            self._traffic()
         self.warnings += [f"undone: {what} {_edges(edges)}" for what, edges in self._edits.undone.items()]
 
     def _edit_edges(self) -> None:
@@ -110,7 +115,11 @@ class Carrier:
             path = ", ".join(map(str, rule["path"]))
             words = f"the turn restriction {{{path}}} from {self._successors.old[rule['path'][0]]}"
             named.append((rule, words, list(self._paths(rule))))
-        self._insert("turn_restriction", "prao_internal.digest(rule)", "turn restrictions", named, self._edits.certain)
+        turn, certain = "ROW((rule).path, (rule).via, (rule).keyword)::text", self._edits.certain
+        # Version 0.2.0 left no record, and imported the map's turns by the hour as holding always.
+        held_key = f"{turn} || prao_internal.is_scheduled(id)::text" if certain else f"{turn} || 'false'"
+        key = f"{turn} || coalesce(listed ->> 'schedule', 'false')"
+        self._insert("turn_restriction", key, "turn restrictions", named, certain, held_key)
 
     def _closures(self) -> None:
         def words(rule: Row) -> str:
@@ -120,14 +129,31 @@ class Carrier:
         named = [(rule, words(rule), list(self._on_successors(rule))) for rule in self._edits.closures]
         self._insert("closure", "rule::text", "closures", named, certain=True)
 
-    def _insert(self, table: str, key: str, kind: str, rules: list[tuple[Row, str, list[Row]]], certain: bool) -> None:
-        """Each rule comes with its name and its new rows. `key` tells the rows of its table apart."""
+    def _traffic(self) -> None:
+        """There may be a row for every edge, so those that are lost are named together."""
+        rows = [(rule, "", list(self._on_successors(rule))) for rule in self._edits.traffic]
+        kept = [row for row in rows if row[2]]
+        self._insert("edge_traffic", "ROW((rule).edge, (rule).forward)::text", "rows of traffic", kept, certain=True)
+        if lost := sorted({rule["edge"] for rule, _, new in rows if not new}):
+            self.warnings.append(f"{_LOST}: the traffic on {_edges(lost)}")
+
+    def _insert(
+        self,
+        table: str,
+        key: str,
+        kind: str,
+        rules: list[tuple[Row, str, list[Row]]],
+        certain: bool,
+        held_key: str = "",
+    ) -> None:
+        """Each rule comes with its name and its new rows. `key` tells those apart, and by default the rows held too."""
         rows = json.dumps([row for _, _, new in rules for row in new])
-        added = {id for (id,) in self._connection.execute(_INSERT.format(table=table, key=key), [rows])}
+        statement = _INSERT.format(table=table, key=key, held_key=held_key or key)
+        added = {id for (id,) in self._connection.execute(statement, [rows])}
         for rule, words, new in rules:
             if not new:
                 self.warnings.append(f"{_LOST}: {words}")
-            elif rule.get("edge") in self._successors.partial:
+            elif words and rule.get("edge") in self._successors.partial:
                 self.warnings.append(f"{_CUT}: {words}")
             elif rule["id"] in added and not certain:
                 self.warnings.append(f"{_UNSURE}: {words}")

@@ -15,8 +15,11 @@ _EDGES = """
     FROM prao.edge e LEFT JOIN prao_internal.imported_edge made ON made.edge = e.id
     WHERE made.edge IS NOT NULL OR NOT %s ORDER BY e.id"""
 _RULES = """
-    SELECT to_jsonb(rule) FROM prao.{} rule
+    SELECT to_jsonb(rule) || {} FROM prao.{} rule
     WHERE NOT EXISTS (SELECT FROM prao_internal.imported_rule WHERE digest = prao_internal.digest(rule)) ORDER BY id"""
+_SCHEDULE = """jsonb_build_object('schedule', (SELECT jsonb_agg(to_jsonb(s) - 'id' - 'restriction' ORDER BY id)
+                                            FROM prao.turn_schedule s WHERE restriction = rule.id))"""
+_TRAFFIC = "SELECT to_jsonb(t) FROM prao.edge_traffic t WHERE edge IS NOT NULL ORDER BY id"
 _CLOSURES = """
     SELECT to_jsonb(c) || jsonb_build_object(
                'limits', (SELECT jsonb_object_agg(quantity, most) FROM prao.closure_limit WHERE closure = c.id))
@@ -54,11 +57,12 @@ class Edits:
     limits: list[Row] = field(default_factory=list)
     restrictions: list[Row] = field(default_factory=list)
     closures: list[Row] = field(default_factory=list)
+    traffic: list[Row] = field(default_factory=list)
     undone: dict[str, list[int]] = field(default_factory=dict)
 
     def edge_ids(self) -> set[int]:
         on_paths = {edge for rule in self.restrictions for edge in rule["path"]}
-        return {*self.edges, *on_paths, *(rule["edge"] for rule in (*self.limits, *self.closures))}
+        return {*self.edges, *on_paths, *(rule["edge"] for rule in (*self.limits, *self.closures, *self.traffic))}
 
 
 def read_edits(connection: Connection) -> Edits:
@@ -71,8 +75,9 @@ def read_edits(connection: Connection) -> Edits:
         return Edits(
             certain,
             {edge: EdgeEdit(keywords, (bool(a), bool(b))) for edge, keywords, a, b in edges if keywords or a or b},
-            rows(_RULES.format("edge_limit")),
-            rows(_RULES.format("turn_restriction")),
+            rows(_RULES.format("'{}'", "edge_limit")),
+            rows(_RULES.format(_SCHEDULE, "turn_restriction")),
             rows(_CLOSURES, MAP_FEED),
+            rows(_TRAFFIC),
             dict(connection.execute(_UNDONE).fetchall()),
         )

@@ -20,6 +20,8 @@ const paths = {
   polygons: scene.area.map((rings) => pathOf(rings.map(points))),
   route: pathOf(scene.legs.map((leg) => leg.route)),
   direct: pathOf(scene.legs.map((leg) => leg.direct)),
+  slowed: pathOf(scene.legs.flatMap((leg) => leg.slowed.map(points))),
+  others: pathOf(scene.others),
   joins: pathOf(joins),
 };
 // The small unit and the large, each with its metres.
@@ -61,11 +63,32 @@ function drawLines() {
   strokeClosed(pathsByRank(closedAt(view.time)), "closure", 2.4);
   stroke(paths.parking, colour("parking"), 12);
   stroke(paths.direct, colour("direct"), 1.8, [5, 7]);
+  stroke(paths.others, "#fff", 6);
+  stroke(paths.others, colour("other"), 3.5);
+  stroke(paths.slowed, colour("slowed"), 12);
   stroke(paths.route, "#fff", 8);
   stroke(paths.route, colour("ahead"), 5);
   stroke(pathOf(scene.legs.map((leg) => drivenBy(leg.route, view.time))), colour("route"), 5);
   stroke(paths.joins, "#fff", 5);
   stroke(paths.joins, colour("ink"), 2.5, [0.1, 5]);
+}
+
+// Each is numbered where it is furthest from the best route.
+const otherMarks = scene.others.map((line) => {
+  const every = (fixes) => fixes.filter((_, n) => n % Math.ceil(fixes.length / 200) === 0);
+  const best = every(journey), gap = (fix) => Math.min(...best.map((other) => apart(fix, other)));
+  return every(line).reduce((furthest, fix) => (gap(fix) > gap(furthest) ? fix : furthest));
+});
+
+function drawOtherMarks() {
+  Object.assign(pen, { font: "bold 12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  otherMarks.forEach((fix, n) => {
+    const [x, y] = onScreen(fix);
+    pen.fillStyle = colour("other");
+    pen.fillRect(x - 9, y - 9, 18, 18);
+    pen.fillStyle = "#fff";
+    pen.fillText(n + 2, x, y + 0.5);
+  });
 }
 
 function drawScale() {
@@ -93,5 +116,6 @@ function drawMap() {
   pen.restore();
   drawScale();
   drawLabels();
+  drawOtherMarks();
   drawMarkers();
 }

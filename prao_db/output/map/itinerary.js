@@ -37,6 +37,7 @@ function writeItinerary() {
     for (const text of [time ? wallClock(time).slice(11, 19) : "", row.text, row.takes, row.length]) addElement(element, "td", inUnits(text));
     addElement(element, "td", row.risk, row.risk && row.risk !== "0" ? "risky" : "");
     if (row.kind === "road" && lacksForecast(row)) addElement(element.cells[1], "small", "forecast missing", "risky");
+    if (row.lost) addElement(element.cells[1], "small", `loses ${row.lost}`, "slowed");
     if (row.facts?.length) writeFacts(addElement(addAcross(""), "dl"), row.facts);
     element.tabIndex = 0;
     element.onclick = () => chooseRow(row);

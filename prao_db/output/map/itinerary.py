@@ -5,6 +5,7 @@ from datetime import tzinfo
 from typing import Any
 
 from ..results import Step
+from ..slowing import lost_on
 from ..terminal import greatest_risk, road_runs
 from ..track import distances_m
 from ..wording import distance, duration, printable, rezoned
@@ -22,7 +23,7 @@ def _degrees(lon: float, lat: float) -> str:
     return f"{abs(lat):.5f} {'S' if lat < 0 else 'N'}, {abs(lon):.5f} {'W' if lon < 0 else 'E'}"
 
 
-def _road_rows(run: list[Step], depart_s: float) -> Iterator[dict[str, Any]]:
+def _road_rows(run: list[Step], depart_s: float, lost: str) -> Iterator[dict[str, Any]]:
     first, length_m = run[0], sum(distances_m(step)[-1] for step in run)
     name, reach_s = first.name and printable(first.name), depart_s + first.agg_cost
     if first.wait_s:
@@ -35,6 +36,7 @@ def _road_rows(run: list[Step], depart_s: float) -> Iterator[dict[str, Any]]:
         reach_s + first.wait_s,
         sum(step.cost for step in run),
         name=name,
+        lost=printable(lost),
         length=in_each_unit(lambda units: distance(length_m, units)),
         risk=greatest_risk([step.risk for step in run]),
     )
@@ -52,8 +54,9 @@ def itinerary(legs: Sequence[Leg], stop_count: int | None, zone: tzinfo | None) 
     """`stop_count` is that of a tour, with its start and any that it does not reach."""
     rows = [_row("end", "Start at stop 1", 0, end=0)] if stop_count else []
     for end, leg in enumerate(legs, 1):
+        slowed = leg.route.slowed
         for run in road_runs(leg.route):
-            rows += _road_rows(run, leg.depart_s)
+            rows += _road_rows(run, leg.depart_s, lost_on(slowed, run))
         if stop_count and leg.route.found:
             rows.append(_arrival_row(leg, end, zone))
         elif stop_count:

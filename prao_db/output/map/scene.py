@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from ..results import Route, Tour
+from ..results import Alternatives, Route, Tour
 from ..track import stops, track
 from ..wording import duration
 from .frame import Frame
@@ -15,7 +15,7 @@ from .legs import Leg, clock_for
 from .roads import packed_roads, read_closures, read_roads
 from .server import Server
 from .weather import read_weather
-from .words import words
+from .words import compared, words
 
 _TRACK_DETAIL_UNITS, _TRACK_DETAIL_S = 4, 30
 _DAY_S = 86_400
@@ -34,6 +34,12 @@ def _timed_line(route: Route, depart_s: float, frame: Frame) -> list[list[float]
         ):
             kept.append(list(fix))
     return kept
+
+
+def _slowed_lines(route: Route) -> list[list[list[float]]]:
+    """Where traffic or weather slows the vehicle. Its top speed would mark every fast road."""
+    runs = (route.steps[run.first_seq - 1 : run.last_seq] for run in route.slowed if run.cause != "top speed")
+    return [[point for step in steps if step.geom for point in step.geom["coordinates"]] for steps in runs]
 
 
 def _restricted_junctions(legs: Sequence[Leg]) -> list[Any]:
@@ -76,17 +82,23 @@ def _packed_leg(leg: Leg, frame: Frame) -> dict[str, Any]:
         "doneS": leg.arrive_s + leg.service_s,
         "route": _timed_line(leg.route, leg.depart_s, frame),
         "direct": _timed_line(leg.direct, leg.depart_s, frame),
+        "slowed": [frame.line(line) for line in _slowed_lines(leg.route)],
         "joins": [join and frame.point(join) for join in _joins(leg)],
     }
 
 
 def read_scene(
-    trip: Route | Tour, legs: Sequence[Leg], places: Sequence[tuple[int | None, str | None]], depart_at: datetime
+    trip: Route | Tour,
+    legs: Sequence[Leg],
+    places: Sequence[tuple[int | None, str | None]],
+    depart_at: datetime,
+    alternatives: Alternatives | None = None,
 ) -> dict[str, Any]:
     """`places` are the vertices or points asked for, also those never reached. `depart_at` has the zone."""
     server, asked = legs[0].server, legs[0].route.request or {}
     ends = [_position(server, *place) for place in places]
-    lines = [way.geom["coordinates"] for leg in legs for way in (leg.route, leg.direct) if way.geom]
+    others = (alternatives or [])[1:]
+    lines = [way.geom["coordinates"] for leg in legs for way in (leg.route, leg.direct, *others) if way.geom]
     frame, clock = Frame([*ends, *(point for line in lines for point in line)]), clock_for(legs)
     roads = read_roads(legs, frame, clock)
     area = server.call("map_area", ("text", asked["avoid_area"]), ("float8[]", frame.bounds))
@@ -96,6 +108,8 @@ def read_scene(
         **read_weather(legs, roads, frame, clock),
         "itinerary": itinerary(legs, stop_count, depart_at.tzinfo),
         "legs": [_packed_leg(leg, frame) for leg in legs],
+        "others": [_timed_line(other, 0, frame) for other in others],
+        "compared": compared(alternatives) if alternatives and trip.found else [],
         "departS": depart_at.timestamp(),
         "offsets": _offsets(depart_at, clock.span_s),
         "spanS": clock.span_s,

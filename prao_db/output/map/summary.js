@@ -18,11 +18,12 @@ function writeFacts(list, facts) {
 
 function writeSummary() {
   document.title = byId("headline").textContent = inUnits(scene.headline);
-  const status = (scene.legs.length > 1 && TOUR_STATUS_WORDS[scene.status]) || STATUS_WORDS[scene.status];
+  const fastest = (scene.legs.length > 1 && TOUR_STATUS_WORDS[scene.status]) || STATUS_WORDS[scene.status];
+  const status = scene.isWeighed ? fastest.replace("Fastest", "Best").replace("fastest", "best") : fastest;
   Object.assign(byId("status"), { textContent: status, className: scene.status });
   for (const list of ["remarks", "facts"]) byId(list).replaceChildren();
   for (const remark of scene.remarks) addElement(byId("remarks"), "li", remark);
-  writeFacts(byId("facts"), scene.facts);
+  writeFacts(byId("facts"), [...scene.compared, ...scene.facts]);
   byId("credit").hidden = !scene.fromOsm;
 }
 
@@ -39,6 +40,8 @@ function writeLegend() {
   const gaps = scene.limits.some((limit) => limit.hours.some((hour) => hour.shades.includes(0)));
   entry(journey.length, "route", "Route");
   entry(scene.legs.some((leg) => leg.direct.length), "direct", "Obstacle-free route");
+  entry(scene.others.length, "other", "Alternative route");
+  entry(scene.legs.some((leg) => leg.slowed.length), "slowed", "Slowed by traffic or weather");
   entry(journey.length, "vehicle", "Vehicle");
   entry(scene.stops.length, "stop", "Wait");
   entry(joins.length, "join", "To the road, not routed");

@@ -23,7 +23,7 @@ function framing(places) {
 }
 
 function fitMap() {
-  const whole = framing([...scene.ends, ...scene.legs.flatMap((leg) => [...leg.route, ...leg.direct])]);
+  const whole = framing([...scene.ends, ...scene.others.flat(), ...scene.legs.flatMap((leg) => [...leg.route, ...leg.direct])]);
   const fitted = Math.min(whole.scale, (4 * Math.min(canvas.clientWidth, canvas.clientHeight)) / Math.min(...scene.size));
   Object.assign(view, whole, { scale: fitted, fitted });
   redrawMap();

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from datetime import tzinfo
+from functools import partial
 from typing import Any, TypeAlias
 
 from .. import UNITS
-from ..results import Route, Tour
-from ..terminal import summary, tour_summary
+from ..results import Alternatives, Route, Tour
+from ..terminal import comparison, summary, tour_summary
 from ..wording import distance, duration, printable, rezoned, vehicle_words
 from .legs import Leg
 
 # The status, the time and the length are in the headline.
-_SUMMED_UP = ("depart", "arrive", "risk", "worst")
+_SUMMED_UP = ("depart", "arrive", "loses", "risk", "worst")
+_FIGURES = ("slow_weather", "penalties", "driving_weight")
 
 Text: TypeAlias = str | dict[str, str]
 Fact: TypeAlias = tuple[str, Text]
@@ -39,6 +41,23 @@ def _tour_facts(tour: Tour, legs: Sequence[Leg], zone: tzinfo | None) -> list[Fa
     return facts
 
 
+def _figures(option: Any) -> str:
+    if isinstance(option, dict):
+        return ", ".join(f"{name}: {figure}" for name, figure in option.items())
+    return ", ".join(map(_figures, option)) if isinstance(option, list) else str(option)
+
+
+def compared(routes: Alternatives) -> list[Fact]:
+    """A fact for each route, with its warnings if it is not the one that the page follows."""
+
+    def describe(route: Route, units: str) -> str:
+        _, takes, length, worst, road = comparison(routes, units)[route.stats["rank"] - 1]
+        warnings = [f"warning: {text}" for text in route.warnings if text not in routes[0].warnings]
+        return printable(" · ".join(filter(None, [f"by {road}", takes, length, worst, *warnings])))
+
+    return [(f"route {rank}", in_each_unit(partial(describe, route))) for rank, route in enumerate(routes, 1)]
+
+
 def _asked_facts(asked: dict[str, Any]) -> list[Fact]:
     facts, options = [], asked["options"] or {}
     if avoided := [*asked["avoid"], *asked["avoid_weather"], *(["an area"] if asked["avoid_area"] else [])]:
@@ -47,6 +66,7 @@ def _asked_facts(asked: dict[str, Any]) -> list[Fact]:
         facts.append(("vehicle", vehicle))
     if asked["avoid_weather"]:
         facts.append(("closes at", f"a risk of {asked['alpha']:g}" + ", or unknown weather" * bool(asked["cautious"])))
+    facts += [(name.replace("_", " "), _figures(options[name])) for name in _FIGURES if name in options]
     if "margin" in options:
         facts.append(("margin", str(options["margin"])))
     if "stop_at" in options:
@@ -72,6 +92,7 @@ def words(trip: Route | Tour, legs: Sequence[Leg], zone: tzinfo | None) -> dict[
     return {
         "headline": _headline(trip),
         "status": trip.status,
+        "isWeighed": any(leg.route.found and leg.route.weight_s != leg.route.travel_s for leg in legs),
         "facts": facts + _asked_facts(legs[0].route.request or {}),
         "remarks": [printable(rezoned(text, zone)) for text in (trip.reason, *trip.warnings, *trip.notices) if text],
     }

@@ -127,3 +127,16 @@ def test_closures_follow_the_slider_and_times_are_in_the_zone_of_the_departure(v
     page = show(1, 4, **STORM, wait=True, margin="5 min", stop_at=["tunnel"])
     assert "safe from 5 min early" in page.text("facts")
     assert "Place to stop" in page.text("legend")
+
+
+def test_alternatives_and_lost_time_are_drawn_and_described(valley, sql, show):
+    sql("UPDATE prao.edge SET cost = 400 WHERE id IN (25, 53)")
+    sql("INSERT INTO prao.traffic VALUES ('rush', 'UTC', array_fill(0.5, '{24}'))")
+    sql("INSERT INTO prao.edge_traffic VALUES (12, 'rush')")
+    page = show(1, 3, alternatives=3)
+    assert [route.travel_s for route in page.trip] == [1800, 2000]
+    assert "route 2\nby Main Street · 33 min 20 s (+3 min 20 s)" in page.text("facts")
+    assert "loses\n10 min to traffic" in page.text("facts")
+    assert page.rows()[0][1] == "Main Streetloses 10 min to traffic"
+    assert {"Alternative route", "Slowed by traffic or weather"} <= set(page.text("legend").splitlines())
+    assert page.run(COLOUR_AT, "53", 0.5)[:3] == pytest.approx([74, 103, 133], abs=30)

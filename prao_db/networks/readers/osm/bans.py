@@ -13,7 +13,7 @@ from .cases import Times
 from .public_holidays import PublicHolidays, Region
 
 _MOST_LISTED = 20
-_ALL_HOURS = Spell(None, None, None)
+ALL_HOURS = Spell(None, None, None)
 
 
 class Ban(NamedTuple):
@@ -39,34 +39,43 @@ class _Selectors(NamedTuple):
         return _Selectors(self.hours, self.weekdays and not self.hours, not (self.hours or self.weekdays))
 
 
-def add_closures(network: Network, bans: list[tuple[int, Ban]], zone: str | None, region: Region | None) -> None:
-    """Each ban comes with its edge. With no `zone`, each is in that of its own place."""
-    closures: list[Closure] = []
-    unread: Counter[str] = Counter()
-    zones: Counter[str] = Counter()
-    holidays = PublicHolidays(region)
-    # One place stands for all in its zone, which are in one country.
-    places: dict[str, Place] = {}
+class Schedules:
+    """Works out opening hours on a network's edges. With no `zone`, each is in that of its own place."""
 
-    @cache
-    def spells_of(during: Times, outside: tuple[Times, ...], own_zone: str) -> tuple[list[Spell], bool]:
-        texts = [*during, *(text for each in outside for text in each)]
-        calendar = Calendar(texts, partial(holidays.at, places[own_zone]))
+    def __init__(self, network: Network, zone: str | None, region: Region | None) -> None:
+        self._lines, self._zone, self.holidays = network.lines, zone, PublicHolidays(region)
+        # One place stands for all in its zone, which are in one country.
+        self._places: dict[str, Place] = {}
+        self._spells_of = cache(self._worked_out)
+
+    def on(self, edge: int, during: Times, outside: tuple[Times, ...]) -> tuple[list[Spell], str, bool]:
+        """The spells, their zone, and whether they lack public holidays that they name."""
+        lon, lat = self._lines.points[self._lines.offsets[edge]].tolist()
+        own_zone = zone_at(lon, lat)
+        self._places.setdefault(own_zone, (lon, lat))
+        return self._spells_of(during, outside, own_zone)
+
+    def _worked_out(self, during: Times, outside: tuple[Times, ...], own_zone: str) -> tuple[list[Spell], str, bool]:
+        texts, zone = [*during, *(text for each in outside for text in each)], self._zone or own_zone
+        calendar = Calendar(texts, partial(self.holidays.at, self._places[own_zone]))
         closed = _in_all(calendar, during, wide=True) if during else ~calendar.never()
         for exception in outside:
             closed &= ~_in_all(calendar, exception, wide=False)
-        return calendar.spells(closed, zone or own_zone), calendar.lacks_holidays
+        return calendar.spells(closed, zone), zone, calendar.lacks_holidays
 
+
+def add_closures(network: Network, bans: list[tuple[int, Ban]], schedules: Schedules) -> None:
+    """Each ban comes with its edge."""
+    closures: list[Closure] = []
+    unread: Counter[str] = Counter()
+    zones: Counter[str] = Counter()
     for edge, ban in bans:
-        spells, named, is_guess = [_ALL_HOURS], None, ban.is_guess
+        spells, named, is_guess = [ALL_HOURS], None, ban.is_guess
         if ban.during or ban.outside:
-            lon, lat = network.lines.points[network.lines.offsets[edge]].tolist()
-            own_zone = zone_at(lon, lat)
-            places.setdefault(own_zone, (lon, lat))
-            (spells, lacks_holidays), named = spells_of(ban.during, ban.outside, own_zone), zone or own_zone
+            spells, named, lacks_holidays = schedules.on(edge, ban.during, ban.outside)
             # An exception that never holds has been misread.
             is_guess |= lacks_holidays or bool(ban.outside)
-        if is_guess and spells == [_ALL_HOURS]:
+        if is_guess and spells == [ALL_HOURS]:
             unread[ban.tag] += 1
         elif named:
             zones[named] += 1
@@ -76,7 +85,6 @@ def add_closures(network: Network, bans: list[tuple[int, Ban]], zone: str | None
         ]
     network.closures = closures
     network.notes += [f"bans of an edge by the hour or the season, in {name} time: {n:,}" for name, n in zones.items()]
-    network.notes += holidays.notes()
     network.notes += tags_note("bans of an edge that cannot be read, and so hold at all hours", unread)
 
 

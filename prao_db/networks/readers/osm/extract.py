@@ -16,9 +16,9 @@ from ....base.errors import InputError
 from ....base.progress import progress_bar
 from ...geometry import Flags, Floats, Integers, on_earth
 from ...network import CLOSED, LeftOutRoad, Network, seconds_to_drive
-from ..junctions import cut_at_junctions, without_repeats
+from ..junctions import Pieces, cut_at_junctions, without_repeats
 from .access import Tags
-from .bans import add_closures
+from .bans import Schedules, add_closures
 from .ferries import Ferries
 from .keywords import structure_keywords
 from .left_out import Row, links_between
@@ -28,11 +28,16 @@ from .parking import PARKING, PARKING_KEYS, Segments, is_parking, parking_segmen
 from .profile import CARRIERS, NODE_KEYS, Node, Profile, Refusal, Road, decides
 from .public_holidays import Region
 from .restrictions import LEFT_OUT, RELATION_TYPES, Relation, add_restrictions, read_relation
+from .travel_times import DELAY_KEYS, Delay, bend_delays_s, boarding_s, delay_at, node_delays_s, share_of_limit
 
 _UNITS_PER_DEGREE = 1e7
 _RELATION_TAGS = [*(("type", name) for name in RELATION_TYPES), *(("route", name) for name in CARRIERS)]
 # osmium's filter by id takes memory in proportion to the greatest.
 _WAY_IDS = range(1, 1 << 40)
+_TIMES = (
+    "travel times: below the limit, with bends, signals and other delays",
+    "travel times: at the limit, with no delays",
+)
 Verdict = TypeVar("Verdict", Road, Refusal)
 
 
@@ -42,12 +47,14 @@ def read_osm(
     progress: bool = False,
     zone: str | None = None,
     region: Region | None = None,
+    free_flow: bool = False,
 ) -> Network:
     """Read one or more extracts as one network. A way that several of them hold is taken once.
 
-    `zone` is that of bans by the hour, and `region` that of their public holidays.
+    `zone` is that of bans by the hour, and `region` that of their public holidays. With `free_flow`, every road is
+    driven at its limit with no delay.
     """
-    extract = _Extract(profile)
+    extract = _Extract(profile, free_flow)
     with progress_bar(progress, "reading the map", "ways") as bar:
         for path in paths:
             for item in extract.stream(path):
@@ -65,7 +72,7 @@ def read_osm(
 def _filters() -> Iterator[osmium.BaseFilter]:
     """What is of no interest never reaches Python."""
     for entity, wanted in (
-        (osmium.osm.NODE, KeyFilter(*NODE_KEYS, *PARKING_KEYS)),
+        (osmium.osm.NODE, KeyFilter(*NODE_KEYS, *PARKING_KEYS, *DELAY_KEYS)),
         (osmium.osm.WAY, KeyFilter("route", *PARKING_KEYS)),
         (osmium.osm.RELATION, TagFilter(*_RELATION_TAGS)),
     ):
@@ -104,8 +111,9 @@ class _Ways(Generic[Verdict]):
 class _Extract:
     """The roads seen so far: those that the vehicle may drive, and those that it may not."""
 
-    def __init__(self, profile: Profile) -> None:
-        self.profile = profile
+    def __init__(self, profile: Profile, free_flow: bool) -> None:
+        self.profile, self._free_flow = profile, free_flow
+        self._delays: dict[int, Delay] = {}
         self._relations: dict[int, Relation] = {}
         self._files: dict[Path, MapFile] = {}
         self._has_inline_nodes = False
@@ -160,6 +168,8 @@ class _Extract:
         tags = _tags_of(node)
         if is_parking(tags):
             self._parking.append([node.id])
+        if not self._free_flow and (delay := delay_at(tags, self.profile.vehicle)):
+            self._delays[node.id] = delay
         deciding = tuple(tag for tag in tags.items() if decides(tag[0]))
         if deciding not in self._node_verdicts:
             self._node_verdicts[deciding] = self.profile.node(dict(deciding))
@@ -277,7 +287,7 @@ class _Extract:
         marks.add_hindrances(np.searchsorted(pieces.firsts, hindered), owners, self._marked)
         marks.add_lent_keywords(nodes, pieces, self._marked)
         marks.add_keyword(np.searchsorted(pieces.firsts, parked), PARKING)
-        costs, reverse_costs = self._costs(edge_ways, pieces.lines.lengths_m(), clipped)
+        costs, reverse_costs = self._costs(nodes, joined, pieces, edge_ways, clipped)
         costs[marks.closed] = reverse_costs[marks.closed] = CLOSED
 
         counts.update(f"ways with {doubt}" for road in self._roads for doubt in road.doubts)
@@ -296,7 +306,11 @@ class _Extract:
             names=[self._driven.names[way] for way in edge_ways.tolist()],
             lines=pieces.lines,
             skipped=+self._skipped,
-            notes=[f"profile: {self.profile}", *(f"{what}: {count:,}" for what, count in (+counts).items())],
+            notes=[
+                f"profile: {self.profile}",
+                _TIMES[self._free_flow],
+                *(f"{what}: {count:,}" for what, count in (+counts).items()),
+            ],
             own_edge_ids=False,
             left_out_roads=left_out_roads,
             left_out_links=left_out_links,
@@ -305,8 +319,10 @@ class _Extract:
         )
         marks.guessed += self._guessed
         network.notes += marks.notes()
-        add_closures(network, marks.bans, zone, region)
-        add_restrictions(network, list(self._relations.values()), self._seen_ways, edge_ways)
+        schedules = Schedules(network, zone, region)
+        add_closures(network, marks.bans, schedules)
+        add_restrictions(network, list(self._relations.values()), self._seen_ways, edge_ways, schedules)
+        network.notes += schedules.holidays.notes()
         return network
 
     def _left_out(
@@ -324,7 +340,22 @@ class _Extract:
         classes = [self._refused.classes[way] for way in ways[pieces.firsts].tolist()]
         return roads, links_between(kept, Row(nodes, pieces), classes)
 
-    def _costs(self, edge_ways: Integers, lengths_m: Floats, clipped: Flags) -> tuple[Floats, Floats]:
+    def _costs(self, nodes: Integers, joined: Flags, pieces: Pieces, edge_ways: Integers, clipped: Flags) -> Floats:
+        """For each direction and edge."""
+        lengths_m, vehicle = pieces.lines.lengths_m(), self.profile.vehicle
+        limits_kmh = self._limits_kmh(edge_ways, lengths_m, clipped)[edge_ways].T
+        speeds_kmh, lost_s = np.where(limits_kmh > 0, limits_kmh, 1), np.zeros(1)
+        if not self._free_flow:
+            speeds_kmh *= np.array([share_of_limit(road.kind) for road in self._roads])[edge_ways]
+            carries = np.array([road.kind in CARRIERS for road in self._roads])[edge_ways]
+            lost_s = bend_delays_s(pieces.lines, speeds_kmh, vehicle) + node_delays_s(
+                nodes, joined, pieces, self._delays
+            )
+            lost_s = np.where(carries, boarding_s(pieces, carries, vehicle), lost_s)
+        return np.where(limits_kmh > 0, seconds_to_drive(lengths_m, speeds_kmh) + lost_s, CLOSED)
+
+    def _limits_kmh(self, edge_ways: Integers, lengths_m: Floats, clipped: Flags) -> Floats:
+        """For each way and direction."""
         speeds = np.array([(road.forward_kmh, road.backward_kmh) for road in self._roads], np.float64)
         durations_s = np.array([road.duration_s or 0.0 for road in self._roads])
         way_lengths_m = np.bincount(edge_ways, lengths_m, len(self._roads))
@@ -336,11 +367,7 @@ class _Extract:
         # A timetable covers the whole crossing, so it says nothing of a clipped one.
         timed = (durations_s > 0) & ~clipped & (way_lengths_m > 0)
         speeds[timed] = np.sign(speeds[timed]) * (3.6 * way_lengths_m[timed] / durations_s[timed])[:, None]
-        forward, backward = (
-            np.where(kmh > 0, seconds_to_drive(lengths_m, np.where(kmh > 0, kmh, 1)), CLOSED)
-            for kmh in speeds[edge_ways].T
-        )
-        return forward, backward
+        return speeds
 
     def _no_roads(self, origin: str) -> InputError:
         reasons = "; ".join(f"{what}: {count:,}" for what, count in (+self._skipped).most_common())
