@@ -55,7 +55,8 @@ def _choice_row(name: str, found: dict[Pair, tuple[float, Any]]) -> list[object]
 
 def _in_a_city(city: City, runs: int, findings: Findings, rows: list[list[object]]) -> None:
     def route(pair: Pair, options: dict[str, Any]) -> Any:
-        return city.site.db.route(*city.ends(pair), **STORMS.arguments(), options=TRUCK | options)
+        source, target = city.ends(pair)
+        return city.site.db.route(source, target, **STORMS.arguments(), options=TRUCK | options)
 
     # In this zone the trips leave in the morning's rush.
     city.site.db.generate_traffic(timezone="UTC")

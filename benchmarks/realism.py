@@ -1,4 +1,4 @@
-"""Whether the clock is believable: a truck's times and roads beside Valhalla's, and what plans by the old clock meet."""
+"""Is the clock believable? A truck's times and roads beside Valhalla's, and what plans by the old clock meet."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -11,12 +11,12 @@ from prao_db.output.track import distances_m
 from .cities import EXTRACTS, TRUCK, City
 from .networks import Networks
 from .report import Findings, Target, median, table
-from .sites import Site, empty_site
+from .sites import DEPARTURE, Site, empty_site
 from .valhalla_peer import valhalla_on, valhalla_version
 from .workloads import STORMS, Roads
 
 _MOUNTAINS = "Andorra"
-_EXTRACTS = EXTRACTS | {_MOUNTAINS: "andorra.osm.pbf", "Bristol": "bristol.osm.pbf", "Krems": "krems.osm.gz"}
+_EXTRACTS = EXTRACTS | {_MOUNTAINS: "andorra.osm.pbf", "Krems": "krems.osm.gz"}
 _MINOR = {"unclassified", "residential", "living_street", "service", "track", "road"}
 _MINOR_TO_VALHALLA = ("unclassified", "residential", "service_other")
 _NEW_CLOCK = {"vehicle": {"top_speed": "80 km/h"}, "slow_weather": {"wind > 25 mph": 0.85}}
@@ -63,10 +63,8 @@ def run_realism(networks: Networks, runs: int) -> Findings:
 
 
 def _routes(site: Site, pairs: list[Any], **arguments: Any) -> list[Route]:
-    return [
-        site.db.route(*pair, options=TRUCK, **{"depart_at": STORMS.arguments()["depart_at"]} | arguments)
-        for pair in pairs
-    ]
+    arguments = {"options": TRUCK, "depart_at": DEPARTURE} | arguments
+    return [site.db.route(source, target, **arguments) for source, target in pairs]
 
 
 def _median_ratio(pairs: Iterable[tuple[float | None, float | None]]) -> float:

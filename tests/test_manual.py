@@ -69,6 +69,12 @@ def test_the_manual_does_what_it_says(reader, tmp_path):
     assert all("optimal" in text for text in reader.follow("docs/plans.md"))
     assert re.search(r"night_ban.*resurfacing.*tree felling", reader.follow("docs/closures.md")[-1], re.DOTALL)
 
+    in_a_gale, _, slowed, in_traffic, _ = reader.follow("docs/clock.md")
+    assert "top speed" in in_a_gale
+    assert "wind > 40 mph" in slowed
+    assert "traffic" in in_traffic.partition("optimal")[2]
+    assert all("optimal" in text for text in reader.follow("docs/best.md"))
+
     assert ["optimal" in text for text in reader.follow("docs/trucks.md")] == [True, True, True, False]
 
 

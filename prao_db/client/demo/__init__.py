@@ -35,6 +35,20 @@ def demo(dsn: str | None, map_path: Path, show: Callable[[str], object]) -> None
         _run_script(db, "supply_chain.sql", show)
         db.write_map(map_path, _DEPOT, _STORE, **_OBSTACLES, depart_at=datetime(2026, 7, 6, 11, 40, tzinfo=UTC))
         _run_script(db, "dispatch.sql", show)
+        _rush_hour(db, show)
+
+
+def _rush_hour(db: Database, show: Callable[[str], object]) -> None:
+    """Not in SQL, where a server with no PL/Python would refuse it."""
+    show("-- A choice of routes in the morning's rush.\n-- prao generate traffic")
+    show(
+        "-- prao route -98.16,38.99 -97.84,39.02 --depart-at 2026-07-06T07:30-05:00 --penalty truck --alternatives 3\n"
+    )
+    db.generate_traffic(timezone="America/Chicago")
+    routes = db.alternatives(_DEPOT, _STORE, depart_at="2026-07-06T07:30-05:00", penalties="truck")
+    show(textwrap.indent(db.export(routes, "table"), "    "))
+    # So that the examples above give the same when they are run again.
+    db.clear_traffic()
 
 
 def _new_database(dsn: str) -> str:
