@@ -63,7 +63,7 @@ def run_realism(networks: Networks, runs: int) -> Findings:
 
 
 def _routes(site: Site, pairs: list[Any], **arguments: Any) -> list[Route]:
-    arguments = {"options": TRUCK, "depart_at": DEPARTURE} | arguments
+    arguments = {"options": TRUCK, "depart_at": DEPARTURE, **arguments}
     return [site.db.route(source, target, **arguments) for source, target in pairs]
 
 
