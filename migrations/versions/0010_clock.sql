@@ -5,6 +5,8 @@ CREATE TABLE prao.traffic (
     of_kmh float8 CONSTRAINT of_kmh_is_a_speed CHECK (of_kmh > 0 AND of_kmh <= 1000)
 );
 COMMENT ON TABLE prao.traffic IS 'How fast roads are driven, by the local hour. prao.edge_traffic says which roads.';
+COMMENT ON COLUMN prao.traffic.name IS 'What prao.edge_traffic calls it.';
+COMMENT ON COLUMN prao.traffic.time_zone IS 'That of its hours, such as Europe/Vienna.';
 COMMENT ON COLUMN prao.traffic.shares IS 'Of a road''s own speed, each above 0 and at most 1: 24 from midnight, or 168 from Monday.';
 COMMENT ON COLUMN prao.traffic.of_kmh IS 'If not NULL, the shares are of this speed. No road is made faster than its own.';
 
@@ -21,6 +23,10 @@ CREATE UNIQUE INDEX edge_traffic_once_each_way ON prao.edge_traffic (edge, forwa
 CREATE UNIQUE INDEX edge_traffic_once_for_a_keyword ON prao.edge_traffic (keyword) WHERE keyword IS NOT NULL;
 CREATE INDEX edge_traffic_traffic ON prao.edge_traffic (traffic);
 COMMENT ON TABLE prao.edge_traffic IS 'The traffic on an edge, or on every edge that has a keyword and no row of its own.';
+COMMENT ON COLUMN prao.edge_traffic.edge IS 'An id from prao.edge. NULL for a keyword.';
+COMMENT ON COLUMN prao.edge_traffic.traffic IS 'A name from prao.traffic.';
+COMMENT ON COLUMN prao.edge_traffic.keyword IS 'Of the edges that have it. NULL for one edge.';
+COMMENT ON COLUMN prao.edge_traffic.id IS 'Left out, it is the next number.';
 COMMENT ON COLUMN prao.edge_traffic.forward IS 'True for source to target, and false for the other way. NULL is both.';
 
 CREATE TABLE prao.turn_schedule (
@@ -33,6 +39,11 @@ CREATE TABLE prao.turn_schedule (
 );
 CREATE INDEX turn_schedule_restriction ON prao.turn_schedule (restriction);
 COMMENT ON TABLE prao.turn_schedule IS 'A turn restriction with rows here holds only at their times, which are as in prao.closure.';
+COMMENT ON COLUMN prao.turn_schedule.restriction IS 'An id from prao.turn_restriction.';
+COMMENT ON COLUMN prao.turn_schedule.during IS 'When it holds. Either end may be unbounded.';
+COMMENT ON COLUMN prao.turn_schedule.weekly IS 'It holds only in these minutes from Monday 00:00. See prao_weekly. NULL is all.';
+COMMENT ON COLUMN prao.turn_schedule.time_zone IS 'That of weekly, such as Europe/Vienna.';
+COMMENT ON COLUMN prao.turn_schedule.id IS 'Left out, it is the next number.';
 
 CALL prao_internal.adopt('{prao.traffic, prao.edge_traffic, prao.turn_schedule}', writable => true);
 

@@ -91,9 +91,14 @@ END $$;
 CREATE FUNCTION prao_internal.with_least_driving(q prao_internal.query, aim prao_internal.aim, best prao_internal.outcome)
 RETURNS prao_internal.outcome LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    other CONSTANT prao_internal.outcome := prao_internal.search_spans(
-        q, aim, best.arrive_us + 1, best.arrive_us, 'thrifty', q.max_labels, best.counts);
+    other prao_internal.outcome := prao_internal.earliest_arrival(
+        prao_internal.untimed(q), aim, false, q.start_us + prao_internal.driving_us(best.legs), -1, NULL, prao_internal.trial(q),
+        best.counts);
 BEGIN
+    -- The long search is spared where no route drives less, even in fair weather.
+    IF other.legs <> '{}' OR NOT other.finished THEN
+        other := prao_internal.search_spans(q, aim, best.arrive_us + 1, best.arrive_us, 'thrifty', q.max_labels, other.counts);
+    END IF;
     best.counts := other.counts;
     IF other.legs <> '{}'
         AND (other.arrive_us, prao_internal.driving_us(other.legs)) < (best.arrive_us, prao_internal.driving_us(best.legs)) THEN

@@ -59,7 +59,7 @@ def assert_best(db, sql, world, trip, faces=None, **ends):
 @pytest.mark.parametrize("parts", [*([part] for part in PARTS), PARTS, ["margin", "closures", "limits"]], ids="+".join)
 def test_plans_are_the_best_that_are_allowed(db, sql, load, parts):
     seen, first_seed = Counter(), 10 * len("".join(parts))
-    for _, world, trip, plain in cases(load, range(first_seed, first_seed + 15), parts):
+    for _, world, trip, plain in cases(load, range(first_seed, first_seed + 15 + 5 * (parts == ["stop_at"])), parts):
         found = assert_best(db, sql, world, trip)
         seen[found.status] += 1
         seen["changed"] = seen["changed"] or parts == ["closures"] or db.route(**plain).waits_s != found.waits_s

@@ -59,11 +59,17 @@ class Weighing:
             self._trip.take_hierarchy()
             self._by_weight_alone(UNLIMITED if self._best.passages else self._trial)
         effort = min(max(self._budget, _LABELS_PER_STATE * self._trip.labels.count), self._most_labels)
+        if self._best.passages and self._trip.labels.count > self._budget and self._pace_changes():
+            # So long a search would not end in a proof, and seldom in a lighter route.
+            effort = 0
         if may_stand(self._trip.query):
             self._with_stops(effort)
         else:
             self._without_stops(effort)
         return self._best._replace(floor_us=min(self._floor_us, self._best.weight_us))
+
+    def _pace_changes(self) -> bool:
+        return self._trip.costing.steady_until_us() < self._best.arrive_us
 
     def _is_open(self) -> bool:
         return self._floor_us < self._best.weight_us

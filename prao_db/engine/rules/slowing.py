@@ -42,29 +42,37 @@ class Slowing(Pace):
         # All of the road in hand, driven in no time: a limit closes that if it closes any part.
         self.road = Passage()
         self.road.from_x, self.road.to_x, self.road.cost_us = 0, 1, 0
+        # Its number among the arcs of its leaf, and the share last given for it, or 0.
+        self.road.tail, self.number, self.share = -1, -1, 0.0
         self.profiles: list[Profile] | None = None
         self.own_kmh, self.traffic_share, self.cause = 0.0, 1.0, 0
 
     def turn_to(self, passage: Passage) -> float:
         road, leaf = self.road, passage.tail >> 6
-        road.tail, road.head, road.edge_kind, road.arc = passage.tail, passage.head, passage.edge_kind, passage.arc
-        self.profiles = None
         if passage.tail < 0:
+            road.tail, self.profiles, self.share = passage.tail, None, 0
             return 0
         page = self.cache.leaf(leaf)
-        if passage.arc < 0:
-            road.arc = self._arc_of(passage, 65 * page + (passage.tail & 63))
+        road.arc = passage.arc if passage.arc >= 0 else self._arc_of(passage, 65 * page + (passage.tail & 63))
         number = road.arc - self.cache.leaves.first_arc[65 * page]
-        if self.traffic is not None:
-            self.profiles = self.traffic.profiles(leaf, number, passage.edge_kind)
-            for profile in self.profiles:
-                if profile.of_kmh:
-                    cost_us = self.cache.leaves.costs_us[road.arc]
-                    self.own_kmh = self.cache.paces.length_m(leaf, number) * _METRE_US / cost_us if cost_us else 0
+        # A search asks about one road several times running.
+        if passage.tail != road.tail or number != self.number:
+            road.tail, road.head, road.edge_kind = passage.tail, passage.head, passage.edge_kind
+            self.number, self.share = number, 0
+            if self.traffic is not None:
+                self._find_profiles(self.traffic, leaf)
         if not self.top_kmh or (self.carriers and overlap(self.cache.kinds[passage.edge_kind][0], self.carriers)):
             return passage.cost_us
         length_m = self.cache.paces.length_m(leaf, number) * (passage.to_x - passage.from_x)
         return max(passage.cost_us, (length_m * _METRE_US / self.top_kmh + 0.5) // 1)
+
+    def _find_profiles(self, traffic: Traffic, leaf: int) -> int:
+        self.profiles = traffic.profiles(leaf, self.number, self.road.edge_kind)
+        for profile in self.profiles:
+            if profile.of_kmh:
+                cost_us = self.cache.leaves.costs_us[self.road.arc]
+                self.own_kmh = self.cache.paces.length_m(leaf, self.number) * _METRE_US / cost_us if cost_us else 0
+        return 0
 
     def _arc_of(self, passage: Passage, place: int) -> int:
         leaves = self.cache.leaves
@@ -74,6 +82,8 @@ class Slowing(Pace):
         raise damaged(f"edge {passage.edge} is missing from its leaf")
 
     def share_at(self, at_us: float) -> float:
+        if self.share > 0 and self.since_us <= at_us < self.until_us:
+            return self.share
         self.since_us, self.until_us, self.traffic_share, self.cause = -NEVER, NEVER, 1, 0
         if self.traffic is not None and self.profiles:
             self.traffic_share = self.traffic.share_at(self.profiles, self.own_kmh, at_us)
@@ -83,6 +93,7 @@ class Slowing(Pace):
             share *= self._weather_share(self.weather, self.weather.hour_of(max(at_us, 0.0)))
         if self.start_us < self.until_us < self.steady_until_us:
             self.steady_until_us = self.until_us
+        self.share = share
         return share
 
     def _weather_share(self, weather: Weather, hour: int) -> float:
@@ -90,7 +101,8 @@ class Slowing(Pace):
         self.until_us = min(self.until_us, weather.hour_end(hour))
         if hour > 0:
             self.since_us = max(self.since_us, from_us)
-        if not (weather.is_clear(road.tail >> 6, hour) and weather.is_clear(road.head >> 6, hour)):
+        tail_is_calm = (weather.calm_slots(road.tail >> 6, hour) >> (road.tail & 63)) & 1
+        if not (tail_is_calm and (weather.calm_slots(road.head >> 6, hour) >> (road.head & 63)) & 1):
             weather.met.reset(from_us, from_us)
             for limit in weather.limits:
                 weather.expose_to(limit, road)

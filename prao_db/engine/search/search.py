@@ -118,6 +118,9 @@ class Search:
             self._add(passage.to, spot, arrive_us, label, arc)
             return NEVER
         missed_us = self.rule.overlooks(label, spot, arrive_us, self.costing.leave_us(passage, opens_us))
+        if missed_us < self.overlooked_us and self.weighing is not None:
+            # Most were closed from the start, so that no way could have come in time.
+            missed_us = max(missed_us, self.costing.leave_us(passage, self.gate.opens_at(passage, self.start_us)))
         if missed_us < NEVER:
             self.overlooked_us = min(self.overlooked_us, missed_us + self._bound(passage.to, spot))
         return opens_us

@@ -68,7 +68,8 @@ def test_a_relations_ways_share_its_tags_and_its_duration(osm_file, read_edges):
         (2, 4): {"ferry"},
         (4, 5): {"residential"},
     }
-    assert (*edges[1, 2].costs, *edges[2, 4].costs) == pytest.approx((600, 600, 1200, 1200))
+    # It is boarded from the street at node 4.
+    assert (*edges[1, 2].costs, *edges[2, 4].costs) == pytest.approx((600, 600, 1200, 1200 + 300))
     for edge in (edges[1, 2], edges[2, 4]):
         assert (edge.name, edge.limits) == ("Lake Ferry", {("weight", 44, None)})
 

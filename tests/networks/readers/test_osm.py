@@ -74,13 +74,13 @@ def test_one_way_rules(road, tags, opens):
     ],
 )
 def test_every_maxspeed_gives_a_sensible_speed(road, tags, speed):
-    assert kmh(road(tags).costs[0]) == speed
+    assert kmh(road(tags, free_flow=True).costs[0]) == speed
 
 
 def test_each_direction_has_its_own_speed_and_a_truck_is_slower(road):
     tags = {"maxspeed": "120", "maxspeed:backward": "100", "maxspeed:hgv:backward": "60"}
-    assert [kmh(cost) for cost in road(tags).costs] == [120, 100]
-    assert [kmh(cost) for cost in road(tags, profile="truck").costs] == [90, 60]
+    assert [kmh(cost) for cost in road(tags, free_flow=True).costs] == [120, 100]
+    assert [kmh(cost) for cost in road(tags, profile="truck", free_flow=True).costs] == [90, 60]
 
 
 @pytest.mark.parametrize(
@@ -168,7 +168,7 @@ def test_a_barrier_where_two_ways_meet_parts_them(osm_file):
 @pytest.mark.parametrize("duration", ["30", "00:30", "0:30:00", "PT30M"])
 def test_a_ferry_takes_its_timetabled_time(osm_file, read_edges, duration):
     ferry = {"route": "ferry", "motorcar": "yes", "duration": duration}
-    first, second, _ = read_edges(osm_file(([1, 2, 4], ferry), ([2, 9], STREET)))
+    first, second, _ = read_edges(osm_file(([1, 2, 4], ferry), ([2, 9], STREET)), free_flow=True)
     assert (*first.costs, *second.costs) == pytest.approx((600, 600, 1200, 1200))
     assert first.keywords == {"ferry"}
 

@@ -82,7 +82,7 @@ def test_what_cannot_be_read_gets_a_keyword_and_is_listed(osm_file):
         {"unknown_access", "destination"},
     ]
     assert network.limits == [(2, "weight", 44, None)]
-    assert [note.partition(": ")[2] for note in network.notes[1:]] == [
+    assert [note.partition(": ")[2] for note in network.notes[-2:]] == [
         "'maxheight=low' (2), 'maxweight=7500;44' (1)",
         "'hgv=ask' (1)",
     ]

@@ -27,7 +27,7 @@ def restricted(osm_file):
         ways = [(nodes, STREET | (way_tags or {}).get(number, {})) for number, nodes in enumerate(WAYS, 1)]
         network = read_files([osm_file(*ways, more=f'<relation id="1">{listed}</relation>')], **options)
         names = [f"{source}{target}" for source, target in zip(network.sources, network.targets, strict=True)]
-        network.rows = {(" ".join(names[edge] for edge in path), *rest) for path, *rest in network.restrictions}
+        network.rows = {(" ".join(names[edge] for edge in path), *rest) for path, *rest, _ in network.restrictions}
         return network
 
     return read
@@ -67,9 +67,10 @@ def test_a_relation_binds_the_vehicles_that_it_names(restricted, tags, car, truc
         assert restricted("w1|n2|w4", tags, profile=profile).rows == {("12 27", 2, word) for word in keywords}
 
 
-def test_a_conditional_one_applies_at_all_hours_and_is_counted(restricted):
+def test_a_conditional_one_has_its_hours_and_is_counted(restricted):
     network = restricted("w1|n2|w4", {"restriction:conditional": "no_left_turn @ (Mo-Fr 07:00-09:00; Sa)"})
-    assert (len(network.rows), network.notes[-1]) == (1, "conditional turn restrictions, applied at all hours: 1")
+    assert (len(network.rows), network.notes[-1]) == (1, "turn restrictions by the hour or the season: 1")
+    assert network.restrictions[0].times
 
 
 @pytest.mark.parametrize("members", ["||", "w1||w4", "w1|n2|w99", "w1|n5|w6", "w1|w3|w6", "w1|n2|w6", "w2|n3|w5"])
@@ -168,6 +169,8 @@ class Relations:
 )
 def test_no_route_on_a_real_extract_breaks_one_of_its_relations(db, sql, shared_data, name, least_without):
     db.import_network(shared_data / name, profile="truck")
+    # So that each holds at all hours, as `Relations` takes it to.
+    sql("DELETE FROM prao.turn_schedule")
     relations, rng = Relations(shared_data / name), random.Random(1)
     vertices = [vertex for (vertex,) in sql("SELECT id FROM prao.vertex ORDER BY id")]
     routes = []
