@@ -128,7 +128,7 @@ def _check_batch(
                 flags.tell(f"error: {label}: {error_text(error)}")
                 rows += [BatchObstacle(row, plan.line, plan.id) for row in _unchecked(arguments, error_text(error))]
                 continue
-            outcomes["not allowed" if obstacles else "with nothing found"] += 1
+            outcomes["not allowed" if obstacles else "with no obstacle found"] += 1
             found = obstacles or _unchecked(arguments, _lost_obstacles(plan, given))
             rows += [BatchObstacle(obstacle, plan.line, plan.id) for obstacle in found]
             rows.warnings += [f"{label}: {warning}" for warning in obstacles.warnings]

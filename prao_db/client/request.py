@@ -252,7 +252,9 @@ def obstacles_to_check(planned: Mapping[str, Any] | None, **given: Any) -> dict[
     """Each obstacle and option of a plan's request, unless one is given in its place."""
     defaults = {"avoid": None, "avoid_weather": None, "alpha": 0.5, "cautious": False, "avoid_area": None}
     obstacles = {name: (planned or {}).get(name, default) for name, default in defaults.items()}
-    options = with_options((planned or {}).get("options"), **given.pop("options", None) or {})
+    # The engine that made a plan may not know all that could now forbid it.
+    saved = {name: value for name, value in ((planned or {}).get("options") or {}).items() if name != "engine"}
+    options = with_options(saved or None, **given.pop("options", None) or {})
     return obstacles | {name: value for name, value in given.items() if value is not None} | {"options": options}
 
 

@@ -176,9 +176,9 @@ class TripRows:
         return trip
 
     def _size(self, row: Row, name: str) -> str:
-        """A bare number takes its unit from a heading such as `weight (kg)`."""
+        """A bare number takes its unit from its cell's format, or from a heading such as `weight (kg)`."""
         ending, text = re.sub(r"(?i)^.*(?:ght|dth|gth|load|code|speed)", "", self.table.heading(name)), row.text(name)
-        match = re.search(rf"(?i)({'|'.join(_UNITS)})\W*$", ending)
+        match = re.search(rf"(?i)({'|'.join(_UNITS)})\W*$", row.shown_unit(name) or ending)
         return f"{text} {match[1]}" if match and text[-1].isdigit() else text
 
     def _depart_at(self, row: Row) -> dict[str, datetime]:

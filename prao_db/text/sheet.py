@@ -23,14 +23,18 @@ class Sheet(NamedTuple):
 
 
 class Value(str):
-    """A cell that was not typed as text, so that no locale has a say in what it means."""
+    """A cell that was not typed as text, so that no locale has a say in what it means.
 
-    __slots__ = ("value",)
+    A workbook may show a `unit` after its number.
+    """
+
+    __slots__ = ("unit", "value")
     value: Any
+    unit: str
 
-    def __new__(cls, text: str, value: Any) -> Self:
+    def __new__(cls, text: str, value: Any, unit: str = "") -> Self:
         cell = super().__new__(cls, text)
-        cell.value = value
+        cell.value, cell.unit = value, unit
         return cell
 
 

@@ -305,6 +305,10 @@ class Row:
             column, lambda text: parse_number(text.removesuffix(unit).rstrip(), lambda: self._mark(column, text))
         )
 
+    def shown_unit(self, column: str) -> str:
+        """What a workbook's format puts after the number."""
+        return getattr(self.cell(column), "unit", "")
+
     def share(self, column: str, in_percent: bool = False) -> float:
         """0.9 for `0.9` and `90%`, or `in_percent` for `90`."""
         number = self.number(column, "%")

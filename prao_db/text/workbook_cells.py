@@ -22,11 +22,13 @@ class _Format(NamedTuple):
     shown: str
     is_date: bool
     is_duration: bool
+    unit: str
 
 
 @lru_cache(maxsize=1024)
 def _format(code: str) -> _Format:
-    return _Format(_FORMAT_LITERALS.sub("", code).lower(), is_date_format(code), is_timedelta_format(code))
+    unit = re.sub(r'["\\]|_.', "", re.split(r"[0#?]", code.partition(";")[0].removeprefix("General"))[-1]).strip()
+    return _Format(_FORMAT_LITERALS.sub("", code).lower(), is_date_format(code), is_timedelta_format(code), unit)
 
 
 class CellReader:
@@ -76,7 +78,8 @@ class CellReader:
         number = int(saved) if saved.lstrip("-").isdecimal() else float(saved)
         try:
             value = from_excel(number, self._epoch, form.is_duration) if form.is_date else number
-            return _shown(value, form.shown)
+            text = _shown(value, form.shown)
+            return Value(text, text.value, form.unit) if form.unit and isinstance(text, Value) else text
         except (OverflowError, ValueError):
             return _error("#VALUE!")
 

@@ -10,12 +10,13 @@ BEGIN
 END $$;
 
 -- Each answer, with what tells it from the others in its stats. Its main road is the name that it drives furthest on
--- edges that are not the best's or, for the best, not any other's.
+-- edges that are not the best's or, for the best, not any other's. Two routes take one name only if they must.
 CREATE FUNCTION prao_internal.compared(q prao_internal.query, answers prao_internal.answer[]) RETURNS prao_internal.answer[]
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     a prao_internal.answer;
     others bigint[];
+    taken text[] := '{}'::text[];
 BEGIN
     FOR rank IN 1 .. cardinality(answers) LOOP
         a := answers[rank];
@@ -27,9 +28,10 @@ BEGIN
             'main_road', (SELECT name FROM (SELECT name, prao_internal.length_m(geom) AS length_m,
                                                    prao_internal.among(id, others) IS NOT TRUE AS is_own
                                             FROM prao.edge WHERE id = ANY (a.edges) AND name IS NOT NULL OFFSET 0) driven
-                          GROUP BY name, is_own ORDER BY is_own DESC, sum(length_m) DESC, name LIMIT 1),
+                          GROUP BY name, is_own ORDER BY is_own DESC, name = ANY (taken), sum(length_m) DESC, name LIMIT 1),
             'worst', (SELECT coalesce(jsonb_agg(jsonb_build_object('weather_limit', weather_limit, 'worst', worst, 'unit', unit)), '[]')
                       FROM unnest(prao_internal.slack_rows(q, a)) WHERE weather_limit IS NOT NULL));
+        taken := taken || coalesce(a.stats ->> 'main_road', '');
         answers[rank] := a;
     END LOOP;
     RETURN answers;

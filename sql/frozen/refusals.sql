@@ -12,7 +12,7 @@ RETURN q.options - '{vehicle, ends_only, u_turns, margin, stop_at, strict, engin
 
 CREATE FUNCTION prao_internal.refuse_rule(name text) RETURNS void LANGUAGE sql STABLE
 RETURN prao_internal.refuse('the plpgsql engine does not have ' || name,
-                            'Use the Python API or the commands, or a server with PL/Python and the engine auto.', '0A000');
+                            'Use the engine auto: in the Python API, in the commands, or on a server with PL/Python.', '0A000');
 
 CREATE FUNCTION prao_internal.refuse_new_rules(q prao_internal.query) RETURNS void LANGUAGE plpgsql STABLE AS $$
 BEGIN

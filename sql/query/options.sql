@@ -108,7 +108,7 @@ BEGIN
                 q.disabled := ARRAY(SELECT jsonb_array_elements_text(options -> name));
             ELSE
                 PERFORM prao_internal.refuse(format('there is no option %L', name),
-                    'The options are vehicle, ends_only, u_turns, margin, stop_at, traffic, slow_weather, penalties, '
+                    'The options are vehicle (with its sizes and top_speed), ends_only, u_turns, margin, stop_at, traffic, slow_weather, penalties, '
                     'driving_weight, strict, engine, max_labels, max_snap_m, max_age_h, cache_mb, long_search and disable.');
         END CASE;
     END LOOP;

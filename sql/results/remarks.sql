@@ -24,7 +24,7 @@ END $$;
 CREATE FUNCTION prao_internal.ignored_traffic(q prao_internal.query, engine text) RETURNS text[] LANGUAGE sql IMMUTABLE
 RETURN CASE WHEN q.traffic AND engine IS DISTINCT FROM 'python' THEN ARRAY[
     'the plpgsql engine has not applied the stored traffic, so the vehicle may be later than this: '
-    'use the Python API or the commands, or set the option traffic to false'] END;
+    'use the Python API or the commands with the engine auto, or set the option traffic to false'] END;
 
 CREATE FUNCTION prao_internal.with_remarks(q prao_internal.query, a prao_internal.answer) RETURNS prao_internal.answer
 LANGUAGE plpgsql STABLE AS $$

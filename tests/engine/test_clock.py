@@ -272,3 +272,12 @@ def test_a_truck_is_warned_of_a_turn_for_trucks_only_in_its_hours(load, db):
     early, late = (db.route(1, 3, depart_at=at(minutes=m), vehicle={"weight": 40}) for m in (0, 20))
     assert (early.warnings, early.late_s) == ([], 1199)
     assert "breaks a rule for trucks on edge 23" in late.warnings[0]
+
+
+def test_a_plan_by_the_frozen_engine_is_checked_by_todays_clock(line, traffic, db, sql):
+    for hour, wind in enumerate([10, 90]):
+        put(sql, "wind", hour, dict.fromkeys(LINE, (wind, 1)))
+    plan = db.route(1, 2, avoid_weather=["wind > 40"], depart_at=at(0.75), options={"engine": "plpgsql"})
+    assert db.check_route(plan) == []
+    traffic(RUSH)
+    assert [met.cause for met in db.check_route(plan)] == ["weather"]

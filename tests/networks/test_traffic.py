@@ -44,6 +44,7 @@ TABLES = {
     "per cent": long("keyword,hour,share", lambda h: f"Main,{h},{slow(h, 100, 50)}%"),
     "miles": long("keyword,hour,speed_mph", lambda h: f"main,{h},{slow(h, 70, 18.641136)}"),
     "units in cells": long("edge,hour,speed", lambda h: f"12,{h},{slow(h, '50 m/s', '30 km/h')}"),
+    "a column of units": long("edge,hour,speed,unit", lambda h: f"12,{h},{slow(h, 70, 18.641136)},mph"),
     "spans and days": "edge,day,hour,share\n12,Mon-Fri,0-24,1\n12,weekend,10:00-09:00,1\n12,Sat-Sun,9am,0.5\n",
     "a zone": long("edge,hour,share,time_zone", lambda h: f"12,{h},{slow(h + 1, 1, 0.5)},UTC"),
     "a column for each hour": wide(str, 1, 0.5),
@@ -70,6 +71,32 @@ def test_a_workbook_with_times_for_headings_is_read(line, db, tmp_path):
     assert "--unit" in refused.value.hint
     assert db.load_traffic(tmp_path / "speeds.xlsx", unit="mph").held == 23
     assert times_s(db) == pytest.approx([1200, 600], abs=0.01)
+
+
+@pytest.mark.parametrize("code", ['0" mph"', "0.0\\ \\m\\p\\h", 'General" mph"'])
+def test_a_unit_that_only_a_cells_format_shows_is_read(line, db, tmp_path, code):
+    book = openpyxl.Workbook()
+    book.active.append(["edge", "hour", "speed"])
+    book.active.append([12, "0-24", 18.641136])
+    book.active["C2"].number_format = code
+    book.save(tmp_path / "speeds.xlsx")
+    db.load_traffic(tmp_path / "speeds.xlsx")
+    assert times_s(db) == pytest.approx([1200, 1200], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("edge,when,hour,share\n12,2027-03-01,0-24,0.5", "'when' may say on which days"),
+        ("edge,Wochentag,hour,share\n12,Sonntag,0-24,0.5", "'Wochentag' may say on which days"),
+        ("edge,hour,speed\n12,0-24,0.5", "never passes 1 km/h"),
+        ("edge,hour,speed,unit\n12,0-24,50,knots", "the unit is 'knots'"),
+        (wide(str, 1, 0.5, range(1, 25)), "the hours run from 1 to 24"),
+    ],
+)
+def test_a_table_that_would_be_misread_is_refused(line, db, text_file, text, message):
+    with pytest.raises(InputError, match=message):
+        db.load_traffic(text_file(text))
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import reduce
-from math import ceil
+from math import ceil, inf
 from operator import or_
 from typing import Any, NamedTuple
 
@@ -49,9 +49,8 @@ class Reach(Fleet):
         arrivals = {key: arrival for key, arrival in arrivals.items() if key not in shut_in}
         entered = self._entered(search, arrivals) if self.plan["outlined"] else {}
         if outward["local_bitmap"]:
-            search = self._search(outward | {"local_bitmap": []}, within_s)
-            overlooked = search.overlooked()
-            by_local_roads = self._as_trips(sorted((self._keys(search) | shut_in) - arrivals.keys()), within_s)
+            keys, overlooked = self._by_any_road(outward | {"local_bitmap": []}, within_s, search)
+            by_local_roads = self._as_trips(sorted((keys | shut_in) - arrivals.keys()), within_s)
             arrivals, remarks = arrivals | by_local_roads, remarks | _remarks(by_local_roads)
         return entered | {
             "arcs": [arrival.arc_id for arrival in arrivals.values()],
@@ -79,6 +78,22 @@ class Reach(Fleet):
             message = f"the reach needs more than {most_labels} labels, which is the limit"
             raise DatabaseError(message, "Allow less time.", "54000")
         return search
+
+    def _by_any_road(self, query: Mapping[str, Any], within_s: float, without: OneToMany) -> tuple[set[int], bool]:
+        """The vertices that roads for local access might bring in time, and whether the search overlooked any."""
+        weights_us = self._weights_us(without) if query["penalties"] or query["driving_weight"] > 1 else None
+        search = self._search(query, within_s)
+        overlooked = search.overlooked()
+        if weights_us is None:
+            return self._keys(search), overlooked
+        # A search by weight goes well past the time allowed.
+        lighter = {key for key, weight_us in self._weights_us(search).items() if weight_us < weights_us.get(key, inf)}
+        return lighter & self._keys(
+            self._search({**query, "penalties": None, "driving_weight": 1}, within_s)
+        ), overlooked
+
+    def _weights_us(self, search: OneToMany) -> dict[int, float]:
+        return {key: search.weight_of(label) for key, label, _ in search.first_labels(0)}
 
     def _keys(self, search: OneToMany) -> set[int]:
         return {key for key, _, _ in search.first_labels(0)}

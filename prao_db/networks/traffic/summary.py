@@ -18,5 +18,5 @@ class TrafficSummary:
             f"Stored traffic in {', '.join(self.time_zones)} time. Profiles: {self.profiles:,}.",
             f"Edges with their own: {self.edges:,}. Keywords: {', '.join(self.keywords) or 'none'}.",
         ]
-        held = f"Speeds above their edge's own, and so held to it: {self.held:,}."
+        held = f"Speeds above their edge's own, by edge, direction and hour, and so held to it: {self.held:,}."
         return "\n".join(lines + [held] * bool(self.held))

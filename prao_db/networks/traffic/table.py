@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...base.doubts import doubt
 from ...base.errors import InputError
 from ...text.table import Row, Table, heading_key
+from ...text.time_columns import holds_dates
 from ...text.times import named_zone
 from .hours import hour_name, read_days, read_hours
 
@@ -26,6 +27,7 @@ _ALIASES = {
     "hour": ["hour_of_day", "hour_of_week", "local_hour", "hours", "time", "hr"],
     "speed": [name + unit for name in _SPEED_NAMES for unit in ("", "kmh", "kph", "mph", "ms") if name or unit],
     "share": ["speed_share", "share_pct", "percent", "factor", "speed_factor", "ratio"],
+    "unit": ["units", "speed_unit"],
     "timezone": ["tz", "zone"],
 }
 _FORWARD = {
@@ -40,6 +42,7 @@ _UNIT_WORDS = {
     r"%|pct|percent": PERCENT,
     "share|factor": SHARE,
 }
+_DAY_HEADING = re.compile("^(date|datum|fecha|(wochen)?tag|jour|dia|giorno|dag|month|season)$|^day|day$")
 _NOT_THE_HOUR = re.compile(r"(?i)speed|share|factor|mph|km/?h|kph|m/s|%|pct|[()_]")
 
 
@@ -86,6 +89,8 @@ def read_table(
     table = Table(path, _ALIASES, [["edge"], ["keyword"], ["id"]], encoding, sheet=sheet)
     columns, roads = _columns(table, unit), dict[Road, Figures]()
     if unread := [name for name in table.others if name not in {column.name for column in columns}]:
+        for heading in unread:
+            _refuse_days(table, heading)
         doubt(f"{table.path}: these columns are not used: {', '.join(map(repr, unread))}")
     for row in table:
         _add(roads, table, row, columns)
@@ -93,6 +98,10 @@ def read_table(
         raise InputError(f"{table.path} has no rows", "Give a row for each edge or keyword, and hour.")
     for road, figures in roads.items():
         count = 168 if figures.is_weekly else 24
+        if figures.by_hour.keys() == set(range(1, 25)):
+            raise InputError(f"{figures.origin}: the hours run from 1 to 24", "Number each by its start, from 0 to 23.")
+        if figures.are_speeds and max(figures.by_hour.values()) <= 1:
+            raise InputError(f"{figures.origin}: {road} never passes 1 km/h", "If those are shares, head them share.")
         if missing := [hour for hour in range(count) if hour not in figures.by_hour]:
             raise InputError(
                 f"{figures.origin}: {road} has {count - len(missing)} of {count} hours, and lacks "
@@ -100,6 +109,15 @@ def read_table(
                 "Give the 24 hours of a day from 0, or the 168 of a week. An hour with no traffic has the share 1.",
             )
     return roads
+
+
+def _refuse_days(table: Table, heading: str) -> None:
+    """Passed over, such a column would make one day's figures hold on all."""
+    if _DAY_HEADING.search(heading_key(heading)) or holds_dates(table, heading):
+        raise InputError(
+            f"{table.path}: the column {heading!r} may say on which days the figures hold, and is not understood",
+            "Traffic repeats each week: give days such as Mon-Fri in a column `day`, or take this one out.",
+        )
 
 
 def _unit_in(text: str) -> str | None:
@@ -145,7 +163,9 @@ def _figure(row: Row, column: _Column) -> tuple[bool, float]:
     """Whether it is a speed, and that in km/h or else the share."""
     text = row.text(column.name)
     written = "".join(re.findall(r"(?i)(?:mph|km/?h|kph|m/s|%)$", text))
-    unit = _unit_in(written) or column.unit
+    if row.text("unit") and not _unit_in(row.text("unit")):
+        raise row.error(f"the unit is {row.text('unit')[:60]!r}", f"Use one of {', '.join(UNITS)}.")
+    unit = _unit_in(written or row.shown_unit(column.name)) or _unit_in(row.text("unit")) or column.unit
     if unit in _KMH_PER:
         if not 0 < (speed := row.number(column.name, written) * _KMH_PER[unit]) <= _MOST_KMH:
             raise row.error(f"the speed is {text[:60]!r}", "Give one above 0. To stop traffic, load a closure.")
