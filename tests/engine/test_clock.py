@@ -275,6 +275,7 @@ def test_a_truck_is_warned_of_a_turn_for_trucks_only_in_its_hours(load, db):
 
 
 def test_a_plan_by_the_frozen_engine_is_checked_by_todays_clock(line, traffic, db, sql):
+    sql("INSERT INTO prao.variable (name) VALUES ('wind')")
     for hour, wind in enumerate([10, 90]):
         put(sql, "wind", hour, dict.fromkeys(LINE, (wind, 1)))
     plan = db.route(1, 2, avoid_weather=["wind > 40"], depart_at=at(0.75), options={"engine": "plpgsql"})
