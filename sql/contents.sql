@@ -49,6 +49,7 @@
 \ir query/spots.sql
 \ir query/stubs.sql
 \ir query/snapping.sql
+\ir query/under_way.sql
 \ir query/points.sql
 \ir query/vehicle.sql
 \ir query/timing.sql
@@ -57,6 +58,7 @@
 \ir query/obstacles.sql
 \ir query/pace.sql
 \ir query/weights.sql
+\ir query/hours.sql
 \ir query/feed_age.sql
 \ir query/arguments.sql
 \ir query/matrix_ends.sql
@@ -72,6 +74,7 @@
 \ir results/slack.sql
 \ir results/stops.sql
 \ir results/reasons.sql
+\ir results/planned_stops.sql
 \ir results/remarks.sql
 \ir results/slowdowns.sql
 \ir results/trip.sql
@@ -111,6 +114,7 @@
 -- The routing functions
 \ir calls/route.sql
 \ir calls/tour_stops.sql
+\ir calls/tour_windows.sql
 \ir calls/tour_legs.sql
 \ir calls/tour.sql
 \ir calls/explain.sql

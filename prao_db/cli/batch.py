@@ -15,8 +15,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="route each row of a CSV or .xlsx file, with the columns source and target (or source_lon, source_lat "
         "and so on), and any of id, depart_at (or date and time), timezone, avoid, avoid_weather, alpha, wait, "
-        "cautious, avoid_area, margin, stop_at, height, width, length, weight, axle_load, tunnel_code "
-        "and top_speed",
+        "cautious, avoid_area, margin, stop_at, height, width, length, weight, axle_load, tunnel_code, top_speed, "
+        "driver, since_break, since_rest, on_duty, left_this_week, arrive_by, heading and moving",
     )
     parser.add_argument(
         "--jobs",

@@ -150,9 +150,11 @@ def _check_plan(
 ) -> "tuple[Rows[Obstacle], str]":
     """What the plan meets, and the verdict in words."""
     from ..client.checking import departure_of
+    from ..client.options import words
     from ..client.plans import TourPlan
     from ..client.remarks import insist
-    from ..client.request import obstacles_to_check, words
+    from ..client.request import obstacles_to_check
+    from ..output.stopping import driver_words
 
     tested = obstacles_to_check(plan.request, **given)
     obstacles = db._check(plan, depart_at, tested)
@@ -173,7 +175,9 @@ def _check_plan(
     named = [*words(tested["avoid"], "avoid"), *words(tested["avoid_weather"], "avoid_weather")]
     named += ["the area"] * (tested["avoid_area"] is not None)
     vehicle = vehicle_words(tested["options"])
-    if said := [f"avoiding {', '.join(named)}"] * bool(named) + [f"for a vehicle of {vehicle}"] * bool(vehicle):
+    said = [f"avoiding {', '.join(named)}"] * bool(named) + [f"for a vehicle of {vehicle}"] * bool(vehicle)
+    said += [f"under {driver_words(tested['options'])}"] * ("driver" in (tested["options"] or {}))
+    if said:
         margin = (tested["options"] or {}).get("margin")
         said += [f"with a margin of {margin}"] * bool(margin)
         return obstacles, printable(", ".join([f"{what} is still allowed", *said]))

@@ -3,9 +3,10 @@
 import argparse
 import re
 import sys
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
+from ..base.errors import InputError
 from . import batch
 from . import route_flags as flags
 from .common import Commands, add_command, database, duration_argument
@@ -25,6 +26,8 @@ def register(commands: Commands) -> None:
         "prao route 1 2 --avoid-area flood.geojson --map trip.html --format gpx > trip.gpx",
         "prao route 1 2 --via 7 --via 9.52,47.14 --service 20min --miles",
         "prao route 1 2 --top-speed 80km/h --slow-weather typical --penalty truck --alternatives 3",
+        "prao route 1 2 --wait --driver eu --since-break 2h --since-rest 6h --arrive-by 'tomorrow 14:00'",
+        "prao route --stops drops.csv --depart-at 06:00 --wait --driver eu --no-turn-at-stops",
         "prao route --batch trips.csv --avoid toll --jobs 4 --format csv > results.csv",
     )
     flags.add_ends(parser, optional=True)
@@ -44,6 +47,19 @@ def register(commands: Commands) -> None:
         type=_service_time,
         metavar="TIME",
         help="spent at each --via, as in 20min: give it once for all, or once for each",
+    )
+    tour.add_argument(
+        "--stops",
+        metavar="FILE",
+        help="a table of stops in order, with lon and lat, and any of name, open, close and service. "
+        "Its first row is the start, unless SOURCE is given",
+    )
+    tour.add_argument(
+        "--no-turn-at-stops",
+        dest="turn_at_stops",
+        action="store_false",
+        default=None,
+        help="leave each stop the way that the vehicle came to it",
     )
     batch.add_flags(parser)
     flags.add_obstacles(parser)
@@ -65,35 +81,55 @@ def _via(arguments: argparse.Namespace) -> tuple[list[Any], list[timedelta]]:
     return via, arguments.service * (stops if times == 1 else 1)
 
 
+def _stops(arguments: argparse.Namespace, depart_at: datetime) -> dict[str, Any]:
+    """The arguments of a tour that its file gives, between SOURCE and TARGET if those are given."""
+    from ..client.stop_table import TableStop, read_stops, tour_arguments
+
+    def end(text: str | None, role: str) -> list[TableStop]:
+        return [] if text is None else [TableStop(flags.place(arguments, text, role))]
+
+    reading = {name: getattr(arguments, name) for name in ("encoding", "sheet", "date_order")}
+    listed = read_stops(arguments.stops, depart_at, **reading)
+    stops = [*end(arguments.source, "SOURCE"), *listed, *end(arguments.target, "TARGET")]
+    if len(stops) < 2:
+        raise InputError(f"{arguments.stops} has one stop", "Give SOURCE too, or begin the file with the start.")
+    return tour_arguments(stops)
+
+
 def _route(arguments: argparse.Namespace) -> int:
     from ..output.exports import export
     from ..output.results import Alternatives, Route, Tour
 
     via, service = _via(arguments)
-    if arguments.alternatives is not None and (via or arguments.batch is not None):
-        arguments.usage_error("--alternatives is for one trip, with no --via or --batch")
+    if arguments.stops is not None and (via or arguments.batch is not None):
+        arguments.usage_error("--stops takes the place of --via, and is no --batch")
+    if arguments.alternatives is not None and (via or arguments.batch is not None or arguments.stops is not None):
+        arguments.usage_error("--alternatives is for one trip, with no --via, --stops or --batch")
     if arguments.batch is not None:
         if arguments.source is not None or arguments.map is not None or via:
             arguments.usage_error("--batch takes the place of SOURCE, TARGET and --via, and draws no --map")
         return batch.route(arguments)
     if arguments.jobs is not None:
         arguments.usage_error("--jobs shares out the trips of a --batch, and there is none")
-    if arguments.target is None:
-        arguments.usage_error("give SOURCE and TARGET, or --batch FILE")
-    (source, target), depart_at = flags.ends(arguments), flags.departure(arguments)
+    if arguments.target is None and arguments.stops is None:
+        arguments.usage_error("give SOURCE and TARGET, or --batch FILE, or --stops FILE")
+    ends = flags.ends(arguments) if arguments.stops is None else ()
+    depart_at = flags.departure(arguments)
     given: dict[str, Any] = flags.given(arguments) | {"depart_at": depart_at}
-    if via:
-        given |= {"service": service, "progress": sys.stderr.isatty() or len(via) >= _LONG_TOUR}
+    if is_tour := bool(via or not ends):
+        given |= {"stops": [ends[0], *via, ends[1]], "service": service} if ends else _stops(arguments, depart_at)
+        given["progress"] = sys.stderr.isatty() or len(given["stops"]) - 2 >= _LONG_TOUR
+    source, *via, target = given.pop("stops", ends)
     found: Route | Tour | Alternatives
     with database(arguments) as db:
         if arguments.map is not None:
-            given |= {"via": via or None, "units": arguments.units, "alternatives": arguments.alternatives}
+            given |= {"via": via if is_tour else None, "units": arguments.units, "alternatives": arguments.alternatives}
             found = db.write_map(arguments.map, source, target, **given)
             flags.tell(f"wrote the map to {arguments.map}")
         elif arguments.alternatives is not None:
             found = db.alternatives(source, target, arguments.alternatives, **given)
         else:
-            found = db.tour([source, *via, target], **given) if via else db.route(source, target, **given)
+            found = db.tour([source, *via, target], **given) if is_tour else db.route(source, target, **given)
     flags.show(export(found, arguments.format, depart_at.tzinfo, units=arguments.units))
     found = found[0] if isinstance(found, Alternatives) else found
     flags.tell_outcome(found, depart_at.tzinfo, status_shown=arguments.format == "table")

@@ -1,6 +1,7 @@
 """The flags that describe a trip, and how its results are printed."""
 
 import argparse
+import json
 import os
 import re
 import sys
@@ -26,6 +27,12 @@ _SIZES = {
     "length": "16.5m",
     "weight": "40t or 80000lb",
     "axle_load": "11.5t",
+}
+_DRIVER_STATE = {
+    "since_break": "the time driven since the last break",
+    "since_rest": "the time driven since the last daily rest",
+    "on_duty": "all the time since that rest",
+    "left_this_week": "the driving that the week has left",
 }
 
 
@@ -75,6 +82,7 @@ def add_obstacles(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--u-turns", action="store_true", default=None, help="allow turning back along the same edge")
     _add_clock(parser)
+    _add_haul(parser)
 
 
 def _add_clock(parser: argparse.ArgumentParser) -> None:
@@ -97,6 +105,30 @@ def _add_clock(parser: argparse.ArgumentParser) -> None:
         help="make such roads weigh more, as in toll=1.5, or truck to keep off side streets; can be repeated",
     )
     add("--driving-weight", type=float, metavar="FACTOR", help="how many minutes of standing one of driving weighs")
+
+
+def _add_haul(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("a driver's hours, a deadline, and a vehicle under way").add_argument
+    add(
+        "--driver",
+        type=_rules,
+        metavar="RULES",
+        help="with --wait, plan rests by the hours of eu, us or a list in JSON",
+    )
+    for name, meaning in _DRIVER_STATE.items():
+        add(f"--{name.replace('_', '-')}", metavar="TIME", help=f"{meaning}, as in 2h30")
+    add("--arrive-by", metavar="TIME", help="with --wait, leave as late as still arrives by then")
+    add("--heading", type=float, metavar="DEGREES", help="the way that the vehicle faces, clockwise from north")
+    add("--moving", action="store_true", default=None, help="the vehicle is under way, and cannot stand where it is")
+
+
+def _rules(text: str) -> Any:
+    try:
+        return json.loads(text) if text.lstrip().startswith("[") else text
+    except (ValueError, RecursionError):
+        raise argparse.ArgumentTypeError(
+            'cannot read it; write it like [{"driving": "4 h", "rest": "30 min"}]'
+        ) from None
 
 
 def _figure(preset: str, example: str, text: str) -> str | dict[str, float]:
@@ -152,7 +184,7 @@ def ends(arguments: argparse.Namespace) -> tuple[Any, Any]:
 def departure(arguments: argparse.Namespace) -> datetime:
     """Times in messages are then given in its zone."""
     depart_at = time_argument("now" if arguments.depart_at is None else arguments.depart_at, "--depart-at")
-    arguments.zone = depart_at.tzinfo
+    arguments.zone, arguments.leaves_at = depart_at.tzinfo, depart_at
     return depart_at
 
 
@@ -172,7 +204,12 @@ def given(arguments: argparse.Namespace) -> dict[str, Any]:
             arguments.usage_error("--avoid-area can be given once: put the polygons in one file")
         found["avoid_area"] = _area(arguments.avoid_area[0])
     options = present("engine", "max_labels", "max_snap_m", "max_age_h", "u_turns", "margin", "strict")
-    options |= present("traffic", "driving_weight")
+    options |= present("traffic", "driving_weight", "heading", "moving", "turn_at_stops")
+    if driver := present(*_DRIVER_STATE) | {"rules": rules for rules in present("driver").values()}:
+        options["driver"] = driver
+    if arguments.arrive_by is not None:
+        after = getattr(arguments, "leaves_at", None)
+        options["arrive_by"] = time_argument(arguments.arrive_by, "--arrive-by", after).isoformat()
     for name, parts in present("slow_weather", "penalties").items():
         options[name] = parts if len(parts) > 1 else parts[0]
     if vehicle := present(*_SIZES, "tunnel_code", "top_speed"):

@@ -16,8 +16,9 @@ from ..server.session import Session
 from .frame_results import TripResults
 from .frames import frame_trips, is_frame, listed_trips
 from .jobs import check_jobs, search_in_jobs
+from .options import gathered, words
 from .remarks import pass_on
-from .request import Request, gathered, one_of_many, words
+from .request import Request, one_of_many
 from .searching import ClientRows, route_of, search_one_of_many
 from .trip_rows import Reading, TripRows
 

@@ -40,7 +40,7 @@ def check(
         return _check_tour(session, engine, plan, (leaves_at or datetime.now(UTC)).astimezone(UTC), obstacles)
     request, passages = trip_request(0, 0, depart_at=leaves_at, **obstacles), _BARE_EDGES | (plan.passages or {})
     query, has_area = "prao_internal.client_obstacles(%s::json)", request.avoid_area is not None
-    ((rows, _),), heard = _replaying(engine, query, [request.json()], has_area, passages).perform(session)
+    ((rows, *_),), heard = _replaying(engine, query, [request.json()], has_area, passages).perform(session)
     return rows_of(Obstacle, json.loads(rows), heard)
 
 
@@ -79,10 +79,10 @@ def _check_tour(
         query, has_area = "prao_internal.client_next_leg(%s::json)", request.avoid_area is not None
         for n, leg in enumerate(plan.legs, 1):
             task = _replaying(engine, query, [so_far.state], has_area, leg.passages)
-            ((rows, takes_us),), heard = task.attempt(connection, True)
+            ((rows, takes_us, clocks),), heard = task.attempt(connection, True)
             met += [from_row(LegObstacle, row | {"leg": n}) for row in json.loads(rows)]
             arrive_at = so_far.leaves_at + timedelta(microseconds=takes_us)
-            served = so_far.end_leg(leg, arrive_at)
+            served = so_far.end_leg(leg, arrive_at, {"clocks": json.loads(clocks or "null")})
             so_far.note(n, heard.warnings + served.warnings)
             met.notices += [f"leg {n}: {notice}" for notice in heard.notices]
             if served.stranded:

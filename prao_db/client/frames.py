@@ -22,14 +22,31 @@ def is_frame(trips: object) -> bool:
 
 def frame_trips(frame: Any, reading: Reading, shared: Mapping[str, Any]) -> list[dict[str, Any] | InputError]:
     """The arguments of each row, or its error."""
+    columns = _columns(frame)
+    if list(frame.columns) == [0, 1]:
+        columns[:2] = [("source", columns[0][1]), ("target", columns[1][1])]
+    return _read("the frame", columns, reading, shared, replaces=False) if len(frame) else []
+
+
+def frame_sheet(frame: Any) -> Sheet:
+    return _sheet("the frame", _columns(frame))
+
+
+def _columns(frame: Any) -> list[tuple[Any, Any]]:
     # Column by column, since a row as a Series would make floats of long ids.
     columns = [(name, _in_degrees(frame.iloc[:, place].array)) for place, name in enumerate(frame.columns)]
     # set_index may have put the departure or an end there.
     levels = [(name, place) for place, name in enumerate(frame.index.names) if name and name not in frame.columns]
-    columns += [(name, frame.index.get_level_values(place).array) for name, place in levels]
-    if list(frame.columns) == [0, 1]:
-        columns[:2] = [("source", columns[0][1]), ("target", columns[1][1])]
-    return _read("the frame", columns, reading, shared, replaces=False) if len(frame) else []
+    return columns + [(name, frame.index.get_level_values(place).array) for name, place in levels]
+
+
+def _heading(key: Any) -> str:
+    return " ".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
+def _sheet(name: str, columns: Sequence[tuple[Any, Any]]) -> Sheet:
+    headings, cells = [_heading(key) for key, _ in columns], [list(map(_cell, values)) for _, values in columns]
+    return Sheet(name, [(line, list(row)) for line, row in enumerate([headings, *zip(*cells, strict=True)], 1)])
 
 
 def listed_trips(trips: Iterable[Any], reading: Reading, shared: Mapping[str, Any]) -> list[Any]:
@@ -57,9 +74,6 @@ def _in_degrees(values: Any) -> Any:
 def _read(
     name: str, columns: Sequence[tuple[Any, Any]], reading: Reading, shared: Mapping[str, Any], replaces: bool
 ) -> list[dict[str, Any] | InputError]:
-    headings = [" ".join(map(str, key)) if isinstance(key, tuple) else str(key) for key, _ in columns]
-    cells = [list(map(_cell, values)) for _, values in columns]
-    rows = [(line, list(row)) for line, row in enumerate([headings, *zip(*cells, strict=True)], 1)]
     # A column `vehicle` of text holds such things as number plates.
     aliases: dict[str, list[str]] = {
         key: []
@@ -67,7 +81,7 @@ def _read(
         if key in ("vehicle", "options")
         and (any(isinstance(value, Mapping) for value in values) or all(map(_is_missing, values)))
     }
-    keys = set(map(heading_key, headings))
+    keys = {heading_key(_heading(key)) for key, _ in columns}
     lacking = [
         end
         for end in ("source", "target")
@@ -76,7 +90,7 @@ def _read(
     # A GeoDataFrame's own points can be only the end that nothing else gives.
     if len(lacking) == 1:
         aliases[lacking[0]] = ["geometry", "geom"]
-    trips = TripRows(Sheet(name, rows), reading, shared, aliases, replaces)
+    trips = TripRows(_sheet(name, columns), reading, shared, aliases, replaces)
     return [trips.arguments(row) for row in trips.table]
 
 

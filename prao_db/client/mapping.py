@@ -12,6 +12,7 @@ from ..output.map.page import write_page
 from ..output.map.scene import read_scene
 from ..output.map.server import Server
 from ..output.results import Alternatives, Route, Tour
+from ..output.stopping import window_wait_s
 from ..server.session import Connection, Session
 from ..text.times import instant
 from .link import SNAPSHOT
@@ -68,15 +69,16 @@ def write_map(
 def _legs(
     connection: Connection, search: Callable[[Request], Route], trip: Route | Tour, asked: dict[str, Any]
 ) -> Iterator[Leg]:
-    options = asked["options"] or {}
-    top_speed = {name: value for name, value in options.get("vehicle", {}).items() if name == "top_speed"}
-    unhindered = {**options, "vehicle": top_speed, "ends_only": [], "strict": False}
-    unhindered.pop("stop_at", None)
     for route, service_s in zip(trip.legs, trip.service_s, strict=True) if isinstance(trip, Tour) else [(trip, 0.0)]:
+        options = {name: value for name, value in (route.stats["options"] or {}).items() if name != "arrive_by"}
+        top_speed = {name: value for name, value in options.get("vehicle", {}).items() if name == "top_speed"}
+        unhindered = {name: value for name, value in options.items() if name not in ("stop_at", "driver")}
+        unhindered |= {"vehicle": top_speed, "ends_only": [], "strict": False}
         ends = {role: (route.request or {})[role] for role in ("source", "target")}
         unasked = trip_request(**ends, depart_at=trip.depart_at, alpha=asked["alpha"], options=unhindered)
         direct = search(unasked._replace(untimed=True, leaves_at=route.depart_at))
-        request = trip_request(**ends, **asked)._replace(leaves_at=route.depart_at)
+        request = trip_request(**ends, **asked)._replace(leaves_at=route.depart_at, options=options)
         ((query,),) = connection.execute(f"SELECT {QUERY}::text", [request.json()])
         depart_s = route.depart_at.timestamp() - trip.depart_at.timestamp()
-        yield Leg(route, direct, Server(connection, query), round(depart_s, 6), service_s if route.found else 0)
+        stays_s = service_s + window_wait_s(route) if route.found else 0
+        yield Leg(route, direct, Server(connection, query), round(depart_s, 6), stays_s)

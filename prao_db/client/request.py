@@ -7,24 +7,17 @@ import operator
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, Unpack
 
 from ..base.errors import InputError
 from ..text.json_text import within_depth
 from ..text.times import instant, zone_text
+from .options import LaterOptions, known_options, with_options, words
 
 # A vertex id, (lon, lat), EWKT, a GeoJSON mapping, or anything with __geo_interface__.
 Place: TypeAlias = int | Sequence[float] | str | Any
 # WKT or EWKT, a GeoJSON mapping, or anything with __geo_interface__.
 Area: TypeAlias = str | Mapping[str, Any] | Any
-
-# A number for each keyword or weather limit, the name of a preset, or a list of those.
-Figures: TypeAlias = Mapping[str, float] | str | Sequence[Mapping[str, float] | str]
-
-_OPTION_ARGUMENTS = (
-    *("vehicle", "ends_only", "u_turns", "margin", "stop_at", "strict"),
-    *("traffic", "slow_weather", "penalties", "driving_weight"),
-)
 
 
 def end(place: Place, role: str) -> tuple[int | None, str | None]:
@@ -88,43 +81,6 @@ def _geometry(found: Mapping[str, Any]) -> Mapping[str, Any]:
     return {**geometry, "crs": found["crs"]} if found.get("crs") else geometry
 
 
-def words(given: Iterable[str] | str | None, name: str) -> list[str]:
-    """A lone string is one word, and not a list of letters."""
-    listed = (
-        [] if given is None else list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    )
-    if not all(isinstance(word, str) for word in listed):
-        raise InputError(f"{name} is {given!r}", "Give a list of strings.")
-    if any("\0" in word for word in listed):
-        raise InputError(f"{name} holds a NUL character", "Take it out.")
-    return listed
-
-
-def with_options(options: Mapping[str, Any] | None, **named: Any) -> Mapping[str, Any] | None:
-    """Those that are not None take the place of their keys. A vehicle does so size by size."""
-    given = {name: value for name, value in named.items() if value is not None}
-    if not given:
-        return options
-    if not isinstance(options, Mapping | None):
-        raise InputError(f"options is {options!r}", "Give a mapping, like {'max_labels': 100000}.")
-    merged = {**(options or {}), **given}
-    merged |= {name: words(given[name], name) for name in given.keys() & {"ends_only", "stop_at"}}
-    if isinstance(given.get("margin"), timedelta):
-        seconds = given["margin"].total_seconds()
-        merged["margin"] = f"{seconds:f} s" if seconds % 60 else f"{seconds // 60:.0f} min"
-    vehicles = (options or {}).get("vehicle", {}), given.get("vehicle")
-    if isinstance(vehicles[0], Mapping) and isinstance(vehicles[1], Mapping):
-        merged["vehicle"] = {**vehicles[0], **vehicles[1]}
-    return merged
-
-
-def gathered(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Arguments of `Database.route`, with those that are keys of `options` moved there."""
-    rest = dict(arguments)
-    options = with_options(rest.pop("options", None), **{name: rest.pop(name, None) for name in _OPTION_ARGUMENTS})
-    return rest if options is None else rest | {"options": options}
-
-
 class Request(NamedTuple):
     """A trip as it goes to the server, where prao_internal.request has the same fields.
 
@@ -151,6 +107,8 @@ class Request(NamedTuple):
     # Whether that end is a stop in the middle of a tour.
     from_stop: bool = False
     to_stop: bool = False
+    # The first leg of a tour may stand at its start until then.
+    held_until: datetime | None = None
 
     def json(self) -> str:
         # JSON has no NaN, and the server has the words for refusing one.
@@ -198,10 +156,7 @@ def trip_request(
     margin: timedelta | str | None = None,
     stop_at: Iterable[str] | None = None,
     strict: bool | None = None,
-    traffic: bool | None = None,
-    slow_weather: Figures | None = None,
-    penalties: Figures | None = None,
-    driving_weight: float | None = None,
+    **later: Unpack[LaterOptions],
 ) -> Request:
     source_vertex, source_point = end(source, "source")
     target_vertex, target_point = end(target, "target")
@@ -225,10 +180,7 @@ def trip_request(
             margin=margin,
             stop_at=stop_at,
             strict=strict,
-            traffic=traffic,
-            slow_weather=slow_weather,
-            penalties=penalties,
-            driving_weight=driving_weight,
+            **known_options(later),
         ),
     )
 
@@ -240,12 +192,13 @@ def one_of_many(trip: Mapping[str, Any] | Sequence[Place], shared: Mapping[str, 
     try:
         given = trip if isinstance(trip, Mapping) else dict(zip(("source", "target"), trip, strict=True))
         bound = _TRIP_SIGNATURE.bind(**{**shared, **given})
+        known_options(bound.arguments.get("later", {}))
     except (TypeError, ValueError) as error:
         raise InputError(
             f"cannot read the trip {trip!r}: {error}",
             "Give (source, target), or a mapping of route's arguments.",
         ) from None
-    return trip_request(**bound.arguments)
+    return trip_request(*bound.args, **bound.kwargs)
 
 
 def obstacles_to_check(planned: Mapping[str, Any] | None, **given: Any) -> dict[str, Any]:

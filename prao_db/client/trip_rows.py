@@ -18,7 +18,7 @@ from ..text.sheet import SPREADSHEET_ERROR, Sheet, Unreadable
 from ..text.table import Row, Table, heading_key
 from ..text.time_columns import date_and_clock, holds_clocks, holds_dates, holds_whole_times
 from ..text.times import in_zone, instant_or_local, named_zone
-from .request import with_options, words
+from .options import with_options, words
 from .unread_columns import account_for
 
 _ENDS = {
@@ -28,6 +28,8 @@ _ENDS = {
 _END_SUFFIXES = ("", "_id", "_vertex", "_node", "_point", "_geom", "_geometry")
 _VEHICLE = ("height", "width", "length", "weight", "axle_load", "tunnel_code", "top_speed")
 _UNITS = ("km/h", "kmh", "kph", "mph", "ft", "kg", "lbs", "lb", "m", "t")
+_DRIVER_STATE = ("since_break", "since_rest", "on_duty", "left_this_week")
+_TIME_UNITS = ("min", "h")
 _DEPARTURES = ("depart_at", "depart", "departure", "departure_time")
 ALIASES = {
     "id": ["trip", "trip_id", "name", "label"],
@@ -44,6 +46,11 @@ ALIASES = {
     "avoid": ["avoid_keywords"],
     "avoid_weather": ["weather_limits", "weather_limit", "weather"],
     **{name: [] for name in ("alpha", "wait", "cautious", "avoid_area", "margin", "stop_at", "ends_only", "u_turns")},
+    "driver": ["driver_rules"],
+    **{name: [name + unit for unit in _TIME_UNITS] for name in _DRIVER_STATE},
+    "arrive_by": ["arrive_by_utc"],
+    "heading": [],
+    "moving": [],
     **{
         name: [prefix + name + unit for prefix in ("vehicle_", "truck_", "") for unit in ("", *_UNITS)]
         for name in _VEHICLE
@@ -105,6 +112,13 @@ class TripRows:
         if self._departure:
             timed = not holds_dates(self.table, self._departure[-1])
         account_for(self.table, self._departure, has_departure=timed)
+        # A column `driver` more often holds people's names.
+        named = self.table.texts("driver") if "driver" in self.table.columns else set()
+        self._has_rules = any(text.lower() in ("eu", "us") or text.startswith("{") for text in named)
+        if named and not self._has_rules:
+            doubt(
+                f"{self.table.path}: the column {self.table.heading('driver')!r} holds neither eu nor us, and is not used"
+            )
 
     def label(self, row: Row) -> str | None:
         """One that cannot be read endangers no trip."""
@@ -119,7 +133,7 @@ class TripRows:
     def arguments(self, row: Row) -> dict[str, Any] | InputError:
         """Or the row's error, which does not say where the row is."""
         try:
-            return self._ends(row) | self._obstacles(row) | self._options(row) | self._depart_at(row)
+            return self._ends(row) | self._obstacles(row) | self._options(row) | self._haul(row) | self._times(row)
         except InputError as error:
             return InputError(error.message.removeprefix(row.error("").message), error.hint)
 
@@ -171,9 +185,26 @@ class TripRows:
             trip["vehicle"] = {**vehicle, **sizes}
         if row.text("margin"):
             trip["margin"] = margin if isinstance(margin := row.value("margin"), timedelta) else row.text("margin")
-        if row.text("u_turns"):
-            trip["u_turns"] = _flag(row, "u_turns")
+        return trip | {name: _flag(row, name) for name in filter(row.text, ("u_turns", "moving"))}
+
+    def _haul(self, row: Row) -> dict[str, Any]:
+        trip: dict[str, Any] = {"heading": row.number("heading")} if row.text("heading") else {}
+        driver: dict[str, Any] = {name: self._duration(row, name) for name in filter(row.text, _DRIVER_STATE)}
+        if isinstance(rules := row.value("driver"), Mapping):
+            driver = {**rules, **driver}
+        elif row.text("driver") and self._has_rules:
+            driver["rules"] = row.text("driver")
+        if driver:
+            shared = {"driver": self._shared["driver"]} if self._shared.get("driver") else None
+            trip["driver"] = (with_options(shared, driver=driver) or {})["driver"]
         return trip
+
+    def _duration(self, row: Row, name: str) -> timedelta | str:
+        """A bare number takes its unit from a heading such as `since_break (min)`."""
+        if isinstance(value := row.value(name), timedelta):
+            return value
+        unit = heading_key(self.table.heading(name)).removeprefix(heading_key(name))
+        return f"{row.number(name):f} {unit}" if unit and re.fullmatch("[0-9.,]+", row.text(name)) else row.text(name)
 
     def _size(self, row: Row, name: str) -> str:
         """A bare number takes its unit from its cell's format, or from a heading such as `weight (kg)`."""
@@ -181,23 +212,25 @@ class TripRows:
         match = re.search(rf"(?i)({'|'.join(_UNITS)})\W*$", row.shown_unit(name) or ending)
         return f"{text} {match[1]}" if match and text[-1].isdigit() else text
 
-    def _depart_at(self, row: Row) -> dict[str, datetime]:
-        if not any(map(row.text, self._departure)):
-            return {}
-        when = row.time(*self._departure)
-        in_utc = any(heading_key(self.table.heading(column)).endswith(("utc", "gmt")) for column in self._departure)
+    def _times(self, row: Row) -> dict[str, datetime]:
+        columns = {"depart_at": self._departure, "arrive_by": ("arrive_by",)}
+        return {name: self._time(row, name, own) for name, own in columns.items() if any(map(row.text, own))}
+
+    def _time(self, row: Row, name: str, columns: tuple[str, ...]) -> datetime:
+        when = row.time(*columns)
+        in_utc = any(heading_key(self.table.heading(column)).endswith(("utc", "gmt")) for column in columns)
         if when.tzinfo is None and (zone := "UTC" if in_utc else row.text("timezone") or self._zone):
             when = in_zone(when, named_zone(str(zone)), row.origin())
         if when.tzinfo is None and not self._is_file:
             raise InputError(
-                f"depart_at {when.isoformat()} has no time zone",
+                f"{name} {when.isoformat()} has no time zone",
                 'Give it one, or pass timezone="Europe/Vienna" or the like.',
             )
         if when.tzinfo is None:
-            when = instant_or_local(when, "depart_at")
+            when = instant_or_local(when, name)
             message = f"{self.table.path}: times with no offset are read as local time ({when.tzname()})"
             doubt(message)
-        return {"depart_at": when}
+        return when
 
 
 def _departure_columns(table: Table) -> tuple[str, ...]:

@@ -22,7 +22,7 @@ _ROAD_EDGES_PER_VERTEX = 1.5
 _CLASSES = ("local", "arterial", "motorway")
 _LOCAL, _ARTERIAL, _MOTORWAY = range(3)
 _SPEEDS_KMH = np.array([[40.0, 70.0, 110.0], [30.0, 50.0, 110.0]])  # in the country, in a city
-_ARTERIAL_SPACING, _MOTORWAY_SPACING = 8, 32
+_ARTERIAL_SPACING, _MOTORWAY_SPACING, _PARKING_SPACING = 8, 32, 32
 _VERTICES_PER_CITY = 1500
 
 
@@ -102,11 +102,14 @@ def _roads(vertices: int, edges: int | None, random: np.random.Generator, center
     stretches = cells[pairs[:, 0], runs_north.astype(np.int64)] // _ARTERIAL_SPACING
     toll = (classes == _MOTORWAY) & ((stretches + random.integers(0, 4, side)[lines]) % 4 == 0)
 
-    flags = ("city", "tunnel", "toll")
+    along = from_middle[cells[pairs[:, 0], runs_north.astype(np.int64)]]
+    parking = (classes != _LOCAL) & (along % _PARKING_SPACING == _ARTERIAL_SPACING // 2) & ~tunnel
+
+    flags = ("city", "tunnel", "toll", "parking")
     sets = [
-        (name, *(flag for bit, flag in enumerate(flags) if mask >> bit & 1)) for name in _CLASSES for mask in range(8)
+        (name, *(flag for bit, flag in enumerate(flags) if mask >> bit & 1)) for name in _CLASSES for mask in range(16)
     ]
-    keywords = [sets[index] for index in (8 * classes + city + 2 * tunnel + 4 * toll).tolist()]
+    keywords = [sets[index] for index in (16 * classes + city + 2 * tunnel + 4 * toll + 8 * parking).tolist()]
     line_names = [_road_name(line, line_classes[line], north) for north in (False, True) for line in range(side)]
     names = [line_names[index] for index in (side * runs_north + lines).tolist()]
     return _on_the_globe(km, center, pairs, _SPEEDS_KMH[city.astype(np.int64), classes], keywords, names)

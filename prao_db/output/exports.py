@@ -27,10 +27,25 @@ from .results import Alternatives, Departure, LegObstacle, Obstacle, Route, Step
 from .spreadsheet import spreadsheet
 
 Results: TypeAlias = Route | Tour | Matrix | Reach | Iterable[Route | PraoError] | Iterable[Row]
+_STOP_COLUMNS = ("why", "place", "late_s")
 
 
 def _json(document: object) -> str:
     return json.dumps(document, separators=(",", ":"), allow_nan=False) + "\n"
+
+
+def _step_rows(route: Route) -> list[dict[str, Any]]:
+    rows = [record(step) | dict.fromkeys(_STOP_COLUMNS) for step in route.steps]
+    for stop in route.stops:
+        row = rows[stop.seq - 1]
+        row |= {"why": ", ".join(filter(None, [row["why"], stop.why])), "place": stop.name, "late_s": stop.late_s}
+    return rows
+
+
+def _stop_columns(routes: Iterable[Route]) -> list[str]:
+    """A plan under none of these options keeps the columns that it has always had."""
+    asked = {name for route in routes for name in route.stats.get("options", ())}
+    return list(_STOP_COLUMNS) * bool(asked & {"driver", "arrive_by", "windows", "stop_names"})
 
 
 def _export_route(route: Route, format: str, zone: tzinfo | None, units: str) -> str:
@@ -40,10 +55,11 @@ def _export_route(route: Route, format: str, zone: tzinfo | None, units: str) ->
         case "json":
             return _json(record(route))
         case "geojson":
-            return _json(feature_collection([record(route)], list(route.__geo_interface__["properties"])))
+            columns = [*route.__geo_interface__["properties"], *["stops"] * bool(route.stops)]
+            return _json(feature_collection([record(route) | {"stops": route.stats.get("stops")}], columns))
         case "gpx":
             return gpx([BatchTrip(route)])
-    return spreadsheet(map(record, route.steps), summary_columns(Step), route)
+    return spreadsheet(_step_rows(route), [*summary_columns(Step), *_stop_columns([route])], route)
 
 
 def _export_tour(tour: Tour, format: str, zone: tzinfo | None, units: str) -> str:
@@ -53,15 +69,16 @@ def _export_tour(tour: Tour, format: str, zone: tzinfo | None, units: str) -> st
         case "json":
             return _json(tour_record(tour))
         case "geojson":
-            columns = list(tour.__geo_interface__["features"][0]["properties"])
-            return _json(feature_collection(tour_record(tour)["legs"], columns) | remarks_of(tour))
+            columns = [*tour.__geo_interface__["features"][0]["properties"], *["stops"] * bool(_stop_columns(tour))]
+            legs = [leg | {"stops": leg["stats"].get("stops")} for leg in tour_record(tour)["legs"]]
+            return _json(feature_collection(legs, columns) | remarks_of(tour))
         case "gpx":
             return tour_gpx(tour)
-    columns, rows = ["leg", *summary_columns(Step), "service_s", "status"], []
+    columns, rows = ["leg", *summary_columns(Step), "service_s", "status", *_stop_columns(tour)], []
     for n, leg in enumerate(tour):
         of_leg = dict.fromkeys(columns) | {"leg": n + 1, "status": leg.status}
         # A leg with no route has a row too, so that the legs before it are not taken for the whole.
-        rows += [of_leg | record(step) for step in leg.steps] or [of_leg]
+        rows += [of_leg | row for row in _step_rows(leg)] or [of_leg]
         rows[-1]["service_s"] = tour.service_s[n] if leg.found else None
     return spreadsheet(rows, columns, tour)
 

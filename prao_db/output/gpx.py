@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 from .. import __version__
 from .records import BatchTrip, error_text
 from .results import Route, Tour
+from .stopping import late_words, stop_label, stop_note, stops_by_step, window_wait_s
 from .track import Fix, stops, track
 from .wording import duration, printable
 
@@ -31,8 +32,11 @@ def _root() -> Element:
 
 
 def _add_stops(root: Element, route: Route) -> None:
+    planned = stops_by_step(route)
     for step, fix in stops(route):
-        _add_point(root, "wpt", route, fix, name=f"Stop for {duration(step.wait_s)}", desc=step.name)
+        stop = planned.get(step.seq)
+        texts = {"name": f"Stop for {duration(step.wait_s)}", "cmt": stop_note(stop), "desc": step.name}
+        _add_point(root, "wpt", route, fix, **texts, type=stop and stop.why)
 
 
 def _add_track(root: Element, name: str, result: Route | Tour) -> None:
@@ -77,6 +81,8 @@ def tour_gpx(tour: Tour) -> str:
         place = fixes[-1] if fixes else place
         if place and leg.found:
             served = f"Service for {duration(service_s)}" if service_s else None
-            _add_point(root, "wpt", leg, place._replace(elapsed_s=leg.travel_s or 0), name=f"Stop {stop}", desc=served)
+            waited = f"wait {duration(window_wait_s(leg))} for its window" if window_wait_s(leg) else late_words(leg)
+            name, fix = "S" + stop_label(leg, stop)[1:], place._replace(elapsed_s=leg.travel_s or 0)
+            _add_point(root, "wpt", leg, fix, name=name, cmt=waited, desc=served)
     _add_track(root, "Tour", tour)
     return _document(root)

@@ -54,6 +54,23 @@ class Slowdown:
     lost_s: float
 
 
+@dataclass(slots=True)
+class Stop:
+    """The vehicle stands for wait_s before the step `seq`, or at the last step for a tour's stop.
+
+    `why` is break, daily rest, weather, closure, deadline, window or service. It may count as a driver's `rest`, which
+    is reached with spare_s of driving left. A stop with a window is reached late_s after that closes.
+    """
+
+    seq: int
+    why: str
+    name: str | None
+    wait_s: float
+    rest: str | None = None
+    spare_s: float | None = None
+    late_s: float | None = None
+
+
 class _Deferring:
     """A field that is left unset is made when it is first read, from what was fetched with the rest."""
 
@@ -132,6 +149,10 @@ class Route(_Deferring):
         return [Slowdown(**run) for run in self.stats.get("slowed", ())]
 
     @property
+    def stops(self) -> list[Stop]:
+        return [Stop(**stop) for stop in self.stats.get("stops", ())]
+
+    @property
     def main_road(self) -> str | None:
         """Among alternatives, the road that best tells it from the others."""
         return self.stats.get("main_road")
@@ -204,8 +225,15 @@ class Tour(Sequence[Route]):
 
     @property
     def travel_s(self) -> float | None:
-        """With the stops and the service times on the way."""
-        return sum(leg.travel_s or 0 for leg in self.legs) + sum(self.service_s[:-1]) if self.found else None
+        """With the stops, the service times and the waits for windows on the way."""
+        windows_s = [
+            stop.wait_s
+            for leg in self.legs[:-1]
+            for stop in leg.stops
+            if stop.why == "window" and stop.late_s is not None
+        ]
+        driven_s = sum(leg.travel_s or 0 for leg in self.legs)
+        return driven_s + sum(self.service_s[:-1]) + sum(windows_s) if self.found else None
 
     @property
     def length_m(self) -> float | None:

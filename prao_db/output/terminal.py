@@ -9,6 +9,7 @@ from .columns import aligned, labelled
 from .records import BatchTrip, differences, remarks_of
 from .results import Alternatives, Departure, Route, Step, Tour, Worst
 from .slowing import lost_facts, lost_on
+from .stopping import late_words, stop_label, stop_note, stops_by_step, window_wait_s
 from .track import distances_m
 from .wording import amount, distance, duration, moment, rezoned, risk
 
@@ -26,13 +27,17 @@ def _totals(trip: Route | Tour, zone: tzinfo | None, units: str) -> list[tuple[s
         return facts
     routes, service_s = (trip.legs, sum(trip.service_s[:-1])) if isinstance(trip, Tour) else ([trip], 0)
     spent_s = {"service": service_s, "stops": sum(route.wait_s or 0 for route in routes)}
+    spent_s["stops"] += sum(map(window_wait_s, routes[:-1]))
     stood = " and ".join(f"{duration(seconds)} of {what}" for what, seconds in spent_s.items() if seconds)
     unknown_s = sum(route.unknown_s or 0 for route in routes)
     unknown = f", and {duration(unknown_s)} with no forecast" if unknown_s else ""
+    first = routes[0].steps[0]
     return [
         *facts,
+        *[("leave", moment(first.enter_at, zone))] * bool(first.wait_s),
         ("arrive", moment(trip.arrive_at, zone)),
         ("takes", duration(trip.travel_s or 0) + f", with {stood}" * bool(stood)),
+        *[("drives", duration(sum(route.driving_s or 0 for route in routes)))] * ("clocks" in routes[0].stats),
         *lost_facts(routes),
         ("length", distance(trip.length_m or 0, units)),
         ("risk", greatest_risk([route.max_risk for route in routes]) + unknown),
@@ -127,7 +132,7 @@ def _stopping_place(step: Step) -> str:
 
 
 def _road_rows(route: Route, whole: Route | Tour, start: str, zone: tzinfo | None, units: str) -> list[list[str]]:
-    rows, unknown, slowed = [], set(route.unknown_steps), route.slowed
+    rows, unknown, slowed, stops = [], set(route.unknown_steps), route.slowed, stops_by_step(route)
     for run in road_runs(route):
         first, lost = run[0], lost_on(slowed, run)
         # Such a road's risk comes from an earlier hour or from its other end, so a 0 there is no promise.
@@ -135,7 +140,8 @@ def _road_rows(route: Route, whole: Route | Tour, start: str, zone: tzinfo | Non
         if first.wait_s:
             pull_up_at = first.enter_at - timedelta(seconds=first.wait_s)
             place = start if first.seq == 1 else f"stop at {_stopping_place(first)}"
-            rows.append([_clock(pull_up_at, whole, zone), duration(first.wait_s), "", "", f"({place})", ""])
+            why = stop_note(stops.get(first.seq))
+            rows.append([_clock(pull_up_at, whole, zone), duration(first.wait_s), "", "", f"({place})", why])
         rows.append(
             [
                 _clock(first.enter_at, whole, zone),
@@ -187,8 +193,13 @@ def tour_table(tour: Tour, zone: tzinfo | None, units: str) -> str:
         legs.append([str(n), *_trip_cells(replace(leg, reason=None), zone, units)])
         rows += _road_rows(leg, tour, f"wait at stop {n}", zone, units)
         if leg.arrive_at:
+            label, waited_s = stop_label(leg, n + 1), window_wait_s(leg)
+            if waited_s:
+                place = f"(wait at {label})"
+                rows.append([_clock(leg.arrive_at, tour, zone), duration(waited_s), "", "", place, "for its window"])
             spent, doing = (duration(service_s), "service at") if service_s else ("", "reach")
-            rows.append([_clock(leg.arrive_at, tour, zone), spent, "", "", f"({doing} stop {n + 1})", ""])
+            begins = _clock(leg.arrive_at + timedelta(seconds=waited_s), tour, zone)
+            rows.append([begins, spent, "", "", f"({doing} {label})", late_words(leg)])
     tables = [labelled(tour_summary(tour, zone, units) + _remarks(tour, zone)), aligned(["leg", *_TRIP_HEADINGS], legs)]
     return "\n".join(tables + [aligned(_ROAD_HEADINGS, rows)] * bool(rows))
 

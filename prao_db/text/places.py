@@ -5,14 +5,14 @@ from ..base.errors import InputError
 from .table import Row, Table
 
 AXES = {"lon": ["lon", "lng", "long", "longitude", "x"], "lat": ["lat", "latitude", "y"]}
-_ALIASES = {**AXES, "vertex": ["vertex_id", "node", "node_id"], "name": ["label", "place", "site", "id"]}
+PLACE_ALIASES = {**AXES, "vertex": ["vertex_id", "node", "node_id"], "name": ["label", "place", "site", "id"]}
 
 Place = int | tuple[float, float]
 
 
 def read_places(path: str, encoding: str | None = None, sheet: str | None = None) -> list[tuple[str, Place]]:
     """Each with its name. One that cannot be read is an error, since leaving it out would renumber the rest."""
-    table = Table(path, _ALIASES, [["lon", "lat"], ["vertex"]], encoding, sheet=sheet)
+    table = Table(path, PLACE_ALIASES, [["lon", "lat"], ["vertex"]], encoding, sheet=sheet)
     if table.others:
         unused = ", ".join(map(repr, table.others))
         doubt(f"{table.path}: these columns are not used: {unused}")
@@ -23,8 +23,11 @@ def read_places(path: str, encoding: str | None = None, sheet: str | None = None
 
 
 def _named(row: Row, has_vertices: bool) -> tuple[str, Place]:
+    place = place_in(row, has_vertices)
+    return row.text("name") or (str(place) if isinstance(place, int) else "{},{}".format(*place)), place
+
+
+def place_in(row: Row, has_vertices: bool) -> Place:
     if has_vertices and not (row.text("lon") or row.text("lat")):
-        vertex = row.integer("vertex")
-        return row.text("name") or str(vertex), vertex
-    lon, lat = row.number("lon"), row.number("lat")
-    return row.text("name") or f"{lon},{lat}", (lon, lat)
+        return row.integer("vertex")
+    return row.number("lon"), row.number("lat")

@@ -25,6 +25,7 @@ DECLARE
     leaves_at timestamptz;
     later prao_internal.query;
 BEGIN
+    PERFORM prao_internal.check_combination(q, 'list of departures');
     IF (step_s > 0 AND latest >= earliest AND isfinite(latest)) IS NOT TRUE THEN
         PERFORM prao_internal.refuse(format('cannot step from %L to %L by %L', earliest, latest, step),
                                      'Give a latest time that is not before the earliest, and a positive step.');

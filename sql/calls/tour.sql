@@ -2,6 +2,54 @@
 
 CREATE TYPE prao_internal.tour_leg AS (leg integer, trip prao.trip, steps prao.step[]);
 
+-- A leg with what is to be told of it, and the tour after it.
+CREATE TYPE prao_internal.routed_leg AS (leg prao_internal.tour_leg, told prao_internal.answer, so_far prao_internal.tour_so_far);
+
+CREATE FUNCTION prao_internal.routed_legs(
+    so_far prao_internal.tour_so_far, held_until timestamptz, vertices bigint[], points geometry[], avoid text[], avoid_weather text[],
+    depart_at timestamptz, avoid_area geometry)
+RETURNS prao_internal.routed_leg[] LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    whole CONSTANT prao_internal.query := so_far.q;
+    legs CONSTANT integer := cardinality(so_far.service_s);
+    told_at timestamptz := clock_timestamp();
+    routed prao_internal.routed_leg[];
+    q prao_internal.query;
+    a prao_internal.answer;
+    dressed record;
+    trip prao.trip;
+BEGIN
+    FOR n IN 1 .. legs LOOP
+        q := prao_internal.as_leg(prao_internal.prepare(
+            avoid, avoid_weather, whole.alpha, depart_at, whole.wait, whole.cautious, avoid_area, so_far.options, vertices[n], vertices[n + 1],
+            points[n], points[n + 1], n > 1, n < legs, true), so_far.leaves_at, (so_far.served).stranded, CASE n WHEN 1 THEN held_until END);
+        a := prao_internal.with_remarks(q, prao_internal.settle(q, prao_internal.search(q)));
+        dressed := prao_internal.trip(q, a);
+        trip := dressed.trip;
+        IF a.cause IS NULL THEN
+            so_far := prao_internal.end_leg(so_far, a.edges, a.forward, q.target_vertex, a.to_x, trip.arrive_at, jsonb_build_object(
+                'clocks', a.clocks, 'left_at', (dressed.steps)[1].enter_at, 'driving_s', trip.stats -> 'driving_s',
+                'longest_wait_s', (SELECT max(wait_s) FROM unnest(trip.waits_s) wait_s), 'source_fraction', a.from_x));
+            a.warnings := a.warnings || (so_far.served).warnings;
+            a.notices := a.notices || (so_far.served).notices;
+            trip.stats := trip.stats || jsonb_build_object('stops', (trip.stats -> 'stops') || (so_far.served).stops);
+        END IF;
+        trip.stats := trip.stats || jsonb_build_object('warnings', a.warnings, 'notices', a.notices, 'later_legs', legs - n);
+        a.warnings := prao_internal.apart_from(a.warnings, whole.warnings);
+        routed[n] := ROW(ROW(n, trip, dressed.steps), a, CASE WHEN n = legs AND a.cause IS NULL THEN so_far END);
+        EXIT WHEN a.cause IS NOT NULL;
+        told_at := prao_internal.tell_progress('legs routed', n, legs, told_at);
+    END LOOP;
+    RETURN routed;
+END $$;
+
+-- Whether it gets to its end, with no stop later and no more warnings than the other.
+CREATE FUNCTION prao_internal.is_no_worse(tried prao_internal.routed_leg[], other prao_internal.routed_leg[]) RETURNS boolean
+LANGUAGE sql IMMUTABLE
+RETURN (SELECT bool_and((mark <= to_beat) IS TRUE)
+        FROM unnest((tried[cardinality(tried)]).so_far.marks, (other[cardinality(other)]).so_far.marks) AS marks (mark, to_beat))
+       AND (SELECT sum(cardinality((told).warnings)) FROM unnest(tried)) <= (SELECT sum(cardinality((told).warnings)) FROM unnest(other));
+
 CREATE FUNCTION prao_internal.tour(
     vertices bigint[], points geometry[], service interval[], avoid text[], avoid_weather text[], alpha float8,
     depart_at timestamptz, wait boolean, cautious boolean, avoid_area geometry, options jsonb)
@@ -9,37 +57,27 @@ RETURNS SETOF prao_internal.tour_leg LANGUAGE plpgsql STABLE AS $$
 DECLARE
     whole CONSTANT prao_internal.query := prao_internal.conditions(
         avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options);
-    legs CONSTANT integer := greatest(cardinality(vertices), cardinality(points)) - 1;
-    told_at timestamptz := clock_timestamp();
-    so_far prao_internal.tour_so_far;
-    q prao_internal.query;
-    a prao_internal.answer;
-    dressed record;
-    trip prao.trip;
+    start prao_internal.tour_so_far;
+    routed prao_internal.routed_leg[];
+    tried prao_internal.routed_leg[];
+    one prao_internal.routed_leg;
+    held_until timestamptz;
 BEGIN
     PERFORM prao_internal.check_stops(whole, vertices, points, avoid_area);
-    so_far := prao_internal.begin_tour(whole, legs, service);
-    PERFORM prao_internal.warn(whole, (so_far.q).warnings);
+    start := prao_internal.begin_tour(whole, greatest(cardinality(vertices), cardinality(points)) - 1, service);
+    PERFORM prao_internal.warn(whole, (start.q).warnings);
     -- A slice is numbered from 1, whatever the array's bounds were.
-    vertices := vertices[:];
-    points := points[:];
-    FOR n IN 1 .. legs LOOP
-        q := prao_internal.as_leg(prao_internal.prepare(
-            avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options,
-            vertices[n], vertices[n + 1], points[n], points[n + 1], n > 1, n < legs), so_far.leaves_at, (so_far.served).stranded);
-        a := prao_internal.with_remarks(q, prao_internal.settle(q, prao_internal.search(q)));
-        dressed := prao_internal.trip(q, a);
-        trip := dressed.trip;
-        IF a.cause IS NULL THEN
-            so_far := prao_internal.end_leg(so_far, a.edges, a.forward, q.target_vertex, a.to_x, trip.arrive_at);
-            a.warnings := a.warnings || (so_far.served).warnings;
+    routed := prao_internal.routed_legs(start, NULL, vertices[:], points[:], avoid, avoid_weather, depart_at, avoid_area);
+    FOREACH held_until IN ARRAY coalesce((routed[cardinality(routed)]).so_far.holds, '{}') LOOP
+        tried := prao_internal.routed_legs(start, held_until, vertices[:], points[:], avoid, avoid_weather, depart_at, avoid_area);
+        IF prao_internal.is_no_worse(tried, routed) THEN
+            routed := tried;
+            EXIT;
         END IF;
-        trip.stats := trip.stats || jsonb_build_object('warnings', a.warnings, 'later_legs', legs - n);
-        RETURN NEXT ROW(n, trip, dressed.steps)::prao_internal.tour_leg;
-        a.warnings := prao_internal.apart_from(a.warnings, (so_far.q).warnings);
-        PERFORM prao_internal.tell(q, a, 'leg ' || n);
-        EXIT WHEN a.cause IS NOT NULL;
-        told_at := prao_internal.tell_progress('legs routed', n, legs, told_at);
+    END LOOP;
+    FOREACH one IN ARRAY routed LOOP
+        RETURN NEXT one.leg;
+        PERFORM prao_internal.tell(whole, one.told, 'leg ' || (one.leg).leg);
     END LOOP;
 END $$;
 

@@ -52,9 +52,9 @@ END $$;
 -- negative, at x along the edge that it came by. `q` is that of the whole tour.
 --
 -- Under `cautious`, a known danger before the last stop ends the tour: `stranded` says why. Where none does, the
--- service has a slack.
+-- service has a slack. `stops` are its entries in the leg's stats.
 CREATE TYPE prao_internal.service AS (
-    warnings text[], stranded text, early_s float8, late_s float8, early_cause text, late_cause text
+    warnings text[], stranded text, early_s float8, late_s float8, early_cause text, late_cause text, notices text[], stops jsonb
 );
 
 CREATE FUNCTION prao_internal.service_met(
@@ -70,6 +70,8 @@ DECLARE
     met prao_internal.service;
 BEGIN
     met.warnings := '{}';
+    met.notices := '{}';
+    met.stops := '[]';
     IF service_s = 0 THEN
         RETURN met;
     END IF;

@@ -11,7 +11,7 @@ END;
 CREATE TYPE prao_internal.request AS (
     source bigint, target bigint, source_point text, target_point text, avoid text[], avoid_weather text[],
     alpha float8, depart_at timestamptz, wait boolean, cautious boolean, avoid_area text, options jsonb,
-    untimed boolean, leaves_at timestamptz, stranded text, from_stop boolean, to_stop boolean
+    untimed boolean, leaves_at timestamptz, stranded text, from_stop boolean, to_stop boolean, held_until timestamptz
 );
 
 CREATE FUNCTION prao_internal.client_query(request json) RETURNS prao_internal.query LANGUAGE plpgsql STABLE
@@ -22,12 +22,13 @@ DECLARE
         r.avoid, r.avoid_weather, r.alpha, coalesce(r.depart_at, now()), r.wait, r.cautious,
         prao_internal.as_geometry(r.avoid_area), r.options, source => r.source, target => r.target,
         source_point => prao_internal.as_geometry(r.source_point),
-        target_point => prao_internal.as_geometry(r.target_point), from_stop => r.from_stop, to_stop => r.to_stop);
+        target_point => prao_internal.as_geometry(r.target_point), from_stop => r.from_stop, to_stop => r.to_stop,
+        in_tour => r.leaves_at IS NOT NULL);
 BEGIN
     IF r.untimed THEN
         q := prao_internal.untimed(q);
     END IF;
-    RETURN CASE WHEN r.leaves_at IS NULL THEN q ELSE prao_internal.as_leg(q, r.leaves_at, r.stranded) END;
+    RETURN CASE WHEN r.leaves_at IS NULL THEN q ELSE prao_internal.as_leg(q, r.leaves_at, r.stranded, r.held_until) END;
 END $$;
 
 -- A query with the obstacles of a request, and no rules of the road.

@@ -19,15 +19,16 @@ BEGIN
 END $$;
 
 CREATE FUNCTION prao_internal.client_end_leg(
-    so_far json, edges bigint[], forward boolean[], vertex_id bigint, x float8, arrive_at timestamptz)
+    so_far json, edges bigint[], forward boolean[], vertex_id bigint, x float8, arrive_at timestamptz, driven jsonb)
 RETURNS text LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan
 SET extra_float_digits = 3 SET timezone = 'UTC' AS $$
 BEGIN
     RETURN to_json(prao_internal.end_leg(
-        json_populate_record(NULL::prao_internal.tour_so_far, so_far), edges, forward, vertex_id, x, arrive_at))::text;
+        json_populate_record(NULL::prao_internal.tour_so_far, so_far), edges, forward, vertex_id, x, arrive_at, driven))::text;
 END $$;
 
 -- The query that the next leg is checked under.
 CREATE FUNCTION prao_internal.client_next_leg(so_far json) RETURNS prao_internal.query
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off
-RETURN (SELECT prao_internal.put_off(q, leaves_at) FROM json_populate_record(NULL::prao_internal.tour_so_far, so_far));
+RETURN (SELECT prao_internal.put_off(CASE WHEN options ? 'driver' THEN prao_internal.with_driver(q, options -> 'driver') ELSE q END, leaves_at)
+        FROM json_populate_record(NULL::prao_internal.tour_so_far, so_far));

@@ -70,12 +70,14 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mo
     SELECT to_json(d)::text FROM prao_internal.departures(plan, prao_internal.answers_in(known)) d
 $$;
 
-CREATE FUNCTION prao_internal.client_check(plan prao_internal.check_plan, known json) RETURNS TABLE (obstacles text, takes_us float8)
+CREATE FUNCTION prao_internal.client_check(plan prao_internal.check_plan, known json)
+RETURNS TABLE (obstacles text, takes_us float8, clocks text)
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     replayed CONSTANT prao_internal.answer[] := coalesce(prao_internal.answers_in(known), prao_internal.replays(plan));
 BEGIN
     obstacles := to_json(ARRAY(SELECT o FROM prao_internal.check_route(plan, replayed) o ORDER BY seq, cause, detail))::text;
     takes_us := prao_internal.takes_us(plan.q, replayed[1]);
+    clocks := to_json((replayed[1]).clocks)::text;
     RETURN NEXT;
 END $$;

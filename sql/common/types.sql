@@ -22,6 +22,13 @@ CREATE TYPE prao_internal.weather_limit AS (
 
 CREATE TYPE prao_internal.penalty AS (bitmap bigint[], factor float8);
 
+-- Between two stands of rest_us, a driver drives no more than driving_us, and not later than within_us after the first. The
+-- week's has no rest. The last three are the driver's at the departure. One who has stood for rest_us is fresh.
+CREATE TYPE prao_internal.hours_rule AS (
+    name text, driving_us float8, rest_us float8, within_us float8, driving_words text, within_words text, counts_service boolean,
+    driven_us float8, on_duty_us float8, stood_us float8
+);
+
 -- The stretch from_x to to_x of an edge, driven from the vertex with tail_key to that with head_key.
 CREATE TYPE prao_internal.part AS (
     tail integer, head integer, edge bigint, forward boolean, tail_key integer, head_key integer,
@@ -31,7 +38,7 @@ CREATE TYPE prao_internal.part AS (
 CREATE TYPE prao_internal.query AS (
     source integer, target integer, target_vertex bigint, source_snap_m float8, target_snap_m float8,
     parts prao_internal.part[],
-    split_edges bigint[],       -- driven only as parts, unless `turning`
+    split_edges bigint[],       -- driven only as parts, unless `turning` or the vehicle faces one way
     avoid text[], avoid_bitmap bigint[],
     hazmat_bitmap bigint[],     -- if not NULL, an edge with this keyword is avoided unless it has one of category_bitmap
     category_bitmap bigint[],
@@ -55,6 +62,11 @@ CREATE TYPE prao_internal.query AS (
     traffic boolean,            -- whether there is any, and it is wanted
     slow_limits prao_internal.weather_limit[], slow_shares float8[],    -- the slowest first
     penalties prao_internal.penalty[], driving_weight float8,
+    driver prao_internal.hours_rule[],      -- the shortest rest first
+    moving boolean, heading float8,
+    came_by bigint,             -- the id of the arc that led to the start, if the vehicle may not turn there
+    arrive_by_us float8,
+    held_until_us float8,       -- a tour stands at its start until then
     first_hour integer, start_us float8,
     margin_us float8,
     depart_us float8,           -- under a margin, start_us as it was asked for: some searches start later
@@ -94,6 +106,11 @@ CREATE TYPE prao_internal.slack AS (early_s float8, late_s float8, early_cause t
 -- The most that a plan is past a limit, which is negative if it stays within it. NULL if it meets no forecast.
 CREATE TYPE prao_internal.worst AS (excess float8, met_us float8, seq integer);
 
+-- The stand before a step. It may count as a `rest`, which the driver reaches with spare_us of driving left.
+CREATE TYPE prao_internal.planned_stop AS (seq integer, why text, rest text, spare_us float8);
+
+CREATE TYPE prao_internal.clock AS (driven_s float8, on_duty_s float8, stood_s float8);
+
 -- An engine's timed plan. With no route, it is that of the fastest one that ignores the `cause`, to show what is in the way.
 CREATE TYPE prao_internal.answer AS (
     status text, cause text, edges bigint[], forward boolean[], from_x float8, to_x float8,
@@ -111,6 +128,9 @@ CREATE TYPE prao_internal.answer AS (
     -- Side by side: a step, what slows it (-1 the top speed, 0 traffic, or else one of slow_limits) and by how much.
     slowed_steps integer[], slowed_by integer[], lost_us float8[],
     slow_unknown_us float8,     -- driven with no forecast for one of slow_limits
+    planned_stops prao_internal.planned_stop[],
+    clocks prao_internal.clock[],                   -- the driver's on arriving, by rule
+    spare_us float8, spare_of text,                 -- the least that a rule has left on the way, and its words
     lower_bound_us float8, engine text, stats jsonb,
     opened bigint[], forced integer,                -- those of the query, if the search had to open more
     -- The rest is added when it is dressed.

@@ -1,4 +1,4 @@
--- What the Python engine reads to time a vehicle: lengths, traffic, time zones and turns by the hour.
+-- What the Python engine reads to time a vehicle: lengths, traffic, time zones, ferries and turns by the hour.
 
 -- In the order of the leaf's arcs.
 CREATE FUNCTION prao_internal.fetch_lengths(leaf_id integer) RETURNS TABLE (lengths_m float8[])
@@ -52,6 +52,16 @@ BEGIN ATOMIC
          ) offsets
     WHERE by_s IS DISTINCT FROM before_s ORDER BY at_s;
 END;
+
+-- Each arc of a ferry or a train.
+CREATE FUNCTION prao_internal.fetch_crossings() RETURNS TABLE (tail_key integer, head_key integer, cost_us float8)
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+BEGIN
+    RETURN QUERY
+    SELECT prao_internal.key_of(tail), prao_internal.key_of(head), round(cost_s * 1e6)
+    FROM prao.edge, LATERAL (VALUES (source, target, cost), (target, source, reverse_cost)) arc (tail, head, cost_s)
+    WHERE keywords && prao_internal.carriers() AND cost_s >= 0;
+END $$;
 
 -- When a turn restriction holds on a query's clock. Its id comes in a list, since it is a bigint.
 CREATE FUNCTION prao_internal.fetch_turn_times(ids bigint[], first_hour integer)

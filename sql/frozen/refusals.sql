@@ -7,7 +7,10 @@
 -- It lists what it has, so that an option added later is refused without a change here.
 CREATE FUNCTION prao_internal.options_lacked(q prao_internal.query) RETURNS jsonb LANGUAGE sql IMMUTABLE
 RETURN q.options - '{vehicle, ends_only, u_turns, margin, stop_at, strict, engine, max_labels, max_snap_m, max_age_h, cache_mb,
-                     long_search, disable}'::text[] - CASE WHEN q.options ->> 'traffic' = 'false' THEN 'traffic' ELSE '' END
+                     long_search, disable, stop_names}'::text[]
+       - CASE WHEN q.options ->> 'traffic' = 'false' THEN 'traffic' ELSE '' END
+       - CASE WHEN q.options ->> 'moving' = 'false' THEN 'moving' ELSE '' END
+       - CASE WHEN q.options ->> 'turn_at_stops' = 'true' THEN 'turn_at_stops' ELSE '' END
        || coalesce((q.options -> 'vehicle') - '{height, width, length, weight, axle_load, tunnel_code}'::text[], '{}');
 
 CREATE FUNCTION prao_internal.refuse_rule(name text) RETURNS void LANGUAGE sql STABLE

@@ -93,8 +93,30 @@ BEGIN
     RETURN q;
 END $$;
 
-CREATE FUNCTION prao_internal.refuse_stop_at() RETURNS void LANGUAGE sql STABLE
-RETURN prao_internal.refuse('stop_at needs wait', 'Allow stops with wait => true or --wait, or leave stop_at out.');
+-- For a query that is to be searched. `kind` is 'trip', 'tour', or what else has no deadline.
+CREATE FUNCTION prao_internal.check_combination(q prao_internal.query, kind text) RETURNS void LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    name text := CASE WHEN q.driver IS NOT NULL THEN 'driver' WHEN q.arrive_by_us IS NOT NULL THEN 'arrive_by'
+                      WHEN q.stop_at IS NOT NULL THEN 'stop_at' END;
+BEGIN
+    IF name IS NOT NULL AND NOT q.wait THEN
+        PERFORM prao_internal.refuse(name || ' needs wait', format('Allow stops with wait => true or --wait, or leave %s out.', name));
+    ELSIF kind <> 'tour' AND q.options ?| '{windows, stop_names}' THEN
+        name := CASE WHEN q.options ? 'windows' THEN 'windows' ELSE 'stop_names' END;
+        PERFORM prao_internal.refuse(name || ' is an option of a tour', 'Ask for a tour, or give one trip its deadline as arrive_by.');
+    ELSIF q.arrive_by_us IS NULL THEN
+        RETURN;
+    ELSIF kind <> 'trip' THEN
+        PERFORM prao_internal.refuse(format('a %s has no arrive_by', kind), 'It is for one trip. The stops of a tour have windows.');
+    ELSIF q.moving THEN
+        PERFORM prao_internal.refuse('arrive_by chooses when to leave, and a vehicle that is moving has left', 'Leave one of them out.');
+    ELSIF q.arrive_by_us < q.start_us THEN
+        PERFORM prao_internal.refuse(
+            format('arrive_by is %s, before the departure at %s', prao_internal.utc(prao_internal.moment(q.first_hour, q.arrive_by_us)),
+                   prao_internal.utc(prao_internal.moment(q.first_hour, q.start_us))),
+            'depart_at is the earliest that the vehicle may leave.');
+    END IF;
+END $$;
 
 -- A query with all its rules, for ends that are yet to be placed.
 CREATE FUNCTION prao_internal.without_ends(
@@ -106,9 +128,7 @@ DECLARE
 BEGIN
     PERFORM prao_internal.require_index();
     q := prao_internal.conditions(avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options);
-    IF q.stop_at IS NOT NULL AND NOT wait THEN
-        PERFORM prao_internal.refuse_stop_at();
-    END IF;
+    PERFORM prao_internal.check_combination(q, 'matrix or a reach');
     RETURN prao_internal.with_road_rules(q);
 END $$;
 
@@ -117,7 +137,7 @@ CREATE FUNCTION prao_internal.prepare(
     avoid text[], avoid_weather text[], alpha float8, depart_at timestamptz, wait boolean, cautious boolean,
     avoid_area geometry, options jsonb, source bigint DEFAULT NULL, target bigint DEFAULT NULL,
     source_point geometry DEFAULT NULL, target_point geometry DEFAULT NULL, from_stop boolean DEFAULT false,
-    to_stop boolean DEFAULT false)
+    to_stop boolean DEFAULT false, in_tour boolean DEFAULT false)
 RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
 DECLARE
     source_key integer;
@@ -142,12 +162,13 @@ BEGIN
         END IF;
     END IF;
     q := prao_internal.conditions(avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options);
-    IF q.stop_at IS NOT NULL AND NOT wait THEN
-        PERFORM prao_internal.refuse_stop_at();
-    ELSIF has_rules THEN
+    IF options ?| '{stop_at, driver, arrive_by, windows, stop_names}' THEN
+        PERFORM prao_internal.check_combination(q, CASE WHEN in_tour THEN 'tour' ELSE 'trip' END);
+    END IF;
+    IF has_rules THEN
         q := prao_internal.with_road_rules(q);
     END IF;
-    IF source_key IS NULL OR target_key IS NULL THEN
+    IF source_key IS NULL OR target_key IS NULL OR q.heading IS NOT NULL OR q.came_by IS NOT NULL THEN
         RETURN prao_internal.with_points(q, source, target, source_point, target_point, avoid_area, from_stop, to_stop);
     END IF;
     q.source := source_key;

@@ -52,6 +52,8 @@ BEGIN
         target := CASE WHEN p.to_x = 1 THEN p.head END;
     END LOOP;
     q.slack_us := NULL;
+    q.heading := NULL;
+    q.came_by := NULL;
     q := prao_internal.with_ends(prao_internal.with_lasting_closures(q), source, target,
                                  prao_internal.with_footings(start, q.vehicle), prao_internal.with_footings(finish, q.vehicle));
     path.between_ends := CASE WHEN q.opened IS NULL THEN prao_internal.with_pockets(q) ELSE q END;
@@ -84,7 +86,7 @@ BEGIN
                                      'Pass the columns of the same names from prao_trip.');
     END IF;
     q := prao_internal.with_road_rules(q);
-    IF q.avoid = '{}' AND cardinality(q.limits) = 0 AND q.vehicle = '{}' AND NOT has_area THEN
+    IF q.avoid = '{}' AND cardinality(q.limits) = 0 AND q.vehicle = '{}' AND q.driver IS NULL AND NOT has_area THEN
         q.warnings := format('no obstacles were named, so only closed and deleted roads%s were looked for', concat(
             CASE WHEN NOT q.closing THEN '' WHEN q.turning OR q.local_bitmap <> '{}' THEN ', closures' ELSE ' and closures' END,
             CASE WHEN q.turning OR q.local_bitmap <> '{}' THEN ', turns and local access' END)) || q.warnings;

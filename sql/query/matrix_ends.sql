@@ -31,6 +31,9 @@ BEGIN
         RETURN placed;
     END IF;
     snapped := prao_internal.snap(q, prao_internal.valid_point(point, role), role, area, needs);
+    IF q.heading IS NOT NULL AND needs = '{t}' THEN
+        snapped := prao_internal.snapped_by_heading(q, snapped, prao_internal.valid_point(point, role), area);
+    END IF;
     placed.vertex := (snapped.best).vertex;
     placed.snapped := snapped::text;
     placed.near := ARRAY[(snapped.nearest).source, (snapped.nearest).target];
@@ -152,7 +155,7 @@ BEGIN
         ORDER BY min(n + CASE WHEN is_source THEN 0 ELSE height END) OVER same_place, nth
     LOOP
         role := CASE WHEN given.is_source THEN 'source ' ELSE 'target ' END || given.n;
-        IF given.nth = 1 OR NOT placed.serves_both THEN
+        IF given.nth = 1 OR NOT placed.serves_both OR q.heading IS NOT NULL THEN
             placed := prao_internal.placed(q, given.vertex, given.point, role, area, ARRAY[given.is_source]);
         END IF;
         IF given.is_source THEN

@@ -93,11 +93,20 @@ BEGIN
             WHEN 'vehicle' THEN q := prao_internal.with_vehicle(q, options -> name);
             WHEN 'ends_only' THEN q := prao_internal.with_ends_only(q, options -> name);
             WHEN 'stop_at' THEN q := prao_internal.with_stop_at(q, options -> name);
-            WHEN 'margin' THEN q.margin_us := prao_internal.margin_us(typed); q.depart_us := q.start_us;
+            WHEN 'margin' THEN
+                q.margin_us := prao_internal.duration_us(name, typed, '0', '24 hours');
+                q.depart_us := q.start_us;
             WHEN 'traffic' THEN q := prao_internal.with_traffic(q, prao_internal.boolean_option(name, typed));
             WHEN 'slow_weather' THEN q := prao_internal.with_slow_weather(q, options -> name);
             WHEN 'penalties' THEN q := prao_internal.with_penalties(q, options -> name);
             WHEN 'driving_weight' THEN q.driving_weight := prao_internal.number_option(name, typed, 1, 1000, false);
+            WHEN 'driver' THEN q := prao_internal.with_driver(q, options -> name);
+            WHEN 'arrive_by' THEN q.arrive_by_us := prao_internal.clock_us(q.first_hour, prao_internal.instant(name, coalesce(typed, 'null')));
+            WHEN 'moving' THEN q.moving := prao_internal.boolean_option(name, typed);
+            WHEN 'heading' THEN q.heading := prao_internal.number_option(name, typed, 0, 360, false);
+            WHEN 'came_by' THEN q.came_by := prao_internal.number_option(name, typed, -9223372036854775808, 9223372036854775807, true);
+            WHEN 'turn_at_stops' THEN PERFORM prao_internal.boolean_option(name, typed);
+            WHEN 'windows', 'stop_names' THEN NULL;
             WHEN 'u_turns' THEN q.u_turns := prao_internal.boolean_option(name, typed);
             WHEN 'strict' THEN q.is_strict := prao_internal.boolean_option(name, typed);
             WHEN 'disable' THEN
@@ -108,8 +117,9 @@ BEGIN
                 q.disabled := ARRAY(SELECT jsonb_array_elements_text(options -> name));
             ELSE
                 PERFORM prao_internal.refuse(format('there is no option %L', name),
-                    'The options are vehicle (with its sizes and top_speed), ends_only, u_turns, margin, stop_at, traffic, slow_weather, penalties, '
-                    'driving_weight, strict, engine, max_labels, max_snap_m, max_age_h, cache_mb, long_search and disable.');
+                    'The options are vehicle (with its sizes and top_speed), ends_only, u_turns, margin, stop_at, traffic, '
+                    'slow_weather, penalties, driving_weight, driver, arrive_by, windows, stop_names, heading, moving, '
+                    'turn_at_stops, strict, engine, max_labels, max_snap_m, max_age_h, cache_mb, long_search and disable.');
         END CASE;
     END LOOP;
     IF options ?| '{max_labels, cache_mb}' THEN

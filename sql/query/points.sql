@@ -29,7 +29,7 @@ BEGIN
                 round(cost * (CASE WHEN from_x <= to_x THEN to_x ELSE 1 END - from_x) * 1e6), by_keyword, by_area, by_vehicle
             )::prao_internal.part;
         END IF;
-        IF to_x IS NOT NULL AND ((from_x <= to_x) IS NOT TRUE OR q.turning) THEN
+        IF to_x IS NOT NULL AND ((from_x <= to_x) IS NOT TRUE OR q.turning OR q.heading IS NOT NULL OR q.came_by IS NOT NULL) THEN
             q.parts := q.parts || ROW(tail, -2, e.edge, forward, tail, head, 0, to_x, round(cost * to_x * 1e6), by_keyword,
                                       by_area, by_vehicle)::prao_internal.part;
         END IF;
@@ -87,12 +87,21 @@ END $$;
 CREATE FUNCTION prao_internal.with_ends(
     q prao_internal.query, source bigint, target bigint, start prao_internal.spot, finish prao_internal.spot)
 RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    -- Such a start is left by parts too, since the vehicle may pass that vertex again and then go any way.
+    faces_at_vertex CONSTANT boolean := q.came_by IS NOT NULL AND source IS NOT NULL AND source IS DISTINCT FROM target;
 BEGIN
-    q.source := coalesce(prao_internal.key_of(source), -1);
+    q.source := coalesce(CASE WHEN NOT faces_at_vertex THEN prao_internal.key_of(source) END, -1);
     q.target := coalesce(prao_internal.key_of(target), -2);
     q.target_vertex := coalesce(target, -2);
-    q := prao_internal.with_parts_under(q, coalesce(CASE WHEN source IS NULL THEN start.footings END, '{}'),
-                                        coalesce(CASE WHEN target IS NULL THEN finish.footings END, '{}'));
+    q := prao_internal.with_parts_under(
+        q, coalesce(CASE WHEN source IS NULL THEN start.footings WHEN faces_at_vertex THEN prao_internal.footings_at(source, q.vehicle) END, '{}'),
+        coalesce(CASE WHEN target IS NULL THEN finish.footings END, '{}'));
+    IF faces_at_vertex OR source IS NULL AND (q.heading IS NOT NULL OR q.came_by IS NOT NULL) THEN
+        q := prao_internal.facing_one_way(q, faces_at_vertex);
+    ELSIF q.heading IS NOT NULL THEN
+        q.warnings := q.warnings || 'the heading is not used, since the source is a vertex and not in mid-edge'::text;
+    END IF;
     RETURN CASE WHEN q.local_bitmap = '{}' THEN q ELSE prao_internal.with_local_ends(q, source, target) END;
 END $$;
 
@@ -136,6 +145,9 @@ BEGIN
     END IF;
     IF source_point IS NOT NULL THEN
         start := prao_internal.snap(q, source_point, 'source', area, CASE WHEN from_stop THEN '{t, f}' ELSE '{t}' END::boolean[]);
+        IF q.heading IS NOT NULL THEN
+            start := prao_internal.snapped_by_heading(q, start, source_point, area);
+        END IF;
     END IF;
     IF target_point IS NOT NULL THEN
         finish := prao_internal.snap(q, target_point, 'target', area, CASE WHEN to_stop THEN '{t, f}' ELSE '{f}' END::boolean[]);

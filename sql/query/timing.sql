@@ -1,22 +1,37 @@
--- A query's timing: the options `margin` and `stop_at`, and the same query at other times or at none.
+-- A query's timing: times in its options, `stop_at`, and the same query at other times or at none.
 
-CREATE FUNCTION prao_internal.margin_us(typed text) RETURNS float8 LANGUAGE plpgsql STABLE AS $$
+-- `lowest` and `highest` are intervals, as an error shows them.
+CREATE FUNCTION prao_internal.duration_us(name text, typed text, lowest text, highest text) RETURNS float8 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    margin interval;
+    amount interval;
 BEGIN
     BEGIN
         -- A bare number would be seconds, where minutes are more likely meant. The comma of 1,200 s may be no decimal one.
-        margin := CASE WHEN typed ~ '^[ 0-9.,:a-zA-Z]+$' AND typed !~ '^[ 0-9.,]*[1-9][ 0-9.,]*$'
+        amount := CASE WHEN typed ~ '^[ 0-9.,:a-zA-Z]+$' AND typed !~ '^[ 0-9.,]*[1-9][ 0-9.,]*$'
                             AND typed !~ '[1-9][0-9]*,[0-9]{3}(?![0-9])'
-                       THEN replace(typed, ',', '.')::interval END;
+                       THEN regexp_replace(replace(typed, ',', '.'), '^ *([0-9]+) *(?:h|hrs?|hours?) *([0-9]+) *$', E'\\1 h \\2 min', 'i')::interval END;
     EXCEPTION WHEN data_exception THEN
         NULL;
     END;
-    IF (margin BETWEEN '0' AND '24 hours') IS NOT TRUE THEN
-        PERFORM prao_internal.refuse(format('margin is %L', left(typed, 60)),
-                                     'Give a time of up to 24 hours with its unit, such as "15 min".');
+    IF (amount BETWEEN lowest::interval AND highest::interval) IS NOT TRUE THEN
+        PERFORM prao_internal.refuse(format('%s is %L', name, left(typed, 60)), format(
+            'Give a time of %s %s with its unit, such as "15 min".', coalesce(nullif(lowest, '0') || ' to', 'up to'), highest));
     END IF;
-    RETURN extract(epoch FROM margin) * 1000000;
+    RETURN extract(epoch FROM amount) * 1000000;
+END $$;
+
+-- A time in an option must have its offset, since the option is read again in other sessions.
+CREATE FUNCTION prao_internal.instant(name text, typed text) RETURNS timestamptz LANGUAGE plpgsql STABLE STRICT AS $$
+BEGIN
+    BEGIN
+        IF typed ~* '^[1-8][0-9]{3}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9:.]+ ?(Z|UTC|[-+][0-9:]{2,8})$' THEN
+            RETURN typed::timestamptz;
+        END IF;
+    EXCEPTION WHEN data_exception THEN
+        NULL;
+    END;
+    PERFORM prao_internal.refuse(format('%s is %L', name, left(typed, 60)), 'Give a time with its offset, such as 2027-01-05T14:00+01:00.');
+    RETURN NULL;
 END $$;
 
 CREATE FUNCTION prao_internal.with_stop_at(q prao_internal.query, words jsonb) RETURNS prao_internal.query
@@ -33,13 +48,15 @@ END $$;
 CREATE FUNCTION prao_internal.is_timed(q prao_internal.query) RETURNS boolean LANGUAGE sql IMMUTABLE
 RETURN cardinality(q.limits) > 0 OR q.closing;
 
--- The same trip, with no road closed by the time. What slows the vehicle stays.
+-- The same trip, with no road closed by the time, and no driver or deadline. What slows the vehicle stays.
 CREATE FUNCTION prao_internal.untimed(q prao_internal.query) RETURNS prao_internal.query LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
     q.limits := '{}';
     q.closing := false;
     q.wait := false;
     q.stop_at := NULL;
+    q.driver := NULL;
+    q.arrive_by_us := NULL;
     RETURN q;
 END $$;
 
@@ -64,6 +81,7 @@ DECLARE
 BEGIN
     -- Under a limit the engines need an hour before the horizon: with none, every road is shut in all of them.
     q.horizon := greatest(q.first_hour + q.horizon - hour, least(q.horizon, 1));
+    q.arrive_by_us := q.arrive_by_us - (hour - q.first_hour) * 3.6e9;
     q.first_hour := hour;
     q.start_us := prao_internal.clock_us(hour, leaves_at);
     q.depart_us := q.start_us;
@@ -92,6 +110,7 @@ RETURN greatest(3 * 3.6e9, q.margin_us);
 
 CREATE FUNCTION prao_internal.with_slack(q prao_internal.query) RETURNS prao_internal.query LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-    q.slack_us := CASE WHEN prao_internal.is_timed(q) THEN prao_internal.most_slack_us(q) END;
+    q.slack_us := CASE WHEN prao_internal.is_timed(q) OR q.options ?| '{driver, arrive_by, windows}'
+                       THEN prao_internal.most_slack_us(q) END;
     RETURN q;
 END $$;

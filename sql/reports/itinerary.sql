@@ -20,6 +20,15 @@ FROM unnest('{warning, notice}'::text[]) kind, jsonb_array_elements_text((:'prao
 SELECT seq, stop, enter_at, coalesce(name, '(unnamed)') AS road, takes, length_km,
        coalesce(round(risk::numeric, 3)::text, 'unknown') AS risk
 FROM public.prao_itinerary(ARRAY(SELECT public.prao_route(:prao_arguments)));
+SELECT coalesce((:'prao_found'::prao.trip).stats -> 'stops' <> '[]', false) AS prao_stops \gset
+\if :prao_stops
+\qecho Stops
+SELECT seq AS before_step, why, name AS place, make_interval(secs => round(wait_s)) AS lasts, rest AS counts_as,
+       make_interval(secs => spare_s) AS driving_left
+FROM jsonb_to_recordset((:'prao_found'::prao.trip).stats -> 'stops')
+     AS stops (seq integer, why text, name text, wait_s float8, rest text, spare_s float8);
+\endif
+\unset prao_stops
 SELECT (:'prao_found'::prao.trip).stats ? 'slowed' AS prao_slowed \gset
 \if :prao_slowed
 \qecho Slowed

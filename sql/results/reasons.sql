@@ -68,6 +68,11 @@ BEGIN
         WHEN 'feasible' THEN
             IF a.stats -> 'rank' > '1' THEN
                 RETURN concat('an alternative to the best route', ', by ' || (a.stats ->> 'main_road'));
+            ELSIF q.arrive_by_us IS NOT NULL THEN
+                RETURN budget || '; this is in time, and a later departure may be too';
+            ELSIF q.driver IS NOT NULL AND a.weight_us IS NULL AND (q.traffic OR q.slow_limits IS NOT NULL) THEN
+                RETURN format('resting at other times might meet a better pace; no route takes less than %s s',
+                              floor((a.lower_bound_us - q.start_us) / 1e6));
             ELSIF a.weight_us IS NOT NULL THEN
                 RETURN format('%s; no route weighs less than %s s', budget, floor(a.least_weight_us / 1e6));
             END IF;
@@ -81,6 +86,12 @@ BEGIN
             RETURN 'cut off by the vehicle''s ' || prao_internal.rule_reason(q, a, 'vehicle', 'on');
         WHEN 'turns' THEN
             RETURN 'cut off by turn restrictions: ' || prao_internal.rule_reason(q, a, 'turn', 'into');
+        WHEN 'hours' THEN
+            RETURN prao_internal.hours_reason(q, a, budget);
+        WHEN 'deadline' THEN
+            RETURN concat('too late for arrive_by: the earliest arrival ', CASE a.status WHEN 'undecided' THEN 'that was found ' END, 'is ',
+                          prao_internal.utc_or_after(prao_internal.moment(q.first_hour, a.enters_us[cardinality(a.enters_us)])),
+                          ', and the margin is ' || prao_internal.in_hours(nullif(q.margin_us, 0)));
         WHEN 'timing' THEN
             RETURN prao_internal.timing_reason(q, a, budget);
         ELSE

@@ -58,6 +58,9 @@ BEGIN
             SELECT 'this route drives a road twice, since it may stand only where stop_at allows'::text
             FROM unnest(a.edges, a.forward) arc (edge, way) HAVING count(*) > count(DISTINCT (edge, way AND q.turning)));
     END IF;
+    IF q.driver IS NOT NULL OR prao_internal.takes_us(q, a) > prao_internal.longest_stint_us() THEN
+        a.notices := a.notices || prao_internal.hours_notices(q, a);
+    END IF;
     IF coalesce(a.doubtful, (a.stops).doubtful) IS NOT NULL THEN
         a.notices := a.notices || format('this route meets %s, and is allowed only because the confidence is low',
                                          (q.limits[coalesce(a.doubtful, (a.stops).doubtful)]).label);
@@ -90,7 +93,8 @@ LANGUAGE plpgsql STABLE AS $$
 BEGIN
     IF a.status = 'optimal' AND q.warnings = '{}' AND a.unknown_us = 0 AND a.doubtful IS NULL AND a.stops IS NULL
         AND q.doubted IS NULL AND q.truck_rules IS NOT TRUE AND a.forced IS NULL AND q.stop_at IS NULL
-        AND q.traffic IS NOT TRUE AND q.slow_limits IS NULL THEN
+        AND q.traffic IS NOT TRUE AND q.slow_limits IS NULL AND q.driver IS NULL
+        AND prao_internal.takes_us(q, a) <= prao_internal.longest_stint_us() THEN
         RETURN a;
     END IF;
     a := prao_internal.with_remarks(q, a);

@@ -31,7 +31,8 @@ LANGUAGE sql STABLE AS $$
            coalesce(wait_us / 1e6, 0), enter_at, risk, keywords, name, geom
     FROM (SELECT seq, edge, wait_us, enter_us, risk, keywords, name, first_hour + enter_us * interval '1 microsecond' AS enter_at,
                  CASE WHEN edge = -1 THEN q.target_vertex WHEN e.id IS NULL THEN prao_internal.vanished(edge)
-                      WHEN seq = 1 AND q.source = -1 THEN -1 WHEN as_drawn THEN source ELSE target END AS node,
+                      WHEN seq = 1 AND q.source = -1 AND (from_x > 0 OR q.came_by IS NULL) THEN -1
+                      WHEN as_drawn THEN source ELSE target END AS node,
                  prao_internal.shown_s(next_enter_us - coalesce(next_wait_us, 0) - enter_us,
                                        CASE WHEN as_drawn THEN cost ELSE reverse_cost END * (to_x - from_x)) AS takes_s,
                  prao_internal.line_driven(geom, as_drawn, from_x, to_x)::geometry(LineString, 4326) AS geom
@@ -73,7 +74,11 @@ BEGIN
         trip.source_fraction := a.from_x;
         trip.target_fraction := a.to_x;
         a.stats := a.stats || jsonb_build_object('driving_s', trip.travel_s - trip.wait_s,
-                                                 'weight_s', coalesce(a.weight_us / 1e6, trip.travel_s));
+                                                 'weight_s', coalesce(a.weight_us / 1e6, trip.travel_s),
+                                                 'stops', CASE WHEN a.waits_us IS NULL THEN '[]' ELSE prao_internal.listed_stops(q, a, steps) END);
+        IF a.clocks IS NOT NULL THEN
+            a.stats := a.stats || jsonb_build_object('clocks', a.clocks, 'spare_s', floor(a.spare_us / 1e6));
+        END IF;
         IF a.slowed_steps <> '{}' THEN
             a.stats := a.stats || jsonb_build_object('costs_s', ARRAY(SELECT (unnest(steps[:count])).cost),
                                                      'slowed', prao_internal.slowdowns(q, a, steps));

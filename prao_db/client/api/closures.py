@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ...base.errors import InputError, PraoWarning
 from ...networks.closures.closure import ClosureSummary
-from ..request import words
+from ..options import words
 from .connected import Connected
 
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 from ...output.results import Alternatives, Route, Tour
 from ...server.siblings import own_dsn
-from ..request import Place, gathered, psql_variable, words
+from ..options import gathered, words
+from ..request import Place, psql_variable
 from .routing import Routing
 
 if TYPE_CHECKING:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from ...base.errors import PraoError
 from ...output.results import Alternatives, Departure, Obstacle, Route, Rows, Tour
 from ...text.times import instant
+from ..options import LaterOptions, known_options, with_options, words
 from ..remarks import pass_on
-from ..request import Area, Figures, Place, Request, obstacles_to_check, trip_request, with_options, words
+from ..request import Area, Place, Request, obstacles_to_check, trip_request
 from ..searching import route_of, search
 from .connected import Connected
 
@@ -38,10 +39,7 @@ class Routing(Connected):
         margin: timedelta | str | None = None,
         stop_at: Iterable[str] | None = None,
         strict: bool | None = None,
-        traffic: bool | None = None,
-        slow_weather: Figures | None = None,
-        penalties: Figures | None = None,
-        driving_weight: float | None = None,
+        **later: Unpack[LaterOptions],
     ) -> Route:
         """The fastest allowed route between two vertex ids or (lon, lat) points.
 
@@ -50,9 +48,7 @@ class Routing(Connected):
         """
         obstacles = avoid, avoid_weather, alpha, depart_at, wait, cautious, avoid_area, options
         rules = vehicle, ends_only, u_turns, margin, stop_at, strict
-        route = self._route(
-            trip_request(source, target, *obstacles, *rules, traffic, slow_weather, penalties, driving_weight)
-        )
+        route = self._route(trip_request(source, target, *obstacles, *rules, **later))
         pass_on(route.warnings, None, 2)
         return route
 
@@ -96,9 +92,10 @@ class Routing(Connected):
         reading = Reading(words(ignore_columns, "ignore_columns"), date_order, timezone)
         return Batch(self._session, self._engine, jobs, progress).route_many(trips, reading, shared)
 
-    def tour(self, stops: Iterable[Place], service: "Service" = (), **arguments: Any) -> Tour:
+    def tour(self, stops: Iterable[Place] | Any, service: "Service" = (), **arguments: Any) -> Tour:
         """Drive to each stop in turn. `service[n]` is spent at `stops[n + 1]`, and one time alone at each on the way.
 
+        `stops` may be a frame or a file, with the stops' names, windows and service times. See docs/tours.md.
         Takes the other arguments of `route`, and `progress`. The first leg with no route ends the tour.
         """
         from ..tours import tour
@@ -179,10 +176,7 @@ class Routing(Connected):
         margin: timedelta | str | None = None,
         stop_at: Iterable[str] | None = None,
         strict: bool | None = None,
-        traffic: bool | None = None,
-        slow_weather: Figures | None = None,
-        penalties: Figures | None = None,
-        driving_weight: float | None = None,
+        **later: Unpack[LaterOptions],
     ) -> Rows[Obstacle]:
         """The passages of a planned route that are not allowed now.
 
@@ -206,10 +200,7 @@ class Routing(Connected):
                 margin=margin,
                 stop_at=stop_at,
                 strict=strict,
-                traffic=traffic,
-                slow_weather=slow_weather,
-                penalties=penalties,
-                driving_weight=driving_weight,
+                **known_options(later),
             ),
         )
         plan: Plan | TourPlan

@@ -5,6 +5,8 @@ from itertools import islice
 from typing import Any
 
 from ..planning.local_access import search_trip
+from ..rules.hours import Hours, Logbook
+from ..rules.weights import may_stand
 from ..search.workspace import Workspace
 from .cells import Cell
 from .route_totals import RouteTotals
@@ -24,6 +26,10 @@ class Fleet:
 
     def __init__(self, workspace: Workspace, routes: RouteTotals, plan: Mapping[str, Any], tell: Tell) -> None:
         self.workspace, self.routes, self.plan, self.query, self._tell = workspace, routes, plan, plan["q"], tell
+        # A route that takes less than this needs no rest, and no other place to stand than its start.
+        self.unbroken_s = Logbook(Hours(workspace.cache, self.query), self.query["start_us"]).left_us() / 1e6
+        if self.query["moving"] and may_stand(self.query):
+            self.unbroken_s = 0
 
     def pause(self, what: str, done: int, total: int) -> None:
         # Each search may be too short to look for a cancellation itself.

@@ -56,7 +56,7 @@ class Matrix(Fleet):
             goals = {n: states[n] for n in columns if not (source["blocked"] or self._targets[n]["blocked"])}
             found, known = rows.cells(self.leave(source, -2, []), set(goals.values())), 0
             for column in columns:
-                if cell := found.get(goals[column]) if column in goals else NO_ROUTE:
+                if (cell := found.get(goals[column]) if column in goals else NO_ROUTE) and self._holds(cell):
                     self._cells[row * self._width + column] = cell
                     known += 1
             for column in self._apart[row]:
@@ -64,6 +64,10 @@ class Matrix(Fleet):
                     self._cells[row * self._width + column - 1] = cell
                     known += 1
             self._advance(known)
+
+    def _holds(self, cell: Cell) -> bool:
+        """A row's searches know nothing of a driver, or of a start that is no place to stand."""
+        return cell is NO_ROUTE or self.unbroken_s == inf or (cell.travel_s or inf) < self.unbroken_s
 
     def _staying(self, source: End, target: End) -> Cell | None:
         """From a point in mid-edge to itself, unless something forbids being there. Every square matrix has these."""

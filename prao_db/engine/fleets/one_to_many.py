@@ -6,6 +6,9 @@ from typing import Any
 
 from ..basics.buffers import zeros
 from ..rules.roads import Passage
+from ..rules.standing import Standing
+from ..search.duty import Duty
+from ..search.haul_search import HaulSearch, Terms
 from ..search.interval_search import IntervalSearch
 from ..search.keeping import Earliest, Rule, StopAnywhere
 from ..search.safe_intervals import SafeIntervals
@@ -34,6 +37,11 @@ class OneToMany:
         self.labels, self.roads, self.leaf_count = trip.labels, trip.roads, trip.cache.leaf_count
         if isinstance(rule, SafeIntervals):
             self.search: Search = IntervalSearch(trip, rule, start_us, before_us)
+        elif isinstance(rule, Duty):
+            query = trip.query
+            terms = Terms(not any([query[name] for name in ("limits", "closing", "traffic", "slow_limits")]))
+            standing = Standing(trip.cache, trip.gate, query, query["stop_at"])
+            self.search = HaulSearch(trip, rule, standing, terms, before_us)
         else:
             self.search = Search(trip, rule, start_us, before_us)
         is_plain = isinstance(rule, Earliest) and trip.costing.is_constant
@@ -88,7 +96,10 @@ class OneToMany:
                 firsts_us[self.labels.states[label]] = self.weight_of(label)
         found = []
         for label in range(1, self.labels.count):
-            if self.weight_of(label) - doubt_us <= firsts_us[self.labels.states[label]]:
+            if (
+                self.labels.arcs[label] >= 0
+                and self.weight_of(label) - doubt_us <= firsts_us[self.labels.states[label]]
+            ):
                 passage = self.roads.copy(self.labels.states[self.labels.parents[label]], self.labels.arcs[label])
                 found.append((self.labels.states[label], label, passage.arc_id()))
         return found
@@ -112,7 +123,9 @@ class OneToMany:
                 if search.costing.least_us(passage) < least_us or search.gate.bars(passage):
                     continue
                 if search.turns is None or search.turns.allows(passage):
-                    to_x = self._furthest(passage, self.labels.times[label], until_us)
+                    to_x = self._furthest(
+                        passage, self.labels.times[label], min(until_us, search.rule.drives_until(label))
+                    )
                     if to_x > passage.from_x:
                         entered.append((passage.arc_id(), passage.from_x, to_x))
         return entered
@@ -156,7 +169,7 @@ class OneToMany:
         return self.search.passages_to(label)
 
     def totals(self, routes: RouteTotals, ends: list[int], obeying: Mapping[str, Any] | None = None) -> list[Totals]:
-        """Those of the ways to labels that were not made by `allow_stops`, tested by the turns of a query if given."""
+        """Those of the ways to these labels, tested by the turns of a query if given."""
         routes.test_turns(obeying)
         number_of, trail = zeros("i", self.labels.count), zeros("i", self.labels.count)
         passage, gate = Passage(), self.search.gate
@@ -168,6 +181,9 @@ class OneToMany:
             while depth > 0:
                 depth -= 1
                 parent, label = label, trail[depth]
+                if self.labels.arcs[label] < 0:
+                    number_of[label] = number_of[parent]
+                    continue
                 self.roads.leave(self.labels.states[parent])
                 self.roads.describe(self.labels.arcs[label], passage)
                 passage.leave_us = self.labels.times[label]

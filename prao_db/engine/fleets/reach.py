@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 from ...base.errors import DatabaseError
 from ..planning.diagnosis import untimed
+from ..rules.hours import Hours
 from ..rules.standing import Standing
 from ..rules.weights import may_stand
-from ..search.keeping import NoStops
+from ..search.duty import Duty
+from ..search.keeping import NoStops, Rule
 from ..search.safe_intervals import SafeIntervals
 from .fleet import Fleet
 from .one_to_many import OneToMany, unaimed
@@ -64,7 +66,11 @@ class Reach(Fleet):
         """Without stops it keeps one label for each state, and so may overlook a route that gains by being late."""
         trip, start_us, most_labels = unaimed(self.workspace, query), query["start_us"], self.workspace.most_labels
         standing = Standing(trip.cache, trip.gate, query, query["stop_at"])
-        rule = SafeIntervals(trip.labels, trip.roads, trip.gate, standing) if may_stand(query) else NoStops(trip.labels)
+        rule: Rule = NoStops(trip.labels)
+        if may_stand(query) and within_s >= self.unbroken_s:
+            rule = Duty(trip.labels, Hours(trip.cache, query))
+        elif may_stand(query):
+            rule = SafeIntervals(trip.labels, trip.roads, trip.gate, standing)
         if weights := trip.costing.weights:
             # No route that is in time weighs more than this, so none that does can be chosen in its place.
             within_s *= weights.most

@@ -27,10 +27,12 @@ _LONG_ROUTE, _GREED = 200, 0.25
 
 class Alternatives:
     def __init__(self, planner: Planner, best: Outcome) -> None:
+        self._planner = planner
         self._trip, self._query, self._start_us = planner.trip, planner.query, planner.query["start_us"]
         self._best, self._budget = best, min(max(8 * planner.lookahead.most_aimed, 4096), planner.workspace.most_labels)
         self._standing = Standing(self._trip.cache, self._trip.gate, self._query, self._query["stop_at"])
         self._lengths_m: dict[int, float] = {}
+        self._by_us = (self._query["arrive_by_us"] or inf) - self._query["margin_us"]
         self._greed = 1 + _GREED * (len(best.passages) > _LONG_ROUTE)
 
     def routes(self, most: int) -> list[Outcome]:
@@ -49,7 +51,7 @@ class Alternatives:
                 self._greed += _GREED
                 last = self._search(shunning, self._greed)
             direct = self._without_side_trips(last, chosen)
-            if direct.weight_us - self._start_us <= _MOST_WEIGHT * weight_us:
+            if direct.weight_us - self._start_us <= _MOST_WEIGHT * weight_us and direct.arrive_us <= self._by_us:
                 found.append(direct)
                 chosen = self._unlike(found)
             else:
@@ -70,6 +72,8 @@ class Alternatives:
                 if along_m[joined] - along_m[left] < _LEAST_EXCURSION * along_m[-1]:
                     edges.update(passage.edge for passage in other.passages[first:past])
         direct = self._search(Confining(self._trip.cache, self._query, edges), 1) if edges else route
+        if self._planner.is_haul():
+            return self._planner.hauling().fit(direct.passages)
         if may_stand(self._query):
             return with_stops_placed(self._trip, self._standing, direct)
         return weighed(self._trip.costing, direct.passages, direct.arrive_us)

@@ -1,6 +1,7 @@
 """Why a trip has no route. Its obstacles are lifted one kind after another, to find which is in the way."""
 
 from collections.abc import Mapping
+from math import inf
 from typing import Any
 
 from ..rules.roads import Passage
@@ -16,12 +17,17 @@ _OBSTACLES = {
 
 
 def untimed(query: Mapping[str, Any]) -> dict[str, Any]:
-    """The same, with no weather to avoid, no closure, no stop and no weights."""
-    return {**query, "limits": [], "closing": False, "wait": False, "stop_at": None, "penalties": None}
+    """The same, with no weather to avoid, no closure, no stop, no driver and no weights."""
+    lifted = {"stop_at": None, "penalties": None, "driver": None, "moving": False, "arrive_by_us": None}
+    return {**query, "limits": [], "closing": False, "wait": False, **lifted}
 
 
 def diagnose(planner: Planner) -> tuple[str, list[Passage]]:
     """The cause, and the fastest route that ignores it."""
+    if planner.query["driver"]:
+        planner = Planner(planner.workspace, {**planner.query, "driver": None})
+        if planner.best().arrive_us < inf:
+            return "hours", _path_without(planner)
     # What always opens in the end cannot keep out a vehicle that may stop anywhere.
     if (planner.anywhere.passages or planner.trip.gate.closes_for_good) and (passages := _path_without(planner)):
         return "timing", passages

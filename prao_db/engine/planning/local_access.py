@@ -8,10 +8,12 @@ from collections.abc import Mapping
 from math import inf
 from typing import Any, NamedTuple
 
+from ..rules.hours import held_until
 from ..rules.roads import Passage
 from ..search.outcome import Outcome
 from ..search.workspace import Workspace
 from ..store.rows import damaged
+from .deadline import Deadline, unweighted
 from .diagnosis import diagnose, untimed
 from .planner import Planner
 
@@ -29,6 +31,23 @@ class Searched(NamedTuple):
 
 
 def search_trip(workspace: Workspace, query: Mapping[str, Any]) -> Searched:
+    if query["arrive_by_us"] is None:
+        held_us = query["held_until_us"]
+        return _opening_roads(workspace, query if held_us is None else held_until(query, held_us))
+    planner, best, passages, cause = _opening_roads(workspace, unweighted(query))
+    by_us = query["arrive_by_us"] - query["margin_us"]
+    if cause is not None:
+        return Searched(planner, best, passages, cause)
+    if best.arrive_us > by_us:
+        return Searched(
+            planner, Outcome([], inf, inf if best.floor_us > by_us else best.floor_us), passages, "deadline"
+        )
+    weights = {name: query[name] for name in ("penalties", "driving_weight")}
+    planner, best = Deadline(workspace, planner, best).latest(weights)
+    return Searched(planner, best, best.passages)
+
+
+def _opening_roads(workspace: Workspace, query: Mapping[str, Any]) -> Searched:
     while True:
         planner = Planner(workspace, query)
         best = planner.best()

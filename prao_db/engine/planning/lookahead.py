@@ -1,5 +1,6 @@
 """The search with stops anywhere, which takes better bounds when it grows long."""
 
+from collections.abc import Callable
 from math import inf
 
 from ..rules.roads import driving_us
@@ -50,6 +51,11 @@ class Lookahead:
                 break
         found = search.run(budget)
         return found if found.finished else Outcome([], inf, max(floor_us, found.floor_us), False)
+
+    def floor_with_rests(self, start_us: float, resting: Callable[[float], float]) -> float:
+        if "probe" in self._trip.disabled:
+            return -inf
+        return target_bound(self._trip, self._spare, start_us, self._checkpoints()[1][1], resting).floor_us
 
     def shut_out(self, anywhere: Outcome, start_us: float) -> bool:
         """Whether the fastest ways would reach the pocket too early from every side, so no long search helps."""

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..rules.weights import may_stand
 from ..search.keeping import AllPaths, NoStops
 from ..search.order import LateEnoughFirst
 from ..search.outcome import NO_ROUTE, Outcome
 from ..search.search import Search
 from ..search.trip import Shared, Trip
 from ..search.workspace import Workspace
+from .hauling import Hauling
 from .lookahead import UNLIMITED, Lookahead
 from .stopping import Stopping
 from .traversal import cut_off
@@ -35,6 +37,15 @@ class Planner:
     def best(self) -> Outcome:
         if self.query["blockage"] or ("traversal" not in self.trip.disabled and cut_off(self.trip)):
             return NO_ROUTE
+        return self.hauling().best(self._unruled) if self.is_haul() else self._unruled()
+
+    def is_haul(self) -> bool:
+        return bool(self.query["driver"] or (self.query["moving"] and may_stand(self.query)))
+
+    def hauling(self) -> Hauling:
+        return Hauling(self.trip, self.lookahead, self.workspace.most_labels)
+
+    def _unruled(self) -> Outcome:
         if self.trip.costing.weights is None:
             return self.fastest()
         trial = max(self.lookahead.most_aimed, 1)

@@ -1,5 +1,6 @@
 """Looking back from the target, for what a search from the source would learn only by covering the network."""
 
+from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
@@ -23,14 +24,21 @@ class TargetBound(NamedTuple):
     storm_bound: bool = False
 
 
-def target_bound(trip: Trip, spare: Labels, start_us: float, size: int) -> TargetBound:
-    """Search only the pocket of the `size` states nearest the target, as if a vehicle were at its rim in no time."""
+def target_bound(
+    trip: Trip, spare: Labels, start_us: float, size: int, resting: Callable[[float], float] | None = None
+) -> TargetBound:
+    """Search only the pocket of the `size` states nearest the target, as if a vehicle were at its rim in no time.
+
+    `resting` gives the rests that a driver must take on a way of some length.
+    """
     inside, rim = _pocket(trip, size)
     search = Search(trip, Within(spare, inside), start_us)
     # A route that was at the rim any sooner could beat the bound.
     free_us = start_us + trip.least_travel_us()
     for state, left_us in rim.items():
-        search.start_also(state, max(start_us, free_us - left_us))
+        rests_us = resting(free_us - left_us - start_us) if resting else 0
+        if rests_us < inf:
+            search.start_also(state, max(start_us, free_us - left_us) + rests_us)
     floor_us, radius_us = search.run().floor_us, max(rim.values(), default=0)
     late = free_us + 4 * radius_us < floor_us < inf
     # From first reaching the rim until well after driving round it.

@@ -1,11 +1,12 @@
 """A prao_internal.answer, for a trip that is searched or for a given path that is driven again."""
 
 from collections.abc import Mapping
-from math import inf
+from math import ceil, inf
 from typing import Any
 
 from ..basics.counts import Counts
 from ..planning.advice import advice
+from ..planning.hauling import where_hours_run_out
 from ..planning.local_access import Searched, search_trip
 from ..rules.costing import Costing
 from ..rules.gate import Gate
@@ -15,8 +16,9 @@ from ..rules.standing import Standing
 from ..search.outcome import Outcome
 from ..search.workspace import Workspace
 from .given_path import passages_of
-from .hindrances import hindrances
+from .hindrances import hindrance, hindrances
 from .slack import slack_of
+from .stops import hours_kept, planned_stops
 from .timed_plan import timed_plan
 from .worst import worst_met
 
@@ -54,7 +56,11 @@ def _answer(workspace: Workspace, query: Mapping[str, Any], searched: Searched) 
         found |= {"opened": planner.query["opened"], "forced": planner.query["forced"]}
     if cause is None:
         found |= _weight(gate.costing, query, best) | _losses(gate.costing, passages) | _leeway(gate, query, passages)
-    else:
+        if found["waits_us"]:
+            found["planned_stops"] = planned_stops(gate, query, passages)
+    elif cause == "hours" and (broken := where_hours_run_out(planner.trip, passages)):
+        found["hindrances"] = [hindrance(broken[0], "hours", broken[1])]
+    elif cause != "deadline":
         found |= advice(planner)
     if cause == "timing":
         closed = [passage for passage in passages if gate.opens_at(passage, passage.enter_us) > passage.enter_us]
@@ -70,8 +76,12 @@ def replay(workspace: Workspace, query: Mapping[str, Any], path: Mapping[str, An
     passages = passages_of(workspace.cache, gate.costing, query, path)
     found = timed_plan(gate, passages, query["start_us"]) | {"status": "optimal", "opened": opened, "engine": "python"}
     drivable = [passage for passage in passages if passage.tail >= 0]
-    found |= {"hindrances": _hindrances(workspace, gate, query, drivable)} | _losses(gate.costing, drivable)
-    return found | _leeway(gate, query, drivable)
+    found |= _losses(gate.costing, drivable) | _leeway(gate, query, drivable)
+    rows = _hindrances(workspace, gate, query, drivable) + found.get("hindrances", [])
+    if query["arrive_by_us"] is not None and drivable:
+        late_us = drivable[-1].leave_us + query["margin_us"] - query["arrive_by_us"]
+        rows += [hindrance(drivable[-1].seq, "deadline", f"{ceil(late_us / 6e7)} min late")] * (late_us > 0)
+    return found | {"hindrances": rows}
 
 
 def _weight(costing: Costing, query: Mapping[str, Any], best: Outcome) -> dict[str, float]:
@@ -97,8 +107,16 @@ def _hindrances(
 
 
 def _leeway(gate: Gate, query: Mapping[str, Any], passages: list[Passage]) -> dict[str, Any]:
-    """The slack and the worst weather, where the query asks for them."""
+    """What is left of a driver's hours. Then the slack and the worst weather, where the query asks for them."""
+    found = hours_kept(gate, query, passages) if query["driver"] else {}
     if not (query["slack_us"] and passages):
-        return {}
-    worst = [worst_met(gate.weather, limit, passages) for limit in gate.weather.limits]
-    return {"slack": slack_of(gate, query, passages), "worst": worst}
+        return found
+    slack, deadline_us = slack_of(gate, query, passages), query["arrive_by_us"] or inf
+    spares = [(found.get("spare_us", inf), f"the driver's {found.get('spare_of')}")]
+    for spare_us, cause in [*spares, (deadline_us - passages[-1].leave_us, "the deadline")]:
+        if slack and spare_us < 1e6 * slack["late_s"]:
+            slack = slack | {"late_s": spare_us // 1e6, "late_cause": cause} if spare_us >= 0 else None
+    return found | {
+        "slack": slack,
+        "worst": [worst_met(gate.weather, limit, passages) for limit in gate.weather.limits],
+    }

@@ -13,7 +13,6 @@ cdef double NEVER
 cpdef list causes_at(Gate gate, Passage passage, double enter_us)
 @cython.locals(passage=Passage)
 cpdef list hindrances(Gate gate, Standing standing, list passages)
-cdef dict _row(Passage passage, cause, detail, risk, double until_us)
 @cython.locals(limit=Limit, met=Exposure)
 cdef list _on_driving(Gate gate, Passage passage)
 @cython.locals(enter_us=double, until_us=double)

@@ -28,24 +28,26 @@ def hindrances(gate: Gate, standing: Standing, passages: list[Passage]) -> list[
         if gate.opens_at(passage, passage.enter_us) > passage.enter_us:
             rows += _on_driving(gate, passage)
         if passage.seq > 1 and passage.wait_us > 0:
-            rows += [_row(passage, "stop", why, None, NEVER) for why in sorted(_on_standing(standing, passage))]
+            rows += [hindrance(passage.seq, "stop", why) for why in sorted(_on_standing(standing, passage))]
     return rows
 
 
-def _row(passage: Passage, cause: str, detail: str, risk: float | None, until_us: float) -> dict[str, Any]:
+def hindrance(seq: int, cause: str, detail: str, risk: float | None = None, until_us: float = inf) -> dict[str, Any]:
     known_us = None if until_us == NEVER else until_us
-    return {"seq": passage.seq, "cause": cause, "detail": detail, "risk": risk, "until_us": known_us}
+    return {"seq": seq, "cause": cause, "detail": detail, "risk": risk, "until_us": known_us}
 
 
 def _on_driving(gate: Gate, passage: Passage) -> list[dict[str, Any]]:
     rows, turns = [], gate.turns_met(passage, passage.enter_us)
     for name in sorted(gate.closures_met(passage, passage.enter_us)):
-        rows.append(_row(passage, "turn" if name in turns else "closure", name, None, _next_entry(gate, None, passage)))
+        rows.append(
+            hindrance(passage.seq, "turn" if name in turns else "closure", name, None, _next_entry(gate, None, passage))
+        )
     for limit in gate.weather.limits:
         met = gate.meet_alone(limit, passage, passage.enter_us)
         if met.blocked_until_us > passage.enter_us:
             risk = met.rounded_risk()
-            rows.append(_row(passage, "weather", limit.label, risk, _next_entry(gate, limit, passage)))
+            rows.append(hindrance(passage.seq, "weather", limit.label, risk, _next_entry(gate, limit, passage)))
     return rows
 
 

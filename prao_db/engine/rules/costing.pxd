@@ -3,7 +3,7 @@ cimport cython
 from .roads cimport Passage
 from .weights cimport Weights
 
-cdef double NEVER, _HAIR_US
+cdef double NEVER, _HAIR_US, _LONG_US
 
 
 cdef class Pace:
@@ -31,6 +31,8 @@ cdef class Costing:
     cpdef double extra_us(self, Passage passage, double driving_us) except -1
     @cython.locals(share=double, before=double)
     cdef double quickens_at(self, Passage passage, double at_us, double most_us) except? -1
+    @cython.locals(least_us=double, most=double)
+    cdef double quickest_us(self, Passage passage, double from_us, double until_us) except -1
     cdef int penalize(self, Passage passage, double penalty_us) except -1
     cpdef void shorten(self, Passage passage, double from_x, double to_x, double whole_s)
     @cython.locals(part=Passage)

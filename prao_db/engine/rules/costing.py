@@ -12,6 +12,8 @@ from .weights import Weights
 NEVER = inf
 # Less than this is a fault of rounding.
 _HAIR_US = 0.01
+# Within a span this long, a road is taken to reach its full speed.
+_LONG_US = 48 * 3.6e9
 
 
 class Pace:
@@ -93,6 +95,16 @@ class Costing:
             if share > before:
                 return at_us
         return NEVER
+
+    def quickest_us(self, passage: Passage, from_us: float, until_us: float) -> float:
+        """It takes no less, if it is driven between these times."""
+        least_us = self.least_us(passage)
+        if until_us - from_us > _LONG_US:
+            return least_us
+        most = self.pace.share_at(from_us)
+        while self.pace.until_us < until_us and most < 1:
+            most = max(most, self.pace.share_at(self.pace.until_us))
+        return least_us if least_us == 0 else -((_HAIR_US - least_us / most) // 1)
 
     def steady_until_us(self) -> float:
         """Before then, no passage that has been timed so far changes its pace."""

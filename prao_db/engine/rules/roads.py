@@ -84,7 +84,8 @@ class Roads:
 
     def _split(self, query: Mapping[str, Any]) -> int:
         """An edge under a mid-edge end is driven in parts, and whole only where a route may pass a place twice."""
-        parts, split_edges = query["parts"], () if query["turning"] else query["split_edges"]
+        may_come_back = query["turning"] or query["heading"] is not None or query["came_by"] is not None
+        parts, split_edges = query["parts"], () if may_come_back else query["split_edges"]
         altered: dict[int, list[Passage]] = {-1: [], -2: []} | {part["head"]: [] for part in parts if part["head"] < 0}
         kinds = {}
         for key in {part["tail_key"] for part in parts}:

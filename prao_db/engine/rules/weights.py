@@ -15,7 +15,7 @@ _ONE = 1
 
 def may_stand(query: Mapping[str, Any]) -> bool:
     """Whether the vehicle may wait, and could have anything to wait for."""
-    return bool(query["wait"] and (query["limits"] or query["closing"]))
+    return bool(query["wait"] and (query["limits"] or query["closing"] or query["driver"] or query["arrive_by_us"]))
 
 
 class Weights:

@@ -12,6 +12,7 @@ cdef class Rule:
     cdef Costing weighing
     cdef double bound_factor
 
+    cdef double drives_until(self, int label) except? -1
     cdef double gains_from(self, int parent, Passage passage, double most_us) except -1
     cdef bint admits(self, int parent, int state, int spot, double weight_us) except -1
     cdef int note(self, int label) except -1

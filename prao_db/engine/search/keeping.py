@@ -48,6 +48,10 @@ class Rule:
         """
         return NEVER
 
+    def drives_until(self, label: int) -> float:
+        """When a vehicle that drives on from the label must stop."""
+        return NEVER
+
     def stand_until(self, label: int, opens_us: float) -> float:
         """When to try the label's state again, given when the first of its closed arcs opens. NEVER for no stop."""
         return NEVER

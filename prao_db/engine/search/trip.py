@@ -72,6 +72,20 @@ class Trip:
         self.counts.hierarchy = sorted(hierarchy.keywords)
         return True
 
+    def crossings_us(self, travel_us: float) -> float:
+        """The time on all the ferries and trains that a route might take, if it takes no longer than this."""
+        hierarchy, from_source = self._hierarchy(), Bounds()
+        if hierarchy is not None and self.on_hierarchy and min(self.roads.starts, default=-1) >= 0:
+            from_source = HierarchyBounds(self.cache, hierarchy, self.roads.starts, mirrored=True)
+        travel_us += 2 * self.allowance.within(inf)
+        total_us = 0.0
+        for tail, head, cost_us in self.cache.paces.crossings():
+            # A trip may begin or end in the middle of one.
+            is_at_an_end = head in self.roads.starts or tail in self.roads.goals
+            if is_at_an_end or from_source.at(tail) + cost_us + self.bounds.at(head) <= travel_us:
+                total_us += cost_us
+        return total_us
+
     def least_travel_us(self) -> float:
         """No route takes less."""
         bound_us = min([self.bounds.at(state) for state in self.roads.starts], default=0)

@@ -16,7 +16,7 @@ cdef class Paces:
     cdef object read
     cdef long long size
     cdef ArcValues lengths_m, places
-    cdef list profiles
+    cdef list profiles, known_crossings
     cdef dict place_of, known_offsets
     cdef tuple keywords
 

@@ -1,4 +1,4 @@
-"""What has been read to time a vehicle, which the index does not hold: lengths, traffic and time zones."""
+"""What has been read to time a vehicle, which the index does not hold: lengths, traffic, time zones and ferries."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -30,6 +30,7 @@ class Paces:
         self.profiles: list[list[Profile] | None] = [None]
         self.place_of: dict[str | None, int] = {None: 0}
         self.keywords: tuple[list[tuple[list[int], Profile]], bool] | None = None
+        self.known_crossings: list[tuple[int, int, float]] | None = None
         self.known_offsets: dict[tuple[str, int], list[tuple[float, int]]] = {}
 
     def length_m(self, leaf: int, number: int) -> float:
@@ -64,6 +65,13 @@ class Paces:
             self.keywords = [(row[0], Profile(row[1:])) for row in json.loads(listed)], names_edges
             self.size += _PROFILE_BYTES * len(self.keywords[0])
         return self.keywords
+
+    def crossings(self) -> list[tuple[int, int, float]]:
+        """The keys at the ends of each arc of a ferry or a train, and its cost."""
+        if self.known_crossings is None:
+            self.known_crossings = [(tail, head, cost_us) for tail, head, cost_us in self.read("crossings", ())]
+            self.size += _ZONE_BYTES * len(self.known_crossings)
+        return self.known_crossings
 
     def offsets(self, zone: str, week: int) -> list[tuple[float, int]]:
         """From when each of a zone's offsets holds, in seconds, for five weeks from this one of the epoch."""

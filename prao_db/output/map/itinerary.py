@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from datetime import tzinfo
 from typing import Any
 
-from ..results import Step
+from ..results import Step, Stop
 from ..slowing import lost_on
+from ..stopping import late_words, stop_label, stop_note, stops_by_step, window_wait_s
 from ..terminal import greatest_risk, road_runs
 from ..track import distances_m
 from ..wording import distance, duration, printable, rezoned
@@ -23,13 +24,15 @@ def _degrees(lon: float, lat: float) -> str:
     return f"{abs(lat):.5f} {'S' if lat < 0 else 'N'}, {abs(lon):.5f} {'W' if lon < 0 else 'E'}"
 
 
-def _road_rows(run: list[Step], depart_s: float, lost: str) -> Iterator[dict[str, Any]]:
+def _road_rows(run: list[Step], depart_s: float, lost: str, stop: Stop | None) -> Iterator[dict[str, Any]]:
     first, length_m = run[0], sum(distances_m(step)[-1] for step in run)
     name, reach_s = first.name and printable(first.name), depart_s + first.agg_cost
     if first.wait_s:
         place = "before leaving" if first.seq == 1 else f"before {name}" if name else "on the way"
         facts = [("at", _degrees(*first.geom["coordinates"][0]))] if first.geom and first.seq > 1 else []
-        yield _row("wait", f"Wait {place}", reach_s, first.wait_s, facts=facts)
+        doing = stop.why.capitalize() if stop and stop.why == stop.rest else "Wait"
+        facts += [("why", printable(stop_note(stop)))] * bool(stop)
+        yield _row("wait", f"{doing} {place}", reach_s, first.wait_s, facts=facts)
     yield _row(
         "road",
         name or "(unnamed)",
@@ -47,16 +50,27 @@ def _arrival_row(leg: Leg, end: int, zone: tzinfo | None) -> dict[str, Any]:
     exposed = [("warning", printable(rezoned(text, zone))) for text in leg.route.warnings if " stands at stop " in text]
     facts = [*exposed, *leg_facts(leg.route, zone, "worst", "slack", *["risk"] * bool(leg.route.unknown_s))]
     kind = "exposed" if exposed else "end"
-    return _row(kind, f"Arrive at stop {end + 1}", leg.arrive_s, leg.service_s, end=end, facts=facts)
+    if waited_s := window_wait_s(leg.route):
+        facts.insert(0, ("window", f"opens after a wait of {duration(waited_s)}"))
+    elif late := late_words(leg.route):
+        kind, facts = "exposed", [("window", late), *facts]
+    return _row(
+        kind,
+        printable(f"Arrive at {stop_label(leg.route, end + 1)}"),
+        leg.arrive_s,
+        leg.service_s,
+        end=end,
+        facts=facts,
+    )
 
 
 def itinerary(legs: Sequence[Leg], stop_count: int | None, zone: tzinfo | None) -> list[dict[str, Any]]:
     """`stop_count` is that of a tour, with its start and any that it does not reach."""
     rows = [_row("end", "Start at stop 1", 0, end=0)] if stop_count else []
     for end, leg in enumerate(legs, 1):
-        slowed = leg.route.slowed
+        slowed, stops = leg.route.slowed, stops_by_step(leg.route)
         for run in road_runs(leg.route):
-            rows += _road_rows(run, leg.depart_s, lost_on(slowed, run))
+            rows += _road_rows(run, leg.depart_s, lost_on(slowed, run), stops.get(run[0].seq))
         if stop_count and leg.route.found:
             rows.append(_arrival_row(leg, end, zone))
         elif stop_count:

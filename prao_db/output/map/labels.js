@@ -62,7 +62,7 @@ function placeLabels() {
           return labels.push({ text, anchor, tip, middle, box, ink });
         }
   };
-  for (const stop of scene.stops) place(`wait ${stop[4]}`, [onScreen(stop)], [12, 20, 30], "route");
+  for (const stop of scene.stops) place(stop[4], [onScreen(stop)], [12, 20, 30], "route");
   const inSight = namedRoads.map(({ row, line }) => ({ name: row.name, chosen: row === view.chosen?.row, spots: probes(line) }));
   inSight.sort((one, other) => other.chosen - one.chosen || other.spots.length - one.spots.length);
   const named = new Set();

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from ..results import Alternatives, Route, Tour
+from ..results import Alternatives, Route, Step, Tour
+from ..stopping import stops_by_step
 from ..track import stops, track
 from ..wording import duration
 from .frame import Frame
@@ -74,6 +75,11 @@ def _offsets(depart_at: datetime, span_s: float) -> list[tuple[float, float]]:
     return offsets
 
 
+def _stop_label(route: Route, step: Step) -> str:
+    stop = stops_by_step(route).get(step.seq)
+    return f"{stop.why if stop and stop.why == stop.rest else 'wait'} {duration(step.wait_s)}"
+
+
 def _packed_leg(leg: Leg, frame: Frame) -> dict[str, Any]:
     return {
         "found": leg.route.found,
@@ -118,7 +124,7 @@ def read_scene(
         "ends": [frame.point(end) for end in ends],
         "marks": [str(n + 1) for n in range(stop_count)] if stop_count else ["A", "B"],
         "stops": [
-            [*frame.point(fix), leg.depart_s + fix.elapsed_s, step.wait_s, duration(step.wait_s)]
+            [*frame.point(fix), leg.depart_s + fix.elapsed_s, step.wait_s, _stop_label(leg.route, step)]
             for leg in legs
             for step, fix in stops(leg.route)
         ],

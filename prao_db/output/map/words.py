@@ -7,12 +7,13 @@ from typing import Any, TypeAlias
 
 from .. import UNITS
 from ..results import Alternatives, Route, Tour
+from ..stopping import driver_words
 from ..terminal import comparison, summary, tour_summary
 from ..wording import distance, duration, printable, rezoned, vehicle_words
 from .legs import Leg
 
 # The status, the time and the length are in the headline.
-_SUMMED_UP = ("depart", "arrive", "loses", "risk", "worst")
+_SUMMED_UP = ("depart", "leave", "arrive", "drives", "loses", "risk", "worst")
 _FIGURES = ("slow_weather", "penalties", "driving_weight")
 
 Text: TypeAlias = str | dict[str, str]
@@ -35,8 +36,8 @@ def leg_facts(route: Route, zone: tzinfo | None, *labels: str) -> list[Fact]:
 
 def _tour_facts(tour: Tour, legs: Sequence[Leg], zone: tzinfo | None) -> list[Fact]:
     facts: list[Fact] = [(label, printable(fact)) for label, fact in tour_summary(tour, zone) if label in _SUMMED_UP]
-    if service_s := sum(leg.service_s for leg in legs):
-        after = f", with {duration(legs[-1].service_s)} after arriving" if legs[-1].service_s else ""
+    if service_s := sum(tour.service_s[: len(legs) - (not tour.found)]):
+        after = f", with {duration(tour.service_s[-1])} after arriving" if tour.found and tour.service_s[-1] else ""
         facts.insert(1 + tour.found, ("service", duration(service_s) + after))
     return facts
 
@@ -64,6 +65,10 @@ def _asked_facts(asked: dict[str, Any]) -> list[Fact]:
         facts.append(("avoiding", ", ".join(avoided)))
     if vehicle := vehicle_words(options):
         facts.append(("vehicle", vehicle))
+    if driver := driver_words(options):
+        facts.append(("driver", driver))
+    if "arrive_by" in options:
+        facts.append(("arrive by", str(options["arrive_by"]).replace("T", " ")))
     if asked["avoid_weather"]:
         facts.append(("closes at", f"a risk of {asked['alpha']:g}" + ", or unknown weather" * bool(asked["cautious"])))
     facts += [(name.replace("_", " "), _figures(options[name])) for name in _FIGURES if name in options]
