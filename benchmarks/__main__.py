@@ -16,6 +16,7 @@ from .cities import run_cities
 from .clock import run_clock
 from .closures import run_closures
 from .forecasts import run_forecasts
+from .hauls import run_hauls
 from .imports import run_imports
 from .matrices import run_matrices
 from .networks import Networks
@@ -34,6 +35,7 @@ _PARTS = {
     "cities": run_cities,
     "clock": run_clock,
     "realism": run_realism,
+    "hauls": run_hauls,
     "trips": run_trips,
     "matrices": run_matrices,
     "turns": run_turns,

@@ -111,6 +111,7 @@ def _add_haul(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("a driver's hours, a deadline, and a vehicle under way").add_argument
     add(
         "--driver",
+        dest="rules",
         type=_rules,
         metavar="RULES",
         help="with --wait, plan rests by the hours of eu, us or a list in JSON",
@@ -205,7 +206,7 @@ def given(arguments: argparse.Namespace) -> dict[str, Any]:
         found["avoid_area"] = _area(arguments.avoid_area[0])
     options = present("engine", "max_labels", "max_snap_m", "max_age_h", "u_turns", "margin", "strict")
     options |= present("traffic", "driving_weight", "heading", "moving", "turn_at_stops")
-    if driver := present(*_DRIVER_STATE) | {"rules": rules for rules in present("driver").values()}:
+    if driver := present("rules", *_DRIVER_STATE):
         options["driver"] = driver
     if arguments.arrive_by is not None:
         after = getattr(arguments, "leaves_at", None)

@@ -58,7 +58,7 @@ def _as_json(value: Any, name: str) -> Any:
         return instant(value, name).isoformat()
     if isinstance(value, Mapping):
         return {key: _as_json(each, name) for key, each in value.items()}
-    is_list = isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1)
+    is_list = isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", None) != 0
     return [_as_json(each, name) for each in value] if is_list else value
 
 

@@ -116,9 +116,7 @@ class TripRows:
         named = self.table.texts("driver") if "driver" in self.table.columns else set()
         self._has_rules = any(text.lower() in ("eu", "us") or text.startswith("{") for text in named)
         if named and not self._has_rules:
-            doubt(
-                f"{self.table.path}: the column {self.table.heading('driver')!r} holds neither eu nor us, and is not used"
-            )
+            doubt(f"{self.table.path}: the column of drivers holds neither eu nor us, and is not used")
 
     def label(self, row: Row) -> str | None:
         """One that cannot be read endangers no trip."""

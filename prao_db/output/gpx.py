@@ -36,7 +36,7 @@ def _add_stops(root: Element, route: Route) -> None:
     for step, fix in stops(route):
         stop = planned.get(step.seq)
         texts = {"name": f"Stop for {duration(step.wait_s)}", "cmt": stop_note(stop), "desc": step.name}
-        _add_point(root, "wpt", route, fix, **texts, type=stop and stop.why)
+        _add_point(root, "wpt", route, fix, **texts, type=stop.why if stop else None)
 
 
 def _add_track(root: Element, name: str, result: Route | Tour) -> None:

@@ -39,7 +39,7 @@ class OneToMany:
             self.search: Search = IntervalSearch(trip, rule, start_us, before_us)
         elif isinstance(rule, Duty):
             query = trip.query
-            terms = Terms(not any([query[name] for name in ("limits", "closing", "traffic", "slow_limits")]))
+            terms = Terms(not (query["limits"] or query["closing"] or query["traffic"] or query["slow_limits"]))
             standing = Standing(trip.cache, trip.gate, query, query["stop_at"])
             self.search = HaulSearch(trip, rule, standing, terms, before_us)
         else:

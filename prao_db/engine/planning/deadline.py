@@ -1,7 +1,7 @@
 """The latest time to leave, for a trip with `arrive_by`.
 
-A vehicle may always stand at its start, so the earliest arrival never falls as the departure moves later. A few searches
-therefore find the last whole minute that is in time.
+A vehicle may always stand at its start, so the earliest arrival never falls as the departure moves later. A few
+searches therefore find the last whole minute that is in time.
 """
 
 from collections.abc import Mapping

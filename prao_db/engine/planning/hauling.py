@@ -43,6 +43,7 @@ class Hauling:
         self._is_timed = bool(query["limits"] or query["closing"])
         self._pace_varies = bool(query["traffic"] or query["slow_limits"])
         self._best, self._floor_us = NO_ROUTE, -inf
+        self._paths_tried: list[list[Passage]] = []
 
     def best(self, unruled: Callable[[], Outcome]) -> Outcome:
         """`unruled` searches with no driver, for a vehicle that may stand at its start."""
@@ -80,16 +81,24 @@ class Hauling:
             self._waiting_anywhere()
         if self._is_open() and (self._is_timed or self._pace_varies):
             self._waiting_at_places()
+        if self._pace_varies:
+            tried = [passage for path in (*self._paths_tried, self._best.passages) for passage in path]
+            self._along(tried, Terms(rigid=True, patient=True))
         return self._best._replace(floor_us=min(self._floor_us, self._best.weight_us))
 
     def fit(self, path: list[Passage]) -> Outcome:
         """The best plan so far, once the stops have been placed on this path."""
-        arcs, budget = {passage.arc_id() for passage in path}, _LABELS_PER_PASSAGE * (len(path) + 64)
-        for rigid in (False, True) if self._pace_varies else (False,):
-            if arcs and self._is_open():
-                terms = Terms(not (self._is_timed or self._pace_varies), rigid=rigid, arcs=arcs)
-                self._take(self._search(terms, order=NearestFirst(self._floor_us), crossings_us=0).run(budget))
+        self._paths_tried += [path] * bool(path)
+        self._along(path, Terms(not (self._is_timed or self._pace_varies)))
+        if self._pace_varies and self._is_timed:
+            self._along(path, Terms(rigid=True))
         return self._best
+
+    def _along(self, path: list[Passage], terms: Terms) -> None:
+        if path and self._is_open():
+            terms = terms._replace(arcs={passage.arc_id() for passage in path})
+            search = self._search(terms, NearestFirst(self._floor_us), crossings_us=0)
+            self._take(search.run(min(_LABELS_PER_PASSAGE * (len(terms.arcs or ()) + 64), self._most_labels)))
 
     def _is_open(self) -> bool:
         return self._floor_us < self._best.weight_us
@@ -171,7 +180,7 @@ class Hauling:
 
 
 def where_hours_run_out(trip: Trip, passages: list[Passage]) -> tuple[int, str] | None:
-    """The number of the first passage that cannot be driven, even with every rest taken, and the rule that it breaks."""
+    """The first passage that cannot be driven even with every rest taken, by its number, and the rule it breaks."""
     query = trip.query
     logbook = Logbook(Hours(trip.cache, query), query["start_us"])
     standing = Standing(trip.cache, trip.gate, query, query["stop_at"])

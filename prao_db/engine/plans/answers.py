@@ -55,9 +55,13 @@ def _answer(workspace: Workspace, query: Mapping[str, Any], searched: Searched) 
     if planner.query is not query:
         found |= {"opened": planner.query["opened"], "forced": planner.query["forced"]}
     if cause is None:
-        found |= _weight(gate.costing, query, best) | _losses(gate.costing, passages) | _leeway(gate, query, passages)
+        found |= (
+            _weight(gate.costing, query, best)
+            | _losses(gate.costing, passages)
+            | _leeway(workspace, gate, query, passages)
+        )
         if found["waits_us"]:
-            found["planned_stops"] = planned_stops(gate, query, passages)
+            found["planned_stops"] = planned_stops(workspace.cache, gate, query, passages)
     elif cause == "hours" and (broken := where_hours_run_out(planner.trip, passages)):
         found["hindrances"] = [hindrance(broken[0], "hours", broken[1])]
     elif cause != "deadline":
@@ -76,12 +80,12 @@ def replay(workspace: Workspace, query: Mapping[str, Any], path: Mapping[str, An
     passages = passages_of(workspace.cache, gate.costing, query, path)
     found = timed_plan(gate, passages, query["start_us"]) | {"status": "optimal", "opened": opened, "engine": "python"}
     drivable = [passage for passage in passages if passage.tail >= 0]
-    found |= _losses(gate.costing, drivable) | _leeway(gate, query, drivable)
-    rows = _hindrances(workspace, gate, query, drivable) + found.get("hindrances", [])
+    leeway = _leeway(workspace, gate, query, drivable)
+    rows = _hindrances(workspace, gate, query, drivable) + leeway.get("hindrances", [])
     if query["arrive_by_us"] is not None and drivable:
         late_us = drivable[-1].leave_us + query["margin_us"] - query["arrive_by_us"]
         rows += [hindrance(drivable[-1].seq, "deadline", f"{ceil(late_us / 6e7)} min late")] * (late_us > 0)
-    return found | {"hindrances": rows}
+    return found | _losses(gate.costing, drivable) | leeway | {"hindrances": rows}
 
 
 def _weight(costing: Costing, query: Mapping[str, Any], best: Outcome) -> dict[str, float]:
@@ -106,9 +110,9 @@ def _hindrances(
     return hindrances(gate, Standing(workspace.cache, gate, query, query["stop_at"]), passages)
 
 
-def _leeway(gate: Gate, query: Mapping[str, Any], passages: list[Passage]) -> dict[str, Any]:
+def _leeway(workspace: Workspace, gate: Gate, query: Mapping[str, Any], passages: list[Passage]) -> dict[str, Any]:
     """What is left of a driver's hours. Then the slack and the worst weather, where the query asks for them."""
-    found = hours_kept(gate, query, passages) if query["driver"] else {}
+    found = hours_kept(workspace.cache, query, passages) if query["driver"] else {}
     if not (query["slack_us"] and passages):
         return found
     slack, deadline_us = slack_of(gate, query, passages), query["arrive_by_us"] or inf

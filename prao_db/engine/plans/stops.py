@@ -8,12 +8,14 @@ from ..rules.gate import Gate
 from ..rules.hours import Hours, Logbook
 from ..rules.roads import Passage
 from ..rules.standing import Standing
+from ..store.cache import Cache
 from .hindrances import hindrance
 
 
-def planned_stops(gate: Gate, query: Mapping[str, Any], passages: list[Passage]) -> list[dict[str, Any]]:
+def planned_stops(cache: Cache, gate: Gate, query: Mapping[str, Any], passages: list[Passage]) -> list[dict[str, Any]]:
     """Rows of prao_internal.planned_stop. A stop is for a rest unless most of it is for something else."""
-    hours, rows = Hours(gate.cache, query), []
+    hours, rows = Hours(cache, query), []
+    standing = Standing(cache, gate, query, query["stop_at"])
     for passage in [passage for passage in passages if passage.wait_us > 0]:
         needed, spare_us = _rest_needed(hours, query["start_us"], passages, passage.seq - 1)
         rest_us = min(hours.rules[needed]["rest_us"], passage.wait_us) if needed >= 0 else 0
@@ -24,7 +26,7 @@ def planned_stops(gate: Gate, query: Mapping[str, Any], passages: list[Passage])
         elif passage.seq == 1 and (query["arrive_by_us"] or query["held_until_us"]):
             why = "deadline" if query["arrive_by_us"] else "window"
         else:
-            why = _in_the_way(gate, query, passages[passage.seq - 1 :], passage.wait_us - rest_us)
+            why = _in_the_way(gate, standing, query, passages[passage.seq - 1 :], passage.wait_us - rest_us)
         rest = max(counts, key=lambda name: name != "break", default=None)
         rows.append({"seq": passage.seq, "why": why, "rest": rest, "spare_us": spare_us if rest else None})
     return rows
@@ -43,9 +45,10 @@ def _rest_needed(hours: Hours, start_us: float, passages: list[Passage], stop: i
     return -1, spare_us
 
 
-def _in_the_way(gate: Gate, query: Mapping[str, Any], onward: list[Passage], sooner_us: float) -> str:
+def _in_the_way(
+    gate: Gate, standing: Standing, query: Mapping[str, Any], onward: list[Passage], sooner_us: float
+) -> str:
     """What the vehicle would first meet, were it to leave so much sooner."""
-    standing = Standing(gate.cache, gate, query, query["stop_at"])
     clock_us = onward[0].enter_us - sooner_us
     for passage in onward:
         if passage is not onward[0] and passage.wait_us > 0:
@@ -58,9 +61,9 @@ def _in_the_way(gate: Gate, query: Mapping[str, Any], onward: list[Passage], soo
     return "weather" if query["limits"] else "closure" if query["closing"] else "break"
 
 
-def hours_kept(gate: Gate, query: Mapping[str, Any], passages: list[Passage]) -> dict[str, Any]:
+def hours_kept(cache: Cache, query: Mapping[str, Any], passages: list[Passage]) -> dict[str, Any]:
     """Fields of an answer. Among its `hindrances` is the first passage of each stretch that breaks a rule."""
-    logbook, rows, was_legal = Logbook(Hours(gate.cache, query), query["start_us"]), [], True
+    logbook, rows, was_legal = Logbook(Hours(cache, query), query["start_us"]), [], True
     least: tuple[float, str | None] = inf, None
     for passage in passages:
         logbook.spare_us = inf

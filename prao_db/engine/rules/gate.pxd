@@ -38,7 +38,7 @@ cdef class Gate:
     cpdef Exposure meet(self, Passage passage, double enter_us)
     cdef Exposure _meet(self, Passage passage, double enter_us, double latest_us, bint only_blocks, bint only_first)
     cdef Exposure meet_alone(self, Limit limit, Passage passage, double enter_us)
-    cdef set closures_met(self, Passage passage, double enter_us)
+    cpdef set closures_met(self, Passage passage, double enter_us)
     cdef set turns_met(self, Passage passage, double enter_us)
     cdef bint would_close(self, Passage passage, str keyword) except -1
     cdef bint is_closable(self, Passage passage) except -1

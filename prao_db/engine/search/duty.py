@@ -71,7 +71,9 @@ class Duty(Rule):
 
     def draft_crossing(self, parent: int, lasts_us: float, rest_us: float) -> int:
         self.draft_standing(parent, lasts_us, self.crossed[parent] + rest_us, NEVER, False)
-        self.crossed[self.labels.count] = self.crossed[parent] + rest_us
+        # More gains nothing, and a search would sail to and fro for it.
+        longest_us = self.hours.rests_us[self.hours.resting - 1] if self.hours.resting else 0
+        self.crossed[self.labels.count] = min(self.crossed[parent] + rest_us, longest_us)
         return 0
 
     def draft_standing(self, parent: int, lasts_us: float, rest_us: float, halt_by_us: float, at_start: bool) -> int:

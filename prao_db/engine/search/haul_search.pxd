@@ -9,7 +9,8 @@ from .search cimport Search
 from .trip cimport Trip
 from .turns cimport mark_timed_turns
 
-cdef double NEVER, _ANY_REST_US
+cdef double NEVER, _ANY_REST_US, _STEP_US
+cdef int _STEPS
 
 
 cdef class _WithRests(Order):
@@ -20,21 +21,20 @@ cdef class _WithRests(Order):
 
 
 cdef class HaulSearch(Search):
-    cdef Trip trip
     cdef Duty duty
     cdef Hours hours
     cdef Standing standing
     cdef Roads paths
     cdef _WithRests with_rests
     cdef set arcs
-    cdef bint waits_anywhere, hopeful, rigid, moving, is_timed, retimes
+    cdef bint waits_anywhere, hopeful, rigid, patient, moving, is_timed, retimes
     cdef double by_us, settled_us, overestimate_us
     cdef double[::1] begins, lengths
 
     cdef void _beat(self, double arrive_us)
     @cython.locals(state=int)
     cdef int expand(self, int label) except -1
-    @cython.locals(rule=int, rest_us=double, halt_us=double)
+    @cython.locals(rule=int, step=int, rest_us=double, halt_us=double)
     cdef int _rest(self, int label, bint at_start) except -1
     @cython.locals(duty=Duty, state=int, spot=int, draft=int, extra_us=double, until_us=double, late_us=double,
                    next_us=double, halt_by_us=double, time_us=double)
@@ -52,12 +52,12 @@ cdef class HaulSearch(Search):
     @cython.locals(known_us=double, closes_us=double)
     cdef double _closes_us(self, double enter_us, double most_us) except? -1
     @cython.locals(passages=list, logbook=Logbook)
-    cdef bint _retime(self, int label, double leave_us, Passage passage, double rest_us) except -1
+    cdef bint _retime(self, int label, double leave_us, int arc, double rest_us) except -1
     @cython.locals(label=int)
     cdef int _make(self, int state, int spot, double time_us, double until_us, int parent, int arc, double begin_us) except -1
     @cython.locals(passages=list)
     cdef list passages_to(self, int label)
-    @cython.locals(roads=Roads, passages=list, rests_us=list, parent=int, passage=Passage)
+    @cython.locals(passages=list, rests_us=list, parent=int, passage=Passage)
     cdef list _way_to(self, int label, double time_us)
     @cython.locals(enter_us=double)
     cdef double entry_of(self, int label, Passage passage, double leave_us) except -1

@@ -17,6 +17,8 @@ from .turns import mark_timed_turns
 
 NEVER = inf
 _ANY_REST_US = 1e15
+# The stands that a patient search tries.
+_STEP_US, _STEPS = 6e8, 72
 
 
 class Terms(NamedTuple):
@@ -24,12 +26,14 @@ class Terms(NamedTuple):
 
     Two things make it a relaxation, which finds a floor and not a plan. It `waits_anywhere`, though it rests only at
     places. And where the pace varies, it is `hopeful`: its clocks count the least that each passage could take.
-    If it is `rigid`, a wait is taken at the last stop, and never moved to an earlier one.
+    If it is `rigid`, a wait is taken at the last stop, and never moved to an earlier one. If it is
+    `patient`, it tries stands of many lengths, since one may let a slow hour pass.
     """
 
     waits_anywhere: bool = False
     hopeful: bool = False
     rigid: bool = False
+    patient: bool = False
     arcs: set[int] | None = None
     by_us: float = inf
 
@@ -57,20 +61,21 @@ class HaulSearch(Search):
         order: Order | None = None,
     ) -> None:
         query = trip.query
-        self.trip, self.duty, self.hours, self.standing = trip, duty, duty.hours, standing
-        self.waits_anywhere, self.hopeful, self.rigid, self.arcs, self.by_us = terms
+        self.duty, self.standing, self.gate, self.labels = duty, standing, trip.gate, trip.labels
+        self.hours, self.allowance = self.duty.hours, trip.allowance
+        self.waits_anywhere, self.hopeful, self.rigid, self.patient, self.arcs, self.by_us = terms
         self.moving, self.is_timed = bool(query["moving"]), bool(query["limits"] or query["closing"])
         # A label's clocks are those of its first time. Where the pace varies, they are worked out anew for another.
         self.retimes = bool(query["traffic"] or query["slow_limits"]) and not terms.hopeful
         # The loop is partway through the arcs of the trip's own when a path is read.
-        self.paths = None
-        self.settled_us = trip.gate.settled_us() if self.is_timed and not terms.waits_anywhere else 0
+        self.paths = Roads(trip.cache, query)
+        self.settled_us = self.gate.settled_us() if self.is_timed and not terms.waits_anywhere else 0
         # By label: when its arc is first entered, or the last time at which its stand may begin. Then its least length.
         self.begins, self.lengths = zeros("d", 1024), zeros("d", 1024)
-        self.with_rests, self.overestimate_us = _WithRests(order or Order()), trip.allowance.within(NEVER)
-        trip.labels.reset()
-        duty.draft_from(Logbook(self.hours, query["start_us"]), False)
-        duty.untils[0] = NEVER if terms.waits_anywhere else query["start_us"] + 1
+        self.with_rests, self.overestimate_us = _WithRests(order or Order()), self.allowance.within(NEVER)
+        self.labels.reset()
+        self.duty.draft_from(Logbook(self.hours, query["start_us"]), False)
+        self.duty.untils[0] = NEVER if terms.waits_anywhere else query["start_us"] + 1
         Search.__init__(self, trip, duty, query["start_us"], before_us, enough_us, self.with_rests)
 
     def _beat(self, arrive_us: float) -> None:
@@ -92,6 +97,8 @@ class HaulSearch(Search):
             halt_us = self.labels.times[label]
             while halt_us < self.duty.untils[label]:
                 halt_us = self._halt(label, halt_us, max(rest_us, 0.0), at_start)
+        for step in range(_STEPS if self.patient else 0):
+            self._halt(label, self.labels.times[label], (step + 1) * _STEP_US, at_start)
         return 0
 
     def _halt(self, label: int, halt_us: float, rest_us: float, at_start: bool) -> float:
@@ -112,9 +119,11 @@ class HaulSearch(Search):
             return next_us
         if self.waits_anywhere:
             until_us, next_us = late_us, NEVER
+        elif self.patient:
+            until_us = min(until_us, halt_us + rest_us + _STEP_US)
         halt_by_us = halt_us if self.rigid or at_start else min(next_us, duty.untils[label]) - 1
         duty.draft_standing(label, rest_us, rest_us, halt_by_us, label == 0)
-        if halt_us > self.labels.times[label] and not self._retime(label, halt_us, None, rest_us):
+        if halt_us > self.labels.times[label] and not self._retime(label, halt_us, -1, rest_us):
             return next_us
         time_us = duty.first_unbeaten(draft, spot, halt_us + rest_us, extra_us, False)
         if time_us < until_us:
@@ -149,7 +158,7 @@ class HaulSearch(Search):
                 enter_us = opens_us
                 continue
             closes_us = self._closes_us(enter_us, min(duty.untils[label], self.costing.enter_from(passage, late_us)))
-            if enter_us == self.labels.times[label] or self._retime(label, enter_us, passage, 0):
+            if enter_us == self.labels.times[label] or self._retime(label, enter_us, arc, 0):
                 until_us = late_us if self.waits_anywhere else self.costing.leave_us(passage, closes_us - 1) + 1
                 self._make(passage.to, spot, arrive_us, until_us, label, arc, enter_us)
             enter_us, draft = closes_us, self.labels.count
@@ -195,17 +204,17 @@ class HaulSearch(Search):
         closes_us = self.gate.closes_at(self.passage, enter_us, known_us)
         return closes_us if closes_us < known_us else most_us
 
-    def _retime(self, label: int, leave_us: float, passage: Passage | None, rest_us: float) -> bool:
-        """Says whether the way is legal if the label is left then, by the passage or else after the rest."""
+    def _retime(self, label: int, leave_us: float, arc: int, rest_us: float) -> bool:
+        """Says whether the way is legal if the label is left then, by the arc or, for -1, after the rest."""
         if not self.retimes:
             return True
         passages, logbook = self._way_to(label, leave_us), Logbook(self.hours, self.start_us)
-        if passage is not None:
-            passages.append(Passage().take(passage))
+        if arc >= 0:
+            passages.append(self.paths.copy(self.labels.states[label], arc))
             self.costing.drive(passages[len(passages) - 1], leave_us)
         if not logbook.allows(passages):
             return False
-        if passage is None:
+        if arc < 0:
             logbook.clock_us = leave_us + rest_us
             logbook.rest(rest_us, logbook.clock_us)
         self.duty.draft_from(logbook, True)
@@ -228,12 +237,11 @@ class HaulSearch(Search):
 
     def _way_to(self, label: int, time_us: float) -> list[Passage]:
         """Each passage is as late as it can be, for a vehicle that is at the label at this time."""
-        roads = self.paths = self.paths or Roads(self.cache, self.trip.query)
         passages, rests_us = [], []
         while label > 0:
             parent = self.labels.parents[label]
             if self.labels.arcs[label] >= 0:
-                passage = roads.copy(self.labels.states[parent], self.labels.arcs[label])
+                passage = self.paths.copy(self.labels.states[parent], self.labels.arcs[label])
                 passage.enter_us = time_us = max(self.costing.enter_from(passage, time_us), self.begins[label])
                 passages.append(passage)
                 rests_us.append(self.lengths[parent] if self.labels.arcs[parent] < 0 else 0.0)

@@ -11,7 +11,7 @@ _HOURS_WITHOUT_A_ROUTE = 12
 
 
 class Leg(NamedTuple):
-    """`direct` avoids nothing, and `service_s` is spent on arriving, with any wait for a window. A plain trip is one leg."""
+    """`direct` avoids nothing, and `service_s` is spent on arriving, with any wait. A plain trip is one leg."""
 
     route: Route
     direct: Route
