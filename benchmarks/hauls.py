@@ -116,7 +116,7 @@ def _with_rests_put_in(site: Site, engine: Engine, pair: Pair) -> float:
         link = Link(connection, QUERY, [request])
         workspace = engine.workspace(link.work, link.state, link.fetch)
         path = Planner(workspace, link.work | {"driver": None}).best().passages
-        travel_us: float = Planner(workspace, link.work).hauling().fit(path).arrive_us - link.work["start_us"]
+        travel_us: float = Planner(workspace, link.work).haul_plans().fit(path).arrive_us - link.work["start_us"]
         return travel_us / 1e6
 
     return steadily(site.db._session, fit)

@@ -62,6 +62,6 @@ BEGIN
         RETURN 'left_this_week is too short: ' || place;
     END IF;
     RETURN concat(CASE a.status WHEN 'no_route' THEN 'no place to rest is in reach' ELSE budget || ' with no place to rest found' END,
-                  coalesce(': ' || place, ' that the weather and the closures allow'),
+                  coalesce(': ' || place, ': those on the way are in bad weather or closed'),
                   format('; tag one with `prao tag AREA %s`, or name others in stop_at', coalesce(q.stop_at[1], 'parking')));
 END $$;

@@ -32,7 +32,7 @@ BEGIN
     ORDER BY until_us - a.enters_us[seq] DESC NULLS FIRST, seq, cause, detail LIMIT 1;
     what := CASE met.cause WHEN 'closure' THEN 'a closure' WHEN 'turn' THEN 'a turn restriction' ELSE 'weather' END;
     RETURN concat(
-        advice || '; as asked, ',
+        advice || '; as asked, ', CASE WHEN q.driver IS NOT NULL THEN 'with the driver''s rests, ' END,
         CASE WHEN a.status = 'no_route' THEN 'cut off by ' || what
              WHEN advice IS NOT NULL THEN 'no way round ' || replace(what, 'weather', 'the weather') || ' was found'
              ELSE budget || ' with no way round ' || replace(what, 'weather', 'the weather') END,

@@ -178,3 +178,13 @@ def test_they_need_stops_and_the_python_engine(load, db, option):
         db.route(0, 1, depart_at=at(), **option)
     with pytest.raises(PraoError, match=f"the plpgsql engine does not have {min(option)}"):
         db.route(0, 1, depart_at=at(), wait=True, options={"engine": "plpgsql"}, **option)
+
+
+def test_a_reason_names_the_storm_that_the_rests_lead_into(load, haul):
+    world = highway([4, 1], [1])
+    world.weather = wind(world.positions, 7, {6: {2: 90}})
+    load(world)
+    assert haul(2, None, at(0.5), ["wind > 40"]).status == "optimal"
+    assert haul(2, EU, at(0.5), ["wind > 40"]).reason.startswith(
+        "with the driver's rests, cut off by weather: wind > 40"
+    )

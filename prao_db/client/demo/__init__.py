@@ -1,4 +1,4 @@
-"""The paper's two examples and a plan for a driver, run in a database of their own."""
+"""The paper's two examples and some plans for a driver, run in a database of their own."""
 
 import textwrap
 from collections.abc import Callable
@@ -17,7 +17,7 @@ from ..database import Database, connect
 _DATABASE = "prao_demo"
 _MARK = "Made by prao demo, which replaces it on each run."
 _SCRIPTS = Path(__file__).parent
-_REGION_VERTICES = 6000
+_REGION_VERTICES, _STATE_VERTICES = 6000, 12_000
 # The trip of supply_chain.sql.
 _DEPOT, _STORE = (-98.16, 38.99), (-97.84, 39.02)
 _OBSTACLES: dict[str, Any] = {"avoid": ["city"], "avoid_weather": ["wind > 40 mph", "temperature > 45 C"]}
@@ -30,6 +30,8 @@ def demo(dsn: str | None, map_path: Path, show: Callable[[str], object]) -> None
         _run_script(db, "chemical_network.sql", show)
         db.index()
         _run_script(db, "chemical_transport.sql", show)
+        # The new rules are asked for in Python, since a server with no PL/Python would refuse them in SQL.
+        _overnight_haul(db, show)
         show(f"-- prao generate roads --vertices {_REGION_VERTICES} --replace\n")
         db.generate_network("roads", _REGION_VERTICES, replace=True)
         _run_script(db, "supply_chain.sql", show)
@@ -38,8 +40,19 @@ def demo(dsn: str | None, map_path: Path, show: Callable[[str], object]) -> None
         _rush_hour(db, show)
 
 
+def _overnight_haul(db: Database, show: Callable[[str], object]) -> None:
+    show(f"-- prao generate roads --vertices {_STATE_VERTICES} --replace --discard-edits\n")
+    db.generate_network("roads", _STATE_VERTICES, replace=True, discard_edits=True)
+    _run_script(db, "overnight_storm.sql", show)
+    show("-- prao route -98.6,39 -97.4,39 --depart-at 2026-07-06T18:00Z --avoid-weather 'wind > 40 mph' \\")
+    show("--     --wait --moving --driver eu --since-break 1h --since-rest 8h20 --on-duty 10h\n")
+    driver = {"rules": "eu", "since_break": "1 h", "since_rest": "8 h 20", "on_duty": "10 h"}
+    asked: dict[str, Any] = {"avoid_weather": ["wind > 40 mph"], "wait": True, "moving": True, "driver": driver}
+    haul = db.route((-98.6, 39), (-97.4, 39), depart_at="2026-07-06T18:00Z", **asked)
+    show(textwrap.indent(db.export(haul, "table", zone=UTC), "    "))
+
+
 def _rush_hour(db: Database, show: Callable[[str], object]) -> None:
-    """Not in SQL, where a server with no PL/Python would refuse it."""
     show("-- A choice of routes in the morning's rush.\n-- prao generate traffic")
     show(
         "-- prao route -98.16,38.99 -97.84,39.02 --depart-at 2026-07-06T07:30-05:00 --penalty truck --alternatives 3\n"

@@ -73,7 +73,7 @@ class Alternatives:
                     edges.update(passage.edge for passage in other.passages[first:past])
         direct = self._search(Confining(self._trip.cache, self._query, edges), 1) if edges else route
         if self._planner.is_haul():
-            return self._planner.hauling().fit(direct.passages)
+            return self._planner.haul_plans(self._by_us).fit(direct.passages)
         if may_stand(self._query):
             return with_stops_placed(self._trip, self._standing, direct)
         return weighed(self._trip.costing, direct.passages, direct.arrive_us)

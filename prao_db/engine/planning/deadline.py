@@ -85,7 +85,7 @@ class Deadline:
         planner = Planner(self._workspace, held_until({**self._query, **weights}, self._early_us))
         if not self._best.passages:
             return planner, self._best
-        hauling = Hauling(planner.trip, planner.lookahead, self._workspace.most_labels, self._by_us)
+        hauling = Hauling(planner.haul_plans(self._by_us), planner.lookahead)
         return planner, hauling.from_known(self._best.passages, -inf)
 
 

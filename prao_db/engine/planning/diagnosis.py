@@ -25,9 +25,10 @@ def untimed(query: Mapping[str, Any]) -> dict[str, Any]:
 def diagnose(planner: Planner) -> tuple[str, list[Passage]]:
     """The cause, and the fastest route that ignores it."""
     if planner.query["driver"]:
-        planner = Planner(planner.workspace, {**planner.query, "driver": None})
-        if planner.best().arrive_us < inf:
-            return "hours", _path_without(planner)
+        unruled = Planner(planner.workspace, {**planner.query, "driver": None})
+        if unruled.best().arrive_us < inf:
+            return _hours_or_timing(planner)
+        planner = unruled
     # What always opens in the end cannot keep out a vehicle that may stop anywhere.
     if (planner.anywhere.passages or planner.trip.gate.closes_for_good) and (passages := _path_without(planner)):
         return "timing", passages
@@ -37,6 +38,17 @@ def diagnose(planner: Planner) -> tuple[str, list[Passage]]:
         if any(planner.query[field] for field in fields) and (passages := _path_without(planner, *lifted)):
             return _keywords_or_area(planner) if cause == "keywords" else cause, passages
     return "not_connected", []
+
+
+def _hours_or_timing(planner: Planner) -> tuple[str, list[Passage]]:
+    """For a trip that only its driver's hours prevent. The rests may be there, and bring it into other weather."""
+    calm: dict[str, Any] = {**planner.query, "limits": [], "closing": False, "penalties": None}
+    calm |= {"traffic": False, "slow_limits": None}
+    gate, is_timed = planner.trip.gate, planner.query["limits"] or planner.query["closing"]
+    rested = Planner(planner.workspace, calm).best().passages if is_timed else []
+    if any(gate.opens_at(passage, passage.enter_us) > passage.enter_us for passage in rested):
+        return "timing", rested
+    return "hours", _path_without(planner)
 
 
 def _keywords_or_area(planner: Planner) -> str:

@@ -1,6 +1,7 @@
 """The searches that answer a trip, each run only if those before it have left something unproven."""
 
 from collections.abc import Mapping
+from math import inf
 from typing import Any
 
 from ..rules.weights import may_stand
@@ -10,6 +11,7 @@ from ..search.outcome import NO_ROUTE, Outcome
 from ..search.search import Search
 from ..search.trip import Shared, Trip
 from ..search.workspace import Workspace
+from .haul_plans import HaulPlans
 from .hauling import Hauling
 from .lookahead import UNLIMITED, Lookahead
 from .stopping import Stopping
@@ -37,13 +39,17 @@ class Planner:
     def best(self) -> Outcome:
         if self.query["blockage"] or ("traversal" not in self.trip.disabled and cut_off(self.trip)):
             return NO_ROUTE
-        return self.hauling().best(self._unruled) if self.is_haul() else self._unruled()
+        if not self.is_haul():
+            return self._unruled()
+        best = Hauling(self.haul_plans(), self.lookahead).best(self._unruled)
+        self._fastest = self._fastest if self.trip.costing.weights else best
+        return best
 
     def is_haul(self) -> bool:
         return bool(self.query["driver"] or (self.query["moving"] and may_stand(self.query)))
 
-    def hauling(self) -> Hauling:
-        return Hauling(self.trip, self.lookahead, self.workspace.most_labels)
+    def haul_plans(self, by_us: float = inf) -> HaulPlans:
+        return HaulPlans(self.trip, self.workspace.most_labels, by_us)
 
     def _unruled(self) -> Outcome:
         if self.trip.costing.weights is None:

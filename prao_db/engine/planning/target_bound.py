@@ -48,6 +48,19 @@ def target_bound(
     )
 
 
+def first_arrival_from(trip: Trip, floor_us: float) -> float:
+    """When a road into the target can first be left, from that time on."""
+    roads, first_us = trip.roads, inf
+    for tail in set(roads.neighbours(roads.target)) if floor_us < inf else ():
+        for passage in [roads.copy(tail, arc) for arc in range(roads.leave(tail))]:
+            if passage.to == roads.target:
+                enter_us = max(trip.costing.enter_from(passage, floor_us), trip.query["start_us"])
+                while enter_us < inf and (opens_us := trip.gate.opens_at(passage, enter_us)) > enter_us:
+                    enter_us = opens_us
+                first_us = min(first_us, trip.costing.leave_us(passage, enter_us))
+    return floor_us if roads.source == roads.target else max(first_us, floor_us)
+
+
 def _is_open(trip: Trip, state: int, time_us: float) -> bool:
     passages = [trip.roads.copy(state, arc) for arc in range(trip.roads.leave(state))]
     return all(trip.gate.opens_at(passage, time_us) == time_us for passage in passages)

@@ -64,7 +64,7 @@ def _answer(workspace: Workspace, query: Mapping[str, Any], searched: Searched) 
             found["planned_stops"] = planned_stops(workspace.cache, gate, query, passages)
     elif cause == "hours" and (broken := where_hours_run_out(planner.trip, passages)):
         found["hindrances"] = [hindrance(broken[0], "hours", broken[1])]
-    elif cause != "deadline":
+    elif cause != "deadline" and not query["driver"]:
         found |= advice(planner)
     if cause == "timing":
         closed = [passage for passage in passages if gate.opens_at(passage, passage.enter_us) > passage.enter_us]

@@ -9,7 +9,7 @@ cdef double NEVER
 cdef class Duty(Rule):
     cdef Hours hours
     cdef int count
-    cdef double crossings_us, end_us
+    cdef double crossings_us, tolerance_us, end_us
     cdef double[::1] driven, busy, latest, untils, crossed
     cdef int[::1] newest, olders
 
@@ -30,7 +30,7 @@ cdef class Duty(Rule):
     cdef double drives_until(self, int label) except? -1
     @cython.locals(oldest=int, newest=int, rival=int)
     cdef double first_unbeaten(self, int label, int spot, double time_us, double extra_us, bint may_halt) except -1
-    @cython.locals(n=int, its=int, own=int, enough_us=double, as_well=bint)
+    @cython.locals(n=int, its=int, own=int, spared_us=double, enough_us=double, as_well=bint)
     cdef bint _does_as_well(self, int rival, int label, double time_us) except -1
     @cython.locals(spot=int, time_us=double, extra_us=double, free_us=double, beaten=bint)
     cdef bint superseded(self, int label) except -1

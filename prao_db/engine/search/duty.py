@@ -21,10 +21,14 @@ NEVER = inf
 
 
 class Duty(Rule):
-    """No route that matters ends after end_us. Ferries and trains on its way take no more than `crossings_us`."""
+    """No route that matters ends after end_us. Ferries and trains on its way take no more than `crossings_us`.
 
-    def __init__(self, labels: Labels, hours: Hours, crossings_us: float = inf) -> None:
+    With a `tolerance_us` it proves nothing: it drops a later label that has driven only about that much less.
+    """
+
+    def __init__(self, labels: Labels, hours: Hours, crossings_us: float = inf, tolerance_us: float = 0) -> None:
         Rule.__init__(self, labels)
+        self.tolerance_us = tolerance_us
         self.hours, self.count, self.crossings_us, self.end_us = hours, hours.count, crossings_us, NEVER
         # By label and rule.
         self.driven, self.busy, self.latest = zeros("d", 8192), zeros("d", 8192), zeros("d", 8192)
@@ -133,21 +137,24 @@ class Duty(Rule):
                 and (not self.labels.weighs or self.labels.extras[rival] <= extra_us)
                 and self._does_as_well(rival, label, time_us)
             ):
-                time_us, rival = self.untils[rival], newest
+                time_us, rival = self.untils[rival] + self.tolerance_us, newest
             else:
                 rival = self.olders[rival] - 1
         return time_us
 
     def _does_as_well(self, rival: int, label: int, time_us: float) -> bool:
         """From time_us up to the rival's `until`. A clock that cannot run out before end_us is as good as any."""
+        spared_us = min(self.tolerance_us, (time_us - self.labels.times[rival]) / 2)
         for n in range(self.count):
             its, own = rival * self.count + n, label * self.count + n
-            if self.driven[its] > max(self.driven[own], self.hours.drivings_us[n] - (self.end_us - time_us)):
+            if self.driven[its] > max(
+                self.driven[own] + spared_us, self.hours.drivings_us[n] - (self.end_us - time_us)
+            ):
                 return False
             enough_us = min(self.latest[own], self.end_us - self.hours.withins_us[n])
             if self.hours.withins_us[n] < NEVER and (
-                (self.busy[its] > self.busy[own] and time_us - self.busy[its] < enough_us)
-                or self.latest[its] < min(enough_us, self.untils[rival] - 1 - self.busy[own])
+                (self.busy[its] > self.busy[own] + spared_us and time_us - self.busy[its] < enough_us)
+                or self.latest[its] + spared_us < min(enough_us, self.untils[rival] - 1 - self.busy[own])
             ):
                 return False
         as_well: bool = self.crossed[rival] >= self.crossed[label]

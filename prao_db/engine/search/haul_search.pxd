@@ -23,7 +23,7 @@ cdef class _WithRests(Order):
 cdef class HaulSearch(Search):
     cdef Duty duty
     cdef Hours hours
-    cdef Standing standing
+    cdef Standing standing, in_calm
     cdef Roads paths
     cdef _WithRests with_rests
     cdef set arcs

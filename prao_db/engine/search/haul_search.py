@@ -24,14 +24,17 @@ _STEP_US, _STEPS = 6e8, 72
 class Terms(NamedTuple):
     """What one search may do. It keeps to the `arcs`, by their ids, if any are given, and arrives by by_us.
 
-    Two things make it a relaxation, which finds a floor and not a plan. It `waits_anywhere`, though it rests only at
-    places. And where the pace varies, it is `hopeful`: its clocks count the least that each passage could take.
+    Some terms make it a relaxation, which finds a floor and not a plan. Though it rests only at places, it
+    `waits_anywhere`, or else wherever `waits_in_calm` allows. And where the pace varies, it is `hopeful`: its clocks
+    count the least that each passage could take.
+
     If it is `rigid`, a wait is taken at the last stop, and never moved to an earlier one. If it is
     `patient`, it tries stands of many lengths, since one may let a slow hour pass.
     """
 
     waits_anywhere: bool = False
     hopeful: bool = False
+    waits_in_calm: Standing | None = None
     rigid: bool = False
     patient: bool = False
     arcs: set[int] | None = None
@@ -42,8 +45,8 @@ class _WithRests(Order):
     """Another order, in which the rests that the draft has ahead of it count as taken."""
 
     def __init__(self, order: Order) -> None:
-        Order.__init__(self)
         self.order, self.resting_us = order, 0.0
+        self.takes_first_route = self.order.takes_first_route
 
     def rank(self, label: int, time_us: float, bound_us: float) -> float:
         return self.order.rank(label, time_us + self.resting_us, bound_us)
@@ -63,10 +66,11 @@ class HaulSearch(Search):
         query = trip.query
         self.duty, self.standing, self.gate, self.labels = duty, standing, trip.gate, trip.labels
         self.hours, self.allowance = self.duty.hours, trip.allowance
-        self.waits_anywhere, self.hopeful, self.rigid, self.patient, self.arcs, self.by_us = terms
+        self.waits_anywhere, self.hopeful, self.in_calm, self.rigid, self.patient, self.arcs, self.by_us = terms
         self.moving, self.is_timed = bool(query["moving"]), bool(query["limits"] or query["closing"])
+        is_relaxed = terms.waits_anywhere or terms.hopeful or terms.waits_in_calm is not None
         # A label's clocks are those of its first time. Where the pace varies, they are worked out anew for another.
-        self.retimes = bool(query["traffic"] or query["slow_limits"]) and not terms.hopeful
+        self.retimes = bool(query["traffic"] or query["slow_limits"]) and not is_relaxed
         # The loop is partway through the arcs of the trip's own when a path is read.
         self.paths = Roads(trip.cache, query)
         self.settled_us = self.gate.settled_us() if self.is_timed and not terms.waits_anywhere else 0
@@ -160,6 +164,8 @@ class HaulSearch(Search):
             closes_us = self._closes_us(enter_us, min(duty.untils[label], self.costing.enter_from(passage, late_us)))
             if enter_us == self.labels.times[label] or self._retime(label, enter_us, arc, 0):
                 until_us = late_us if self.waits_anywhere else self.costing.leave_us(passage, closes_us - 1) + 1
+                if self.in_calm is not None and passage.to >= 0:
+                    until_us = max(until_us, self.in_calm.until(passage.to, until_us - 1, late_us))
                 self._make(passage.to, spot, arrive_us, until_us, label, arc, enter_us)
             enter_us, draft = closes_us, self.labels.count
         return NEVER

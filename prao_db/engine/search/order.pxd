@@ -11,6 +11,12 @@ cdef class Order:
     cdef double rank(self, int label, double time_us, double bound_us) except? -1
 
 
+cdef class Greedy(Order):
+    cdef double greed
+
+    cdef double rank(self, int label, double time_us, double bound_us) except? -1
+
+
 cdef class NearestFirst(Order):
     cdef double floor_us
     cdef SafeIntervals intervals

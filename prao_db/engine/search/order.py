@@ -16,6 +16,16 @@ class Order:
         return time_us + bound_us
 
 
+class Greedy(Order):
+    """The time left counts for so many times itself. The search ends at its first route, and proves nothing."""
+
+    def __init__(self, greed: float) -> None:
+        self.greed, self.takes_first_route = greed, True
+
+    def rank(self, label: int, time_us: float, bound_us: float) -> float:
+        return time_us + self.greed * bound_us - _FIRST
+
+
 class NearestFirst(Order):
     """Labels that could still arrive by a floor go first, nearest the target first.
 
