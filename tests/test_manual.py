@@ -55,7 +55,10 @@ def test_the_manual_does_what_it_says(reader, tmp_path):
     assert from_file.startswith("2 A ")
     assert re.search(r"\nA +optimal", from_frame)
 
-    assert ["optimal" in text for text in reader.follow("docs/tours.md")] == [True, True, True, False, False]
+    toured = reader.follow("docs/tours.md")
+    assert ["optimal" in text for text in toured] == [True] * 5 + [False] * 2
+    assert "(service at stop 2, Bakery)" in toured[3]
+    assert '"name": "Bakery"' in toured[4]
     grid, rows, array, ordered, _, _, reached = reader.follow("docs/fleets.md")
     assert re.search(r"^Eschen +\d+", grid, re.MULTILINE)
     assert rows.count("optimal") == 2
@@ -74,6 +77,9 @@ def test_the_manual_does_what_it_says(reader, tmp_path):
     assert "wind > 40 mph" in slowed
     assert "traffic" in in_traffic.partition("optimal")[2]
     assert all("optimal" in text for text in reader.follow("docs/best.md"))
+    *resting, in_time = reader.follow("docs/hours.md")
+    assert all("break" in text for text in resting)
+    assert re.search(r"arrive +2027-01-05 11:49", in_time)
 
     assert ["optimal" in text for text in reader.follow("docs/trucks.md")] == [True, True, True, False]
 
