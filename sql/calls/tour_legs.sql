@@ -159,6 +159,8 @@ BEGIN
     END IF;
     tour.came_by := coalesce(prao_internal.arc_id(edges[count], forward[count]), tour.came_by);
     tour.options := tour.options - '{heading, moving}'::text[];
+    -- The first name is that of the leg's own start.
+    tour.options := tour.options #- '{stop_names, 0}';
     IF tour.options ->> 'turn_at_stops' = 'false' AND tour.came_by IS NOT NULL THEN
         tour.options := tour.options || jsonb_build_object('came_by', tour.came_by);
     END IF;

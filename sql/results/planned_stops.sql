@@ -1,8 +1,9 @@
 -- Where a plan stands and why, and what it does to a driver's hours.
 
--- That of the place to stop, or else of the road on from there, or else of the last road that had one.
+-- That of a tour's stop or of the place to stop, or else of the road on from there, or else of the last road that had one.
 CREATE FUNCTION prao_internal.place_name(q prao_internal.query, steps prao.step[], seq integer) RETURNS text LANGUAGE sql STABLE
-RETURN coalesce((SELECT min(name) FROM prao.edge
+RETURN coalesce(CASE seq WHEN 1 THEN q.options -> 'stop_names' ->> 0 END,
+                (SELECT min(name) FROM prao.edge
                  WHERE id IN (SELECT e.id FROM prao_internal.edges_at((steps[seq]).node) e) AND keywords && q.stop_at),
                 (SELECT s.name FROM unnest(steps[:seq]) s WHERE s.name IS NOT NULL ORDER BY s.seq DESC LIMIT 1));
 

@@ -85,7 +85,9 @@ BEGIN
         WHEN 'vehicle' THEN
             RETURN 'cut off by the vehicle''s ' || prao_internal.rule_reason(q, a, 'vehicle', 'on');
         WHEN 'turns' THEN
-            RETURN 'cut off by turn restrictions: ' || prao_internal.rule_reason(q, a, 'turn', 'into');
+            RETURN 'cut off by turn restrictions: ' || prao_internal.rule_reason(q, a, 'turn', 'into') || CASE
+                WHEN q.u_turns OR q.came_by IS NULL AND q.heading IS NULL THEN ''
+                ELSE '; it may not turn round where it starts, and u_turns would let it at a junction or a dead end' END;
         WHEN 'hours' THEN
             RETURN prao_internal.hours_reason(q, a, budget);
         WHEN 'deadline' THEN
