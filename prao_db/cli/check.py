@@ -177,6 +177,8 @@ def _check_plan(
     vehicle = vehicle_words(tested["options"])
     said = [f"avoiding {', '.join(named)}"] * bool(named) + [f"for a vehicle of {vehicle}"] * bool(vehicle)
     said += [f"under {driver_words(tested['options'])}"] * ("driver" in (tested["options"] or {}))
+    late = sum(" late: its window closes " in warning for warning in obstacles.warnings)
+    said += [f"but windows missed: {late}"] * bool(late)
     if said:
         margin = (tested["options"] or {}).get("margin")
         said += [f"with a margin of {margin}"] * bool(margin)

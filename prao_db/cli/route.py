@@ -89,7 +89,7 @@ def _stops(arguments: argparse.Namespace, depart_at: datetime) -> dict[str, Any]
         return [] if text is None else [TableStop(flags.place(arguments, text, role))]
 
     reading = {name: getattr(arguments, name) for name in ("encoding", "sheet", "date_order")}
-    listed = read_stops(arguments.stops, depart_at, **reading)
+    listed = read_stops(arguments.stops, depart_at, arguments.ignore_column, **reading)
     stops = [*end(arguments.source, "SOURCE"), *listed, *end(arguments.target, "TARGET")]
     if len(stops) < 2:
         raise InputError(f"{arguments.stops} has one stop", "Give SOURCE too, or begin the file with the start.")
@@ -102,7 +102,7 @@ def _route(arguments: argparse.Namespace) -> int:
 
     via, service = _via(arguments)
     if arguments.stops is not None and (via or arguments.batch is not None):
-        arguments.usage_error("--stops takes the place of --via, and is no --batch")
+        arguments.usage_error("--stops cannot be given with --via or --batch")
     if arguments.alternatives is not None and (via or arguments.batch is not None or arguments.stops is not None):
         arguments.usage_error("--alternatives is for one trip, with no --via, --stops or --batch")
     if arguments.batch is not None:

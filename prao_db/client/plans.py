@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from ..base.errors import InputError
 from ..output.records import tour_record
-from ..output.results import Route, Tour
+from ..output.results import Route, Tour, tour_request
 from ..text.json_text import parse_json
 from ..text.table import read_text
 
@@ -52,7 +52,7 @@ def read_plans(path: str) -> Plan | TourPlan | list[Plan]:
         return [_plan(trip) for trip in saved] if isinstance(saved, list) and saved else _plan(saved)
     except InputError:
         raise
-    except (ValueError, LookupError, TypeError):
+    except (ValueError, LookupError, TypeError, AttributeError):
         raise InputError(
             f"{path} is not one saved route, nor a saved tour or batch", "Write it with `prao route --format json`."
         ) from None
@@ -70,6 +70,7 @@ def _plan(saved: dict[str, Any]) -> Plan:
 
 def _tour_plan(saved: dict[str, Any]) -> TourPlan:
     legs, first = [], _plan(saved["legs"][0])
+    first = first._replace(request=tour_request(first.request, saved["legs"][0].get("stats") or {}))
     for leg in saved["legs"]:
         if (passages := _plan(leg).passages) is None:
             return TourPlan([], first.request, saved["reason"], first.time_zone)

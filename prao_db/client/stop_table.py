@@ -2,11 +2,13 @@
 
 import os
 import re
-from datetime import datetime, time, timedelta
+from collections.abc import Collection
+from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from ..base.doubts import doubt
 from ..base.errors import InputError
+from ..text.cells import parse_clock
 from ..text.places import PLACE_ALIASES, place_in
 from ..text.sheet import Sheet
 from ..text.table import Row, Table, heading_key
@@ -22,9 +24,13 @@ _ALIASES = {
     "open": ["opens", "opens_at", "window_open", "window_start", "earliest", "from"],
     "close": ["closes", "closes_at", "window_close", "window_end", "latest", "until"],
     "service": [name + unit for name in ("service_", "service_time_") for unit in ("", *_UNITS)],
+    "window": ["time_window", "slot"],
+    "date": ["day"],
     "timezone": ["tz"],
 }
-_TIMED = {heading_key(alias) for name in ("open", "close", "service") for alias in (name, *_ALIASES[name])}
+_TIMED = {heading_key(alias) for name in ("open", "close", "window", "service") for alias in (name, *_ALIASES[name])}
+_TIME_CELL = re.compile(r"(?i)\d:\d\d|\d{4}-\d\d-\d|^\d+ ?(min|h|[ap]m)\b")
+_SPAN = re.compile(r"(?i)\s*(?:[-\u2013]|\bto\b)\s*")
 _HAS_DATE = re.compile(r"\d{4}|\d[-/.]\d\d?[-/.]\d")
 
 
@@ -43,11 +49,27 @@ def is_stop_table(stops: object) -> bool:
     return isinstance(stops, os.PathLike) or (isinstance(stops, str) and os.path.splitext(stops)[1][1:].isalpha())
 
 
-def read_stops(source: Any, depart_at: datetime, **reading: str | None) -> list[TableStop]:
+def read_stops(
+    source: Any, depart_at: datetime, ignored: Collection[str] = (), **reading: str | None
+) -> list[TableStop]:
     """A time with no day is on that of the departure, and one with no offset is in its zone."""
     given: str | Sheet = frame_sheet(source) if is_frame(source) else os.fspath(source)
     encoding, sheet, order = (reading.get(name) for name in ("encoding", "sheet", "date_order"))
-    table = Table(given, _ALIASES, [["lon", "lat"], ["vertex"], ["geometry"]], encoding, sheet=sheet, date_order=order)
+    table = Table(
+        given,
+        _ALIASES,
+        [["lon", "lat"], ["vertex"], ["geometry"]],
+        encoding,
+        sheet=sheet,
+        date_order=order,
+        ignored=ignored,
+    )
+    for heading in table.others:
+        if any(map(_TIME_CELL.search, table.texts(heading))):
+            raise InputError(
+                f"{table.path}: the column {heading!r} is not understood, and may hold windows or service times",
+                "Name it open, close, window, date or service. Otherwise take it out, or pass --ignore-column.",
+            )
     if table.others:
         doubt(f"{table.path}: these columns are not used: {', '.join(map(repr, table.others))}")
     stops = [_stop(table, row, depart_at) for row in table]
@@ -58,25 +80,39 @@ def read_stops(source: Any, depart_at: datetime, **reading: str | None) -> list[
 
 def _stop(table: Table, row: Row, depart_at: datetime) -> TableStop:
     place = row.value("geometry") if row.text("geometry") else place_in(row, "vertex" in table.columns)
-    window = _time(row, "open", depart_at), _time(row, "close", depart_at)
+    zone = named_zone(row.text("timezone")) if row.text("timezone") else depart_at.tzinfo
+    day = row.time("date").date() if row.text("date") else depart_at.astimezone(zone).date()
+    if row.text("window"):
+        ends = _SPAN.split(row.text("window"))
+        if len(ends) != 2 or row.text("open") or row.text("close"):
+            raise row.error(
+                f"the window is {row.text('window')[:60]!r}", "Write it like 09:00-11:00, or use open and close."
+            )
+        opens, closes = (_on_the_day(row, "window", text, day) for text in ends)
+    else:
+        opens, closes = _time(row, "open", day), _time(row, "close", day)
+    window = opens and in_zone(opens, zone, row.origin()), closes and in_zone(closes, zone, row.origin())
     if window[0] and window[1] and window[1] < window[0]:
         raise row.error("the window closes before it opens", "If it passes midnight, give each time its day.")
     return TableStop(place, row.text("name") or None, window, _service(table, row))
 
 
-def _time(row: Row, column: str, depart_at: datetime) -> datetime | None:
-    if not (text := row.text(column)):
-        return None
-    zone = named_zone(row.text("timezone")) if row.text("timezone") else depart_at.tzinfo
-    if _HAS_DATE.search(text) and len(text) > 4:
-        when = row.time(column)
-        # A day alone lasts to its end.
-        if column == "close" and ":" not in text and when.time() == time():
-            when += timedelta(days=1)
-    else:
-        clock = row.clock(column)
-        when = datetime.combine(depart_at.astimezone(zone).date(), clock) + timedelta(days=text.startswith("24"))
-    return in_zone(when, zone, row.origin())
+def _time(row: Row, column: str, day: date) -> datetime | None:
+    text = row.text(column)
+    if not (_HAS_DATE.search(text) and len(text) > 4):
+        return _on_the_day(row, column, text, day)
+    when = row.time(column)
+    # A day alone lasts to its end.
+    return when + timedelta(days=column == "close" and ":" not in text and when.time() == time())
+
+
+def _on_the_day(row: Row, column: str, text: str, day: date) -> datetime | None:
+    if text in ("", "24:00"):
+        return datetime.combine(day + timedelta(days=1), time()) if text else None
+    try:
+        return datetime.combine(day, parse_clock(text, False))
+    except InputError as error:
+        raise row.error(f"{column} {text[:60]!r} {error.message}", error.hint) from None
 
 
 def _service(table: Table, row: Row) -> timedelta | str | None:

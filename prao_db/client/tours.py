@@ -6,11 +6,14 @@ from math import inf
 from operator import le
 from typing import Any, TypeAlias
 
+from ..base.doubts import holding_doubts
+from ..base.errors import InputError
 from ..base.progress import progress_bar
-from ..output.results import Route, Tour
+from ..output.results import TOUR_OPTIONS, Route, Tour
 from ..server.session import Connection, Session
 from ..text.times import instant
 from .link import in_one_state
+from .options import gathered
 from .plans import LegPlan, passages_of
 from .remarks import insist, pass_on, undecided
 from .request import Request, ends, interval, trip_request
@@ -30,14 +33,17 @@ def _intervals(service: Service, stops: int) -> list[str]:
 
 
 def from_table(stops: Any, service: Service, arguments: dict[str, Any]) -> tuple[Any, Service, dict[str, Any]]:
-    """The same three, with what a file or a frame of stops gives. An argument takes the place of its column."""
+    """The same three, with what a file or a frame of stops gives."""
     if not is_stop_table(stops):
         return stops, service, arguments
     depart_at = instant(arguments.get("depart_at") or datetime.now().astimezone(), "depart_at")
-    read = tour_arguments(read_stops(stops, depart_at))
-    places, listed = read.pop("stops"), read.pop("service", ())
-    given = {name: value for name, value in arguments.items() if value is not None}
-    return places, service or listed, read | given | {"depart_at": depart_at}
+    given = gathered(arguments)
+    with holding_doubts() as doubts:
+        read = tour_arguments(read_stops(stops, depart_at))
+    pass_on(doubts, given.get("options"), 4)
+    if twice := read.keys() & {*(given.get("options") or ()), *["service"] * bool(service)}:
+        raise InputError(f"{min(twice)} is given both as an argument and in the table of stops", "Keep one.")
+    return read.pop("stops"), read.pop("service", service), read | given | {"depart_at": depart_at}
 
 
 def tour(
@@ -89,6 +95,9 @@ def _drive(
             request = request._replace(options=so_far.options, held_until=shared.held_until if n == 1 else None)
             legs.append(leg := route(request._replace(leaves_at=so_far.leaves_at, stranded=so_far.served.stranded)))
             leg.time_zone, leg.stats["later_legs"] = zone, last - n
+            if leg.request and leg.request["options"]:
+                # So that it can be asked for again as a trip. Its stats keep them.
+                leg.request["options"] = {k: v for k, v in leg.request["options"].items() if k not in TOUR_OPTIONS}
             if leg.arrive_at:
                 plan = LegPlan(passages_of(leg), leg.steps[-1].node, spent_s)
                 services.append(served := so_far.end_leg(plan, leg.arrive_at, _driven(leg)))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
 Geometry = dict[str, Any]
 Result = TypeVar("Result", "Route", "Obstacle", "LegObstacle", "Departure", "Worst")
 Row = TypeVar("Row")
+TOUR_OPTIONS = ("windows", "stop_names")
 
 
 @dataclass(slots=True)
@@ -213,7 +214,8 @@ class Tour(Sequence[Route]):
     @property
     def request(self) -> dict[str, Any]:
         """The arguments of `Database.tour` after the stops and their service times."""
-        return {name: value for name, value in (self.legs[0].request or {}).items() if name not in ("source", "target")}
+        asked = tour_request(self.legs[0].request, self.legs[0].stats) or {}
+        return {name: value for name, value in asked.items() if name not in ("source", "target")}
 
     @property
     def depart_at(self) -> datetime:
@@ -301,6 +303,12 @@ class Rows(list[Row]):
 
 class Alternatives(Rows[Route]):
     """Routes for one trip, the best first. Each warning and notice begins with the routes that it is about."""
+
+
+def tour_request(request: dict[str, Any] | None, stats: Mapping[str, Any]) -> dict[str, Any] | None:
+    """That of a tour's first leg, with the options that only its stats have."""
+    own = {name: value for name, value in stats.get("options", {}).items() if name in TOUR_OPTIONS}
+    return request | {"options": request["options"] | own} if request and own else request
 
 
 def from_row(kind: type[Result], row: Mapping[str, Any]) -> Result:

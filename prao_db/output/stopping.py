@@ -4,7 +4,7 @@ from .results import Route, Stop
 from .wording import duration
 
 _WAITS = {
-    "deadline": "wait for the time to leave",
+    "deadline": "wait to leave",
     "window": "wait for a window",
     "weather": "wait for the weather",
     "closure": "wait for a closure",

@@ -91,7 +91,7 @@ def remarks_table(result: object, zone: tzinfo | None) -> str:
 
 def _clock(when: datetime, route: Route | Tour, zone: tzinfo | None) -> str:
     """With its date, if the trip does not end on the day that it starts."""
-    same_day = route.depart_at.astimezone(zone).date() == (route.arrive_at or when).astimezone(zone).date()
+    same_day = route.depart_at.astimezone(zone).date() == max(route.arrive_at or when, when).astimezone(zone).date()
     return moment(when, zone)[11 if same_day else 0 :]
 
 

@@ -15,7 +15,6 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
-from datetime import time as time_of_day
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -325,10 +324,6 @@ class Row:
             )
         return self._parsed(column, lambda text: parse_integer(text, lambda: self._mark(column, text)))
 
-    def clock(self, column: str) -> time_of_day:
-        bare_hours = bool(re.search("(hour|hr)(utc|gmt|local)?$", heading_key(self._table.heading(column))))
-        return self._parsed(column, lambda text: parse_clock(text, bare_hours))
-
     def time(self, column: str, clock_column: str | None = None) -> datetime:
         """A date and time, naive where it has no offset. With `clock_column`, the first gives only the date."""
         table, when = self._table, self.value(column)
@@ -338,6 +333,7 @@ class Row:
                 lambda text: parse_time(text, lambda: table._day_first(table._places[column]), table._date_order),
             )
         if clock_column is not None:
-            clock = self.clock(clock_column)
+            bare_hours = bool(re.search("(hour|hr)(utc|gmt|local)?$", heading_key(table.heading(clock_column))))
+            clock = self._parsed(clock_column, lambda text: parse_clock(text, bare_hours))
             return datetime.combine(when.date(), clock, clock.tzinfo or when.tzinfo)
         return when

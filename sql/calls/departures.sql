@@ -25,8 +25,9 @@ DECLARE
     leaves_at timestamptz;
     later prao_internal.query;
 BEGIN
-    PERFORM prao_internal.check_combination(q, 'list of departures');
-    IF (step_s > 0 AND latest >= earliest AND isfinite(latest)) IS NOT TRUE THEN
+    IF q.arrive_by_us IS NOT NULL THEN
+        PERFORM prao_internal.check_combination(q, 'list of departures');
+    ELSIF (step_s > 0 AND latest >= earliest AND isfinite(latest)) IS NOT TRUE THEN
         PERFORM prao_internal.refuse(format('cannot step from %L to %L by %L', earliest, latest, step),
                                      'Give a latest time that is not before the earliest, and a positive step.');
     ELSIF extract(epoch FROM latest - earliest) / step_s >= 10000 THEN

@@ -16,6 +16,9 @@ RETURNS prao_internal.tour_so_far LANGUAGE plpgsql STABLE AS $$
 DECLARE
     tour prao_internal.tour_so_far;
 BEGIN
+    IF q.arrive_by_us IS NOT NULL THEN
+        PERFORM prao_internal.refuse('a tour has no arrive_by', 'It is for one trip. The stops of a tour have windows.');
+    END IF;
     q.warnings := prao_internal.with_stale_feeds(q);
     tour.q := q;
     tour.service_s := prao_internal.service_s(service, legs);
@@ -113,7 +116,7 @@ CREATE FUNCTION prao_internal.with_driving_told(tour prao_internal.tour_so_far, 
 RETURNS prao_internal.tour_so_far LANGUAGE plpgsql STABLE AS $$
 DECLARE
     most_s CONSTANT float8 := prao_internal.longest_stint_us() / 1e6;
-    driving_s CONSTANT float8 := driven -> 'driving_s';
+    driving_s CONSTANT float8 := (driven -> 'driving_s')::float8;
     stint_s CONSTANT float8 := CASE WHEN driven -> 'longest_wait_s' >= '2700' THEN 0 ELSE tour.stint_s + driving_s END;
     served prao_internal.service := tour.served;
 BEGIN
@@ -131,10 +134,28 @@ BEGIN
     RETURN tour;
 END $$;
 
+-- The rules hold only the driving to the time on duty. In the EU, the daily rest must also have ended within 24 hours.
+CREATE FUNCTION prao_internal.with_clocks_run(tour prao_internal.tour_so_far, clocks jsonb) RETURNS prao_internal.tour_so_far
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    driver CONSTANT jsonb := prao_internal.driver_object(tour.options -> 'driver');
+    on_duty_us CONSTANT float8 := (clocks -> 1 -> 'on_duty_s')::float8 * 1e6;
+    served prao_internal.service := tour.served;
+BEGIN
+    IF lower(driver ->> 'rules') = 'eu' AND tour.service_s[tour.leg] > 0 AND on_duty_us > ((tour.q).driver[2]).within_us THEN
+        served.warnings := served.warnings || format(
+            'the service at stop %s ends after %s on duty, too late for a daily rest of 11 h to end within the 24 hours',
+            tour.leg + 1, prao_internal.in_hours(on_duty_us));
+        tour.served := served;
+    END IF;
+    tour.options := tour.options || jsonb_build_object('driver', driver || jsonb_build_object('clocks', clocks));
+    RETURN tour;
+END $$;
+
 -- When the tour could leave, so as to wait less for its windows. The latest comes first.
 CREATE FUNCTION prao_internal.times_to_hold(tour prao_internal.tour_so_far) RETURNS timestamptz[] LANGUAGE sql STABLE
 RETURN ARRAY(SELECT tour.left_at + make_interval(secs => least(tour.waited_s, tour.spare_s) / share) FROM unnest('{1, 2, 4}'::integer[]) share
-             WHERE least(tour.waited_s, tour.spare_s) / share >= 1 AND (tour.q).moving IS NOT TRUE ORDER BY share);
+             WHERE least(tour.waited_s, tour.spare_s) / share >= 1 AND tour.left_at IS NOT NULL AND (tour.q).moving IS NOT TRUE ORDER BY share);
 
 -- The leg ends at the vertex or, if that is negative, at x along its last edge. `driven` has its `clocks` under a driver and,
 -- unless it is only checked, its `left_at`, `driving_s`, `longest_wait_s` and `source_fraction`.
@@ -159,14 +180,13 @@ BEGIN
     END IF;
     tour.came_by := coalesce(prao_internal.arc_id(edges[count], forward[count]), tour.came_by);
     tour.options := tour.options - '{heading, moving}'::text[];
-    -- The first name is that of the leg's own start.
-    tour.options := tour.options #- '{stop_names, 0}';
+    -- The first name is then that of the next leg's start, and the first window that of its end.
+    tour.options := tour.options #- '{stop_names, 0}' #- '{windows, 0}';
     IF tour.options ->> 'turn_at_stops' = 'false' AND tour.came_by IS NOT NULL THEN
         tour.options := tour.options || jsonb_build_object('came_by', tour.came_by);
     END IF;
     IF q.driver IS NOT NULL THEN
-        tour.options := tour.options || jsonb_build_object('driver', prao_internal.driver_object(tour.options -> 'driver') || jsonb_build_object(
-            'clocks', prao_internal.clocks_after(q.driver, driven -> 'clocks', waited_s, service_s::numeric)));
+        tour := prao_internal.with_clocks_run(tour, prao_internal.clocks_after(q.driver, driven -> 'clocks', waited_s, service_s::numeric));
     END IF;
     tour.left_at := coalesce(tour.left_at, (driven ->> 'left_at')::timestamptz);
     tour.leg := tour.leg + 1;

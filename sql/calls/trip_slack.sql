@@ -13,6 +13,7 @@ RETURNS SETOF prao_internal.slack_row LANGUAGE plpgsql STABLE AS $$
 DECLARE
     q prao_internal.query;
     a prao_internal.answer;
+    closes_at timestamptz;
 BEGIN
     IF coalesce(trip.edges, '{}') = '{}' THEN
         RETURN;
@@ -29,6 +30,11 @@ BEGIN
         WHERE trip.stats -> 'weather_limits' > to_jsonb(cardinality(q.limits))));
     q.slack_us := prao_internal.most_slack_us(q);
     q.margin_us := 0;
+    -- The first window of a tour's leg is its own.
+    closes_at := prao_internal.instant('the close of a window', q.options -> 'windows' -> 0 ->> 1);
+    IF closes_at >= trip.arrive_at THEN
+        q.arrive_by_us := prao_internal.clock_us(q.first_hour, closes_at);
+    END IF;
     a := prao_internal.replay(q, prao_internal.path_of(
         q, trip.edges, trip.forward, prao_internal.in_us(trip.waits_s), trip.source_fraction, trip.target_fraction));
     PERFORM prao_internal.warn(q, prao_internal.ignored_traffic(q, a.engine));

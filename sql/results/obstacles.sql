@@ -11,6 +11,11 @@ DECLARE
 BEGIN
     q.opened := coalesce(a.opened, q.opened);
     broken := ARRAY(SELECT b FROM prao_internal.broken_rules(q, a.edges, a.forward, a.from_x, a.to_x, a.engine) b);
+    IF q.heading IS NOT NULL AND a.from_x > 0 THEN
+        broken := broken || ARRAY(
+            SELECT (1, 'heading', format('not within 60 degrees of %s', q.heading))::prao_internal.broken_rule
+            FROM prao.edge WHERE id = a.edges[1] AND NOT prao_internal.fits_heading(q.heading, geom, a.forward[1], a.from_x));
+    END IF;
     found_at := ARRAY(SELECT seq FROM unnest(broken) UNION SELECT seq FROM unnest(hindrances));
     FOR p IN SELECT * FROM (SELECT *, coalesce(tail = lag(head) OVER (ORDER BY seq), true) AS joined
                             FROM prao_internal.passages(a.edges, a.forward, a.from_x, a.to_x)) listed

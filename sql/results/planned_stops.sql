@@ -42,10 +42,10 @@ BEGIN
             GROUP BY stint HAVING sum(takes_us) > prao_internal.longest_stint_us() LIMIT 1);
     END IF;
     RETURN ARRAY(
-        SELECT format('this plan comes within %s of the driver''s %s', prao_internal.in_hours(a.spare_us), a.spare_of)
+        SELECT format('this plan leaves only %s of the driver''s %s', prao_internal.in_hours(a.spare_us), a.spare_of)
         WHERE a.spare_us BETWEEN 0 AND 10 * 6e7
         UNION ALL
-        SELECT 'the driver''s ' || string_agg(name, ' and ') || ' is not given, and is taken to be the least that it can be'
+        SELECT 'the least that is possible is taken for the driver''s ' || string_agg(name, ' and ') || ', which the query leaves out'
         FROM unnest('{since_break, since_rest, on_duty}'::text[]) name
         WHERE q.options -> 'driver' ?| '{since_break, since_rest, on_duty}' AND NOT q.options -> 'driver' ?| ARRAY[name, 'clocks']
           AND (q.driver[1]).stood_us < (q.driver[1]).rest_us

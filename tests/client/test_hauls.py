@@ -140,7 +140,7 @@ def test_stops_are_read_from_a_file_or_a_frame(load, db, cli, tmp_path):
     assert "Arrive at stop 3, Shop" in (tmp_path / "map.html").read_text()
     rows = [row for row in csv.DictReader(io.StringIO(cli(*asked, "--format", "csv").out)) if row["why"]]
     assert [(row["why"], row["place"], row["late_s"]) for row in rows] == [
-        ("window", "", ""),
+        ("window", "Depot", ""),
         ("service", "'=Mill", "0"),
         ("service", "Shop", "3000"),
     ]
@@ -179,3 +179,49 @@ def test_the_flags_of_a_haul_reach_its_exports_and_its_check(load, sql, cli, tmp
     assert "still allowed, under EU hours, since break 1h30" in cli("check", tmp_path / "plan.json").out
     assert cli("check", tmp_path / "plan.json", "--since-break", "3h").status == 3
     assert "2019-01-05 15:00:00+00:00" in cli(*asked[:-1], "--arrive-by", "15:00").out
+
+
+def test_a_tour_with_windows_can_be_checked_and_its_legs_asked_for_again(load, db, sql, cli, tmp_path):
+    load(highway([1, 1], []))
+    windows = [(at(), at(1.25)), (at(5), at(6))]
+    plan = db.tour([0, 1, 2], "30 min", depart_at=at(), wait=True, driver="eu", windows=windows, margin="5 min")
+    assert (db.check_route(plan), db.route(**plan[1].request).arrive_at) == ([], plan.arrive_at)
+    (tmp_path / "tour.json").write_text(db.export(plan, "json"))
+    assert "but windows missed: 1" in cli("check", tmp_path / "tour.json", "--depart-at", at(1).isoformat()).out
+    with pytest.raises(InputError, match="a tour has no arrive_by"):
+        db.check_route(plan, arrive_by=at(9))
+    slacks = """SELECT late_s FROM prao_tour('{0, 1, 2}'::bigint[], depart_at => %s, options => %s) t,
+                prao_slack(jsonb_populate_record(NULL::prao.trip, to_jsonb(t))) ORDER BY leg"""
+    closes = [[None, at(hours).isoformat()] for hours in (1.25, 2.5)]
+    assert sql(slacks, [at(), json.dumps({"windows": closes})]) == [(900,), (1800,)]
+
+
+def test_service_that_leaves_no_room_for_the_eus_daily_rest_is_warned_of(load, tour):
+    load(highway([1], []))
+    assert "ends after 13 h 01 on duty" in tour([0, 1], [12 * 60 + 1], driver="eu")[0].stats["warnings"][0]
+    assert tour([0, 1], [12 * 60], driver="eu")[0].stats["warnings"] == []
+
+
+def test_a_check_tests_a_heading_and_a_stop_at_the_start(block, db):
+    resting = db.route((9.002, 47), 1, wait=True, driver={"rules": "eu", "since_break": "5 h"})
+    assert db.check_route(resting, heading=270) == []
+    assert [met.cause for met in db.check_route(resting, heading=90, moving=True)] == ["heading", "stop"]
+
+
+def test_each_alternative_leaves_in_time_for_the_deadline(load, db):
+    load(World([(1, 0, 1, 3000, -1), (2, 0, 2, 1700, -1), (3, 2, 1, 1700, -1)]))
+    routes = db.alternatives(0, 1, depart_at=at(), wait=True, arrive_by=at(2))
+    assert [(route.edges, route.steps[0].enter_at) for route in routes] == [([1], at(1, 10)), ([2, 3], at(1, 3))]
+
+
+def test_no_window_in_a_table_is_lost_in_silence(load, db, tmp_path):
+    load(highway([1], []))
+    (path := tmp_path / "stops.csv").write_text("vertex,date,window,note\n0,,,\n1,2019-01-06,09:00 - 24:00,x\n")
+    assert db.tour(path, depart_at=at()).arrive_at == at(25)
+    with pytest.raises(InputError, match="these columns are not used: 'note'"):
+        db.tour(path, depart_at=at(), strict=True)
+    with pytest.raises(InputError, match="windows is given both"):
+        db.tour(path, windows=[None])
+    path.write_text("vertex,Von\n0,\n1,09:00\n")
+    with pytest.raises(InputError, match="the column 'Von' is not understood"):
+        db.tour(path)

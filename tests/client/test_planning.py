@@ -179,4 +179,4 @@ def test_a_routes_steps_and_line_outlast_its_connection_and_an_edit(dsn, sql, va
     assert routes[0].steps is routes[0].steps
     copies = [pickle.loads(pickle.dumps(routes[1])), copy.copy(routes[2]), dataclasses.replace(routes[3])]
     assert [(each.steps, each.geom) for each in copies] == [(routes[0].steps, routes[0].geom)] * 3
-    assert not hasattr(routes[0], "stops")
+    assert not hasattr(routes[0], "legs")

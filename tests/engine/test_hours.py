@@ -98,7 +98,7 @@ def test_a_check_and_the_slack_test_the_hours(load, db, sql):
     load(highway([4 + 26 / 60, 1], [1]))
     plan = db.route(0, 2, depart_at=at(), wait=True, driver="eu")
     assert (plan.late_s, plan.late_cause) == (240, "the driver's 4 h 30 of driving before a break")
-    assert plan.notices == ["this plan comes within 4 min of the driver's 4 h 30 of driving before a break"]
+    assert plan.notices == ["this plan leaves only 4 min of the driver's 4 h 30 of driving before a break"]
     assert "break, with 4 min of driving left" in db.export(plan, "table")
     asked = """prao_slack(prao_trip(0, 2, wait => true, options => '{"driver": "eu"}'))"""
     assert sql(f"SELECT late_s FROM {asked}") == [(240,)]
@@ -188,3 +188,11 @@ def test_a_reason_names_the_storm_that_the_rests_lead_into(load, haul):
     assert haul(2, EU, at(0.5), ["wind > 40"]).reason.startswith(
         "with the driver's rests, cut off by weather: wind > 40"
     )
+
+
+def test_the_search_keeps_to_the_owners_ceiling(load, sql, haul):
+    load(highway([0.5] * 26, range(26)))
+    sql("UPDATE prao.ceiling SET max_labels = 20")
+    with pytest.raises(PraoError, match="a trip with rests needs more than 20 labels") as refused:
+        haul(26)
+    assert refused.value.sqlstate == "54000"

@@ -78,7 +78,7 @@ def test_roads_have_a_hierarchy_of_speeds_with_names_and_cities():
         ("arterial", True): {50},
         ("motorway", False): {110},
     }
-    assert {word for words in network.keywords for word in words[1:]} == {"city", "tunnel", "toll"}
+    assert {word for words in network.keywords for word in words[1:]} == {"city", "tunnel", "toll", "parking"}
     assert all(network.names)
 
 

@@ -4,19 +4,25 @@ Each round makes the roads found so far weigh more, and searches again. That giv
 so each is then searched for once more, by the true weights, among its own roads and those that the excursions left.
 """
 
+from collections.abc import Mapping
 from itertools import accumulate, pairwise
 from math import inf
+from typing import Any
 
 from ..rules.costing import Costing
+from ..rules.hours import held_until
 from ..rules.standing import Standing
 from ..rules.weights import Confining, Shunning, Weights, may_stand
 from ..search.keeping import NoStops, StopAnywhere
 from ..search.outcome import Outcome
 from ..search.search import Search
+from .deadline import put_off
 from .planner import Planner
 from .weighing import weighed, with_stops_placed
 
 _MOST_WEIGHT, _MOST_SHARED = 1.3, 0.7
+# The fields of a query that the search for a deadline changes.
+AS_ASKED = ("start_us", "driver", "penalties", "driving_weight")
 # An excursion from an earlier route that is less than this share of the way is a side trip.
 _LEAST_EXCURSION = 0.2
 # What a road gains in weight each time that it is found, and what leaving such roads weighs as a share of the best.
@@ -57,6 +63,20 @@ class Alternatives:
             else:
                 too_heavy += direct.weight_us < inf
         return chosen[:most]
+
+    def in_time(self, most: int, asked: Mapping[str, Any]) -> list[Outcome]:
+        """For a trip with a deadline. A longer way must leave sooner, so each has its own last minute to leave."""
+        best, workspace = self._best, self._planner.workspace
+        leave_us = best.passages[0].enter_us
+        sooner_us = max(asked["start_us"], leave_us - (_MOST_WEIGHT - 1) * (best.arrive_us - leave_us))
+        planner = Planner(workspace, held_until(asked, sooner_us))
+        early = planner.best(self._by_us)
+        chosen = [best]
+        for route in Alternatives(planner, early).routes(most + 1) if early.passages else ():
+            is_new = all(self.shared(route, other) <= _MOST_SHARED for other in chosen)
+            if is_new and route.arrive_us <= self._by_us and len(chosen) < most:
+                chosen.append(put_off(workspace, asked, route, self._by_us))
+        return chosen
 
     def _search(self, weights: Weights, greed: float) -> Outcome:
         trip = self._trip

@@ -19,8 +19,8 @@ from .planner import Planner
 from .schedule import delay_departure
 
 _MINUTE_US = 6e7
-# After so many tries of the very next minute, every other try halves what is left.
-_NEXT_MINUTES = 2
+# With no hunch it tries the very next minute. After so many tries, every other one halves what is left.
+_FIRST_TRIES = 4
 
 
 def unweighted(query: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -45,14 +45,14 @@ class Deadline:
         while (next_us := _whole_minute(self._early_us) + _MINUTE_US) < self._late_us:
             tries += 1
             if not self._early_us < hunch_us < self._late_us:
-                halves = tries > 2 * _NEXT_MINUTES and tries % 2
+                halves = tries > _FIRST_TRIES and tries % 2
                 hunch_us = max(_whole_minute((self._early_us + self._late_us) / 2), next_us) if halves else next_us
             hunch_us = self._hunch_us() if self._is_in_time(hunch_us) else self._after_a_miss_us(tries)
-        planner, best = self._weighed(weights) if any(self._query[k] != weights[k] for k in weights) else self._found()
+        planner, best = self._planner, self._best
+        if best.passages and any(self._query[name] != weights[name] for name in weights):
+            planner = Planner(self._workspace, held_until({**self._query, **weights}, self._early_us))
+            best = Hauling(planner.haul_plans(self._by_us), planner.lookahead).from_known(best.passages, -inf)
         return planner, best if self._is_proven else best._replace(floor_us=-inf)
-
-    def _found(self) -> tuple[Planner, Outcome]:
-        return self._planner, self._best
 
     def _hunch_us(self) -> float:
         """When the plan in hand could leave, were it put off for as long as its roads allow."""
@@ -73,7 +73,7 @@ class Deadline:
         planner = Planner(self._workspace, held_until(self._query, leave_us), self._shared)
         found = planner.lookahead.with_stops_anywhere(leave_us, self._by_us + 1)
         if found.arrive_us <= self._by_us:
-            found = planner.best()
+            found = planner.best(self._by_us)
         if found.arrive_us > self._by_us:
             self._late_us, self._is_proven = leave_us, found.floor_us > self._by_us
             return False
@@ -81,12 +81,14 @@ class Deadline:
         self._early_us = max(leave_us, _whole_minute(found.passages[0].enter_us)) if found.passages else leave_us
         return True
 
-    def _weighed(self, weights: Mapping[str, Any]) -> tuple[Planner, Outcome]:
-        planner = Planner(self._workspace, held_until({**self._query, **weights}, self._early_us))
-        if not self._best.passages:
-            return planner, self._best
-        hauling = Hauling(planner.haul_plans(self._by_us), planner.lookahead)
-        return planner, hauling.from_known(self._best.passages, -inf)
+
+def put_off(workspace: Workspace, query: Mapping[str, Any], plan: Outcome, by_us: float) -> Outcome:
+    """The same path, left at the last whole minute that is found to be in time."""
+    early_us, late_us, shared = plan.passages[0].enter_us, by_us, Shared()
+    while (middle_us := max(_whole_minute((early_us + late_us) / 2), _whole_minute(early_us) + _MINUTE_US)) < late_us:
+        later = Planner(workspace, held_until(query, middle_us), shared).haul_plans(by_us).fit(plan.passages)
+        early_us, late_us, plan = (middle_us, late_us, later) if later.passages else (early_us, middle_us, plan)
+    return plan
 
 
 def _whole_minute(time_us: float) -> float:

@@ -36,12 +36,13 @@ class Planner:
         self.anywhere = self.at_vertices = NO_ROUTE
         self._fastest: Outcome | None = None
 
-    def best(self) -> Outcome:
+    def best(self, by_us: float = inf) -> Outcome:
+        """It need not look for a plan that arrives after by_us."""
         if self.query["blockage"] or ("traversal" not in self.trip.disabled and cut_off(self.trip)):
             return NO_ROUTE
         if not self.is_haul():
             return self._unruled()
-        best = Hauling(self.haul_plans(), self.lookahead).best(self._unruled)
+        best = Hauling(self.haul_plans(by_us), self.lookahead).best(self._unruled)
         self._fastest = self._fastest if self.trip.costing.weights else best
         return best
 

@@ -29,11 +29,15 @@ def answer(workspace: Workspace, query: Mapping[str, Any]) -> dict[str, Any]:
 
 def answers(workspace: Workspace, query: Mapping[str, Any], most: int) -> list[dict[str, Any]]:
     """The best route and its alternatives, or the one answer that says why there is none."""
-    from ..planning.alternatives import Alternatives
+    from ..planning.alternatives import AS_ASKED, Alternatives
 
     searched = search_trip(workspace, query)
     alternatives, found = Alternatives(searched.planner, searched.best), []
-    routes = alternatives.routes(most) if searched.best.passages else []
+    routes = [searched.best] if searched.best.passages else []
+    if routes and query["arrive_by_us"] is None:
+        routes = alternatives.routes(most)
+    elif routes:
+        routes = alternatives.in_time(most, {**searched.planner.query, **{name: query[name] for name in AS_ASKED}})
     for route in routes:
         route = route._replace(floor_us=searched.best.floor_us if route is routes[0] else -inf)
         found.append(_answer(workspace, query, Searched(searched.planner, route, route.passages)))
@@ -64,7 +68,7 @@ def _answer(workspace: Workspace, query: Mapping[str, Any], searched: Searched) 
             found["planned_stops"] = planned_stops(workspace.cache, gate, query, passages)
     elif cause == "hours" and (broken := where_hours_run_out(planner.trip, passages)):
         found["hindrances"] = [hindrance(broken[0], "hours", broken[1])]
-    elif cause != "deadline" and not query["driver"]:
+    elif cause != "deadline" and not (query["driver"] or query["moving"]):
         found |= advice(planner)
     if cause == "timing":
         closed = [passage for passage in passages if gate.opens_at(passage, passage.enter_us) > passage.enter_us]
@@ -107,7 +111,7 @@ def _losses(costing: Costing, passages: list[Passage]) -> dict[str, Any]:
 def _hindrances(
     workspace: Workspace, gate: Gate, query: Mapping[str, Any], passages: list[Passage]
 ) -> list[dict[str, Any]]:
-    return hindrances(gate, Standing(workspace.cache, gate, query, query["stop_at"]), passages)
+    return hindrances(gate, Standing(workspace.cache, gate, query, query["stop_at"]), passages, bool(query["moving"]))
 
 
 def _leeway(workspace: Workspace, gate: Gate, query: Mapping[str, Any], passages: list[Passage]) -> dict[str, Any]:

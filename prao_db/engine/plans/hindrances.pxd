@@ -12,7 +12,7 @@ cdef double NEVER
 @cython.locals(limit=Limit)
 cpdef list causes_at(Gate gate, Passage passage, double enter_us)
 @cython.locals(passage=Passage)
-cpdef list hindrances(Gate gate, Standing standing, list passages)
+cpdef list hindrances(Gate gate, Standing standing, list passages, bint moving)
 @cython.locals(limit=Limit, met=Exposure)
 cdef list _on_driving(Gate gate, Passage passage)
 @cython.locals(enter_us=double, until_us=double)

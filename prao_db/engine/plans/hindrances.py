@@ -20,14 +20,16 @@ def causes_at(gate: Gate, passage: Passage, enter_us: float) -> list[str]:
     return names
 
 
-def hindrances(gate: Gate, standing: Standing, passages: list[Passage]) -> list[dict[str, Any]]:
-    """Rows of prao_internal.hindrance. The vehicle may stand at its start in any weather."""
+def hindrances(gate: Gate, standing: Standing, passages: list[Passage], moving: bool) -> list[dict[str, Any]]:
+    """Rows of prao_internal.hindrance. The vehicle may stand at its start in any weather, unless `moving`."""
     rows = []
     for passage in passages:
         gate.cache.make_room()
         if gate.opens_at(passage, passage.enter_us) > passage.enter_us:
             rows += _on_driving(gate, passage)
-        if passage.seq > 1 and passage.wait_us > 0:
+        if passage.wait_us > 0 and moving and passage.from_x > 0:
+            rows.append(hindrance(passage.seq, "stop", "in mid-road, and the vehicle is moving"))
+        elif passage.wait_us > 0 and (passage.seq > 1 or moving):
             rows += [hindrance(passage.seq, "stop", why) for why in sorted(_on_standing(standing, passage))]
     return rows
 
