@@ -44,12 +44,16 @@ RETURN ARRAY(
     FROM prao.edge WHERE id IN (SELECT e.id FROM prao_internal.edges_at(vertex_id) e) ORDER BY id);
 
 -- Whether the second arc leads straight back: along the same edge, or a twin that is drawn over it.
-CREATE FUNCTION prao_internal.turns_back(came_by bigint, arc bigint) RETURNS boolean LANGUAGE sql STABLE AS $$
-SELECT arc = ~came_by OR EXISTS (
-    SELECT FROM prao.edge came, prao.edge going
-    WHERE came.id = prao_internal.edge_of(came_by) AND going.id = prao_internal.edge_of(arc) AND came.id <> going.id
-      AND ST_OrderingEquals(CASE WHEN (came_by >= 0) = (arc >= 0) THEN ST_Reverse(came.geom) ELSE came.geom END, going.geom))
-$$;
+CREATE FUNCTION prao_internal.turns_back(came_by bigint, arc bigint) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF prao_internal.edge_of(arc) = prao_internal.edge_of(came_by) THEN
+        RETURN arc <> came_by;
+    END IF;
+    RETURN EXISTS (
+        SELECT FROM prao.edge came, prao.edge going
+        WHERE came.id = prao_internal.edge_of(came_by) AND going.id = prao_internal.edge_of(arc)
+          AND ST_OrderingEquals(CASE WHEN (came_by >= 0) = (arc >= 0) THEN ST_Reverse(came.geom) ELSE came.geom END, going.geom));
+END $$;
 
 -- Drops the parts that leave the start any other way. A start `at_vertex` has been given a part for each of its arcs.
 CREATE FUNCTION prao_internal.facing_one_way(q prao_internal.query, at_vertex boolean) RETURNS prao_internal.query

@@ -1,11 +1,21 @@
 -- Where a plan stands and why, and what it does to a driver's hours.
 
 -- That of a tour's stop or of the place to stop, or else of the road on from there, or else of the last road that had one.
-CREATE FUNCTION prao_internal.place_name(q prao_internal.query, steps prao.step[], seq integer) RETURNS text LANGUAGE sql STABLE
-RETURN coalesce(CASE seq WHEN 1 THEN q.options -> 'stop_names' ->> 0 END,
-                (SELECT min(name) FROM prao.edge
-                 WHERE id IN (SELECT e.id FROM prao_internal.edges_at((steps[seq]).node) e) AND keywords && q.stop_at),
-                (SELECT s.name FROM unnest(steps[:seq]) s WHERE s.name IS NOT NULL ORDER BY s.seq DESC LIMIT 1));
+CREATE FUNCTION prao_internal.place_name(q prao_internal.query, steps prao.step[], seq integer) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    place text := CASE seq WHEN 1 THEN q.options -> 'stop_names' ->> 0 END;
+BEGIN
+    IF place IS NULL AND q.stop_at <> '{}' THEN
+        SELECT min(name) INTO place FROM prao.edge
+        WHERE id IN (SELECT e.id FROM prao_internal.edges_at((steps[seq]).node) e) AND keywords && q.stop_at;
+    END IF;
+    WHILE place IS NULL AND seq > 0 LOOP
+        place := (steps[seq]).name;
+        seq := seq - 1;
+    END LOOP;
+    RETURN place;
+END $$;
 
 -- The key `stops` of a trip's stats. The frozen engine does not say why it stands, so its obstacles are named.
 CREATE FUNCTION prao_internal.listed_stops(q prao_internal.query, a prao_internal.answer, steps prao.step[]) RETURNS jsonb

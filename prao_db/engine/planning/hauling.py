@@ -8,7 +8,7 @@ from math import inf
 
 from ...base.errors import DatabaseError
 from ..rules.costing import Costing
-from ..rules.hours import Hours, Logbook
+from ..rules.hours import Logbook
 from ..rules.roads import Passage, driving_us
 from ..rules.standing import Standing
 from ..rules.weights import Weights
@@ -16,7 +16,6 @@ from ..search.duty import Duty
 from ..search.haul_search import Terms
 from ..search.order import Greedy, NearestFirst
 from ..search.outcome import Outcome
-from ..search.trip import Trip
 from .haul_plans import HaulPlans
 from .lookahead import Lookahead
 
@@ -140,16 +139,3 @@ class Hauling:
         plans.take(best)
         found = Hauling(plans, self._lookahead).from_known([], -inf)
         return Outcome(found.passages, found.arrive_us, min(best.floor_us, found.arrive_us))
-
-
-def where_hours_run_out(trip: Trip, passages: list[Passage]) -> tuple[int, str] | None:
-    """The first passage that cannot be driven even with every rest taken, by its number, and the rule it breaks."""
-    query = trip.query
-    logbook = Logbook(Hours(trip.cache, query), query["start_us"])
-    standing = Standing(trip.cache, trip.gate, query, query["stop_at"])
-    for number, passage in enumerate(passages, 1):
-        if (number == 1 and not query["moving"]) or (passage.from_x == 0 and standing.is_place(passage.tail)):
-            logbook.rest(inf, passage.enter_us)
-        if not logbook.follow(passage):
-            return number, logbook.limit()
-    return None

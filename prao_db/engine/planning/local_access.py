@@ -13,7 +13,6 @@ from ..rules.roads import Passage
 from ..search.outcome import Outcome
 from ..search.workspace import Workspace
 from ..store.rows import damaged
-from .deadline import Deadline, unweighted
 from .diagnosis import diagnose, untimed
 from .planner import Planner
 
@@ -34,6 +33,8 @@ def search_trip(workspace: Workspace, query: Mapping[str, Any]) -> Searched:
     if query["arrive_by_us"] is None:
         held_us = query["held_until_us"]
         return _opening_roads(workspace, query if held_us is None else held_until(query, held_us))
+    from .deadline import Deadline, unweighted
+
     planner, best, passages, cause = _opening_roads(workspace, unweighted(query))
     by_us = query["arrive_by_us"] - query["margin_us"]
     if cause is not None:

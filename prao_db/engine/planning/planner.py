@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from math import inf
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..rules.weights import may_stand
 from ..search.keeping import AllPaths, NoStops
@@ -11,12 +11,12 @@ from ..search.outcome import NO_ROUTE, Outcome
 from ..search.search import Search
 from ..search.trip import Shared, Trip
 from ..search.workspace import Workspace
-from .haul_plans import HaulPlans
-from .hauling import Hauling
 from .lookahead import UNLIMITED, Lookahead
 from .stopping import Stopping
 from .traversal import cut_off
-from .weighing import Weighing
+
+if TYPE_CHECKING:
+    from .haul_plans import HaulPlans
 
 # A route that takes no more than this share over the floor is not worth a long search to improve on.
 _NEAR_ENOUGH = 0.01
@@ -42,6 +42,9 @@ class Planner:
             return NO_ROUTE
         if not self.is_haul():
             return self._unruled()
+        # A connection's first trip pays for every module that is imported, and most trips need none of these.
+        from .hauling import Hauling
+
         best = Hauling(self.haul_plans(by_us), self.lookahead).best(self._unruled)
         self._fastest = self._fastest if self.trip.costing.weights else best
         return best
@@ -49,12 +52,16 @@ class Planner:
     def is_haul(self) -> bool:
         return bool(self.query["driver"] or (self.query["moving"] and may_stand(self.query)))
 
-    def haul_plans(self, by_us: float = inf) -> HaulPlans:
+    def haul_plans(self, by_us: float = inf) -> "HaulPlans":
+        from .haul_plans import HaulPlans
+
         return HaulPlans(self.trip, self.workspace.most_labels, by_us)
 
     def _unruled(self) -> Outcome:
         if self.trip.costing.weights is None:
             return self.fastest()
+        from .weighing import Weighing
+
         trial = max(self.lookahead.most_aimed, 1)
         return Weighing(self.trip, self.fastest, trial, self._budget, self.workspace.most_labels).best()
 

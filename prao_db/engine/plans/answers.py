@@ -6,7 +6,6 @@ from typing import Any
 
 from ..basics.counts import Counts
 from ..planning.advice import advice
-from ..planning.hauling import where_hours_run_out
 from ..planning.local_access import Searched, search_trip
 from ..rules.costing import Costing
 from ..rules.gate import Gate
@@ -18,7 +17,7 @@ from ..search.workspace import Workspace
 from .given_path import passages_of
 from .hindrances import hindrance, hindrances
 from .slack import slack_of
-from .stops import hours_kept, planned_stops
+from .stops import hours_kept, planned_stops, where_hours_run_out
 from .timed_plan import timed_plan
 from .worst import worst_met
 

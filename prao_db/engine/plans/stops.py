@@ -8,6 +8,7 @@ from ..rules.gate import Gate
 from ..rules.hours import Hours, Logbook
 from ..rules.roads import Passage
 from ..rules.standing import Standing
+from ..search.trip import Trip
 from ..store.cache import Cache
 from .hindrances import hindrance
 
@@ -75,3 +76,16 @@ def hours_kept(cache: Cache, query: Mapping[str, Any], passages: list[Passage]) 
         was_legal = is_legal
     spare = {"spare_us": least[0], "spare_of": least[1]} if least[1] else {}
     return spare | {"clocks": logbook.clocks(), "hindrances": rows}
+
+
+def where_hours_run_out(trip: Trip, passages: list[Passage]) -> tuple[int, str] | None:
+    """The first passage that cannot be driven even with every rest taken, by its number, and the rule it breaks."""
+    query = trip.query
+    logbook = Logbook(Hours(trip.cache, query), query["start_us"])
+    standing = Standing(trip.cache, trip.gate, query, query["stop_at"])
+    for number, passage in enumerate(passages, 1):
+        if (number == 1 and not query["moving"]) or (passage.from_x == 0 and standing.is_place(passage.tail)):
+            logbook.rest(inf, passage.enter_us)
+        if not logbook.follow(passage):
+            return number, logbook.limit()
+    return None
