@@ -35,23 +35,23 @@ def _rounded_down(seconds: float) -> str:
     return duration(seconds // 60 * 60 if seconds >= 60 else max(seconds, 0))
 
 
-def at_its_end(leg: Route, why: str) -> Stop | None:
-    """The `window` or the `service` at the stop where a tour's leg ends."""
-    return next((stop for stop in leg.stops if stop.why == why and stop.seq > len(leg.edges or ())), None)
+def _at_its_end(leg: Route) -> Stop | None:
+    """At the stop where a tour's leg ends: the wait for its window, or else its service."""
+    return next((stop for stop in leg.stops if stop.seq > len(leg.edges or ())), None)
 
 
 def window_wait_s(leg: Route) -> float:
-    return stop.wait_s if (stop := at_its_end(leg, "window")) else 0
+    return stop.wait_s if (stop := _at_its_end(leg)) and stop.why == "window" else 0
 
 
 def stop_label(leg: Route, number: int) -> str:
     """What the stop at the end of a tour's leg is called."""
-    stop = at_its_end(leg, "service")
+    stop = _at_its_end(leg)
     return f"stop {number}" + (f", {stop.name}" if stop and stop.name else "")
 
 
 def late_words(leg: Route) -> str:
-    stop = at_its_end(leg, "service")
+    stop = _at_its_end(leg)
     return f"{duration(max(stop.late_s, 1))} late" if stop and stop.late_s else ""
 
 

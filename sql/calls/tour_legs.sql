@@ -88,10 +88,10 @@ DECLARE
                             || CASE WHEN has_window THEN jsonb_build_object('late_s', greatest(-early_s, 0)::float8) ELSE '{}' END;
     served prao_internal.service := tour.served;
 BEGIN
-    IF waited_s > 0 THEN
+    IF waited_s > 0 OR has_window AND service_s = 0 THEN
         served.stops := served.stops || (entry || jsonb_build_object('why', 'window', 'wait_s', waited_s::float8));
     END IF;
-    IF service_s > 0 OR has_window OR name IS NOT NULL THEN
+    IF service_s > 0 OR name IS NOT NULL AND NOT has_window THEN
         served.stops := served.stops || (entry || jsonb_build_object('why', 'service', 'wait_s', service_s));
     END IF;
     IF early_s < 0 THEN

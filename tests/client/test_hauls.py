@@ -60,7 +60,7 @@ def test_a_tour_is_not_held_into_a_closure(load, tour):
 def test_a_late_stop_is_named_and_the_tour_goes_on(load, db, tour):
     load(highway([1, 1], []))
     legs = tour([0, 1, 2], windows=[[at(), at(0.75)]], stop_names=[None, "Mill"])
-    assert (stops(legs), legs[1].status) == ([(1, "service", 0, 900)], "optimal")
+    assert (stops(legs), legs[1].status) == ([(1, "window", 0, 900)], "optimal")
     assert legs[0].stats["warnings"] == ["stop 2 (Mill) is reached 15 min late: its window closes at 2019-01-05 08:45Z"]
     plan = db.tour([0, 1, 2], depart_at=at(), windows=[(at(), at(1.25)), (at(3), None)])
     assert (plan.travel_s, plan[0].late_s, plan[0].late_cause) == (2.25 * HOUR, 0, "the close of its window, at stop 2")

@@ -239,3 +239,10 @@ def test_an_editors_negative_ids_are_refused_with_the_remedy(osm_file):
 def test_an_option_for_another_format_is_refused(osm_file):
     with pytest.raises(InputError, match="--speed does not apply to OpenStreetMap"):
         read_files([osm_file(([1, 2], STREET))], speed_kmh=50)
+
+
+def test_the_road_in_a_rest_area_takes_its_name_if_it_has_none(osm_file, read_edges):
+    parks = {node: {"highway": "rest_area", "name": f"Park {node}"} for node in (2, 12)}
+    lane = {"highway": "service"}
+    edges = read_edges(osm_file(([1, 2], lane), ([11, 12], lane | {"name": "Lane"}), node_tags=parks))
+    assert [(edge.name, "parking" in edge.keywords) for edge in edges] == [("Park 2", True), ("Lane", True)]

@@ -131,7 +131,7 @@ class _Extract:
         self._roads = self._driven.verdicts
         self._skipped: Counter[str] = Counter()
         # The nodes of each place to park.
-        self._parking: list[list[int]] = []
+        self._parking: list[tuple[list[int], str | None]] = []
         self._guessed: Counter[str] = Counter()
         self._ferries = Ferries(profile)
 
@@ -167,7 +167,7 @@ class _Extract:
     def add_node(self, node: Any) -> None:
         tags = _tags_of(node)
         if is_parking(tags):
-            self._parking.append([node.id])
+            self._parking.append(([node.id], tags.get("name")))
         if not self._free_flow and (delay := delay_at(tags, self.profile.vehicle)):
             self._delays[node.id] = delay
         deciding = tuple(tag for tag in tags.items() if decides(tag[0]))
@@ -189,7 +189,7 @@ class _Extract:
             return
         tags = _tags_of(way)
         if is_parking(tags):
-            self._parking.append([node.ref for node in way.nodes])
+            self._parking.append(([node.ref for node in way.nodes], tags.get("name")))
         if "highway" not in tags and "route" not in tags:
             return
         if tags.get("route") in CARRIERS:
@@ -262,7 +262,7 @@ class _Extract:
                 "Vertex ids cannot be negative. Run `osmium renumber` on the file first.",
             )
         refused_nodes, refused_ways = self._refused.row()
-        rows = [nodes, refused_nodes, *(np.array(place, np.int64) for place in self._parking)]
+        rows = [nodes, refused_nodes, *(np.array(place, np.int64) for place, _ in self._parking)]
         points, refused_points, *places = np.split(
             self._locate(np.concatenate(rows)), np.cumsum([*map(len, rows)])[:-1]
         )
@@ -278,15 +278,20 @@ class _Extract:
         if not joined.any():
             raise self._no_roads(origin)
         hindered, owners = hindered_segments(nodes, points, joined, self._marked)
-        places = [known for place in places if len(known := place[on_earth(place)])]
-        parked, counts = parking_segments(places, Segments(nodes, points, joined, ways, [r.kind for r in self._roads]))
+        named = [(place[on_earth(place)], name) for place, (_, name) in zip(places, self._parking, strict=True)]
+        segments = Segments(nodes, points, joined, ways, [road.kind for road in self._roads])
+        parks, counts = parking_segments([park for park in named if len(park[0])], segments)
+        parked = np.fromiter(parks, np.int64)
         alone = np.bincount(np.append(hindered, parked), minlength=len(joined)) > 0
         pieces = cut_at_junctions(nodes, points, joined, alone)
         edge_ways = ways[pieces.firsts]
         marks = Marks.of_ways(self._roads, edge_ways)
         marks.add_hindrances(np.searchsorted(pieces.firsts, hindered), owners, self._marked)
         marks.add_lent_keywords(nodes, pieces, self._marked)
-        marks.add_keyword(np.searchsorted(pieces.firsts, parked), PARKING)
+        marks.add_keyword(parked_edges := np.searchsorted(pieces.firsts, parked), PARKING)
+        names = [self._driven.names[way] for way in edge_ways.tolist()]
+        for edge, name in zip(parked_edges.tolist(), parks.values(), strict=True):
+            names[edge] = names[edge] or name
         costs, reverse_costs = self._costs(nodes, joined, pieces, edge_ways, clipped)
         costs[marks.closed] = reverse_costs[marks.closed] = CLOSED
 
@@ -303,7 +308,7 @@ class _Extract:
             costs=costs,
             reverse_costs=reverse_costs,
             keywords=marks.keywords,
-            names=[self._driven.names[way] for way in edge_ways.tolist()],
+            names=names,
             lines=pieces.lines,
             skipped=+self._skipped,
             notes=[

@@ -20,6 +20,8 @@ _METRES_PER_DEGREE = 111_195.0
 _NEAR_A_POINT_M, _NEAR_AN_OUTLINE_M, _LAY_BY_M = 50.0, 10.0, 20.0
 # A segment is looked at if it starts this near.
 _LONGEST_SEGMENT_M = 1000.0
+# The segments that are marked, each with the name of its place.
+Parked = dict[int, str | None]
 
 
 def is_parking(tags: Tags) -> bool:
@@ -43,16 +45,16 @@ class Segments(NamedTuple):
     kinds: list[str]
 
 
-def parking_segments(places: list[Floats], row: Segments) -> tuple[Integers, Counter[str]]:
-    """Each place is a point or an outline. The counts are for the summary."""
+def parking_segments(places: list[tuple[Floats, str | None]], row: Segments) -> tuple[Parked, Counter[str]]:
+    """Each place is a point or an outline, with its name. The counts are for the summary."""
     counts: Counter[str] = Counter()
     if not places:
-        return np.zeros(0, np.int64), counts
+        return {}, counts
     is_main = np.array([kind in _MAIN_ROADS for kind in row.kinds])[row.ways]
     on_main = np.isin(row.nodes, row.nodes[is_main])
     starts = np.flatnonzero(row.joined)
-    tree, chosen = KDTree(row.points[starts]), []
-    for place in places:
+    tree, chosen = KDTree(row.points[starts]), Parked()
+    for place, name in places:
         scale = _METRES_PER_DEGREE * np.array([np.cos(np.radians(place[0, 1])), 1])
         outline = (place - place[0]) * scale
         near = starts[
@@ -69,12 +71,12 @@ def parking_segments(places: list[Floats], row: Segments) -> tuple[Integers, Cou
         ]
         if fits:
             touches_main, _, segment = min(fits, key=lambda fit: fit[:2])
-            chosen.append(segment)
+            chosen[segment] = chosen.get(segment) or name
             counts["places to park"] += 1
             counts["places to park that reach onto a main road, as lay-bys do"] += touches_main
         else:
             counts["places to park with no road, which are left out"] += 1
-    return np.unique(np.array(chosen, np.int64)), counts
+    return chosen, counts
 
 
 def _reach_m(kind: str, is_outline: bool) -> float:
