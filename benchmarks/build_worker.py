@@ -4,6 +4,7 @@ It runs as a script, with that build on its path, and so uses only released name
 list of a method of `Worker` and its arguments. It answers with the milliseconds taken and the result, or an error.
 """
 
+import inspect
 import json
 import sys
 import time
@@ -43,7 +44,10 @@ class Worker:
         self._dbs[site].generate_network("roads", vertices)
 
     def load(self, site: str, path: str) -> None:
-        self._dbs[site].import_network(path, profile="truck", replace=True)
+        """With the times of version 0.2.0, so that both builds meet the same weather and do the same work."""
+        load = self._dbs[site].import_network
+        times: dict[str, Any] = {"free_flow": True} if "free_flow" in inspect.signature(load).parameters else {}
+        load(path, profile="truck", replace=True, **times)
 
     def blow(self, site: str) -> None:
         self._dbs[site].generate_weather("storms", start="2027-01-05T08:00Z", hours=18)
