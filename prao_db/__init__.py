@@ -16,7 +16,19 @@ if TYPE_CHECKING:
     from .networks.traffic.summary import TrafficSummary
     from .output.fleet import Cell, Matrix, Reach, Reached
     from .output.records import BatchTrip
-    from .output.results import Alternatives, Departure, LegObstacle, Obstacle, Route, Slowdown, Step, Stop, Tour, Worst
+    from .output.results import (
+        Alternatives,
+        Departure,
+        Direction,
+        LegObstacle,
+        Obstacle,
+        Route,
+        Slowdown,
+        Step,
+        Stop,
+        Tour,
+        Worst,
+    )
 
 __version__ = "0.3.0"
 __all__ = [
@@ -28,6 +40,7 @@ __all__ = [
     "Database",
     "DatabaseError",
     "Departure",
+    "Direction",
     "ForecastSummary",
     "InputError",
     "LegObstacle",

@@ -336,6 +336,18 @@ class _ImportedEdge(_Private):
     name: Mapped[str | None]
 
 
+class _EdgeSign(_Private):
+    __tablename__ = "edge_sign"
+
+    edge: Mapped[_Id]
+    road_number: Mapped[str | None]
+    exit_number: Mapped[str | None]
+    toward: Mapped[str | None]
+    back_toward: Mapped[str | None]
+    is_roundabout: Mapped[bool]
+    left_out_exits: Mapped[int]
+
+
 class _WeatherState(_Private):
     __tablename__ = "weather_state"
 

@@ -29,6 +29,7 @@
 \ir index/turn_schedules.sql
 \ir index/traffic.sql
 \ir index/rule_edits.sql
+\ir index/signs.sql
 
 -- Windows, writes and aggregates
 \ir weather/variables.sql
@@ -133,6 +134,12 @@
 \ir client/trips.sql
 \ir client/fleets.sql
 \ir client/tours.sql
+
+-- From a finished trip to a driver's directions
+\ir directions/course.sql
+\ir directions/manoeuvres.sql
+\ir directions/instructions.sql
+\ir directions/directions.sql
 
 -- Reports, layers and the map
 \ir reporting/summaries.sql

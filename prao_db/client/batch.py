@@ -13,6 +13,7 @@ from ..engine import Engine
 from ..output.records import BatchTrip, named_remarks, trip_label
 from ..output.results import Route
 from ..server.session import Session
+from .directions import guided
 from .frame_results import TripResults
 from .frames import frame_trips, is_frame, listed_trips
 from .jobs import check_jobs, search_in_jobs
@@ -70,9 +71,8 @@ class Batch:
         searches = self._searches([each.json() for each in requests if isinstance(each, Request)], warnings)
         with progress_bar(self._progress, "routing", "trips", len(requests)) as bar, closing(searches):
             for request in requests:
-                results.append(
-                    _or_error(route_of, request, next(searches)) if isinstance(request, Request) else request
-                )
+                result = _or_error(route_of, request, next(searches)) if isinstance(request, Request) else request
+                results.append(guided(result, self._session) if isinstance(result, Route) else result)
                 bar.update()
             # Lets the jobs end of themselves.
             next(searches, None)

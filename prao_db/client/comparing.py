@@ -12,6 +12,7 @@ from ..output.records import named_remarks
 from ..output.results import Alternatives, Departure, Obstacle, Rows
 from ..server.session import Session
 from .calls import rows_of
+from .directions import guided
 from .link import Link
 from .request import QUERY, Request
 from .searching import route_of
@@ -54,6 +55,6 @@ def alternatives(session: Session, engine: Engine, request: Request, most: Any) 
 
     prepare = f"prao_internal.plan_alternatives({QUERY}, %s::bigint)"
     rows, _ = Task("alternatives", prepare, [request.json(), int(most)], search).perform(session)
-    routes = [route_of(request, [row[1:] for row in own]) for _, own in groupby(rows, itemgetter(0))]
+    routes = [guided(route_of(request, [row[1:] for row in own]), session) for _, own in groupby(rows, itemgetter(0))]
     labelled = [(f"route {rank}", route) for rank, route in enumerate(routes, 1)]
     return Alternatives(routes, named_remarks(labelled, "warnings"), named_remarks(labelled, "notices"))

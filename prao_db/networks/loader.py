@@ -38,6 +38,8 @@ _EDGE_COLUMNS = {
 _LEFT_OUT_COLUMNS = {"id": "int4", "reason": "text", "holds_points": "bool", "name": "text", "geom": "bytea"}
 _LEFT_OUT_COLUMNS |= {"keywords": "text[]"}
 _LINK_COLUMNS = {"vertex": "int8", "neighbour": "int8", "road": "int4", "kind": "text"}
+_SIGN_COLUMNS = {"edge": "int8", **dict.fromkeys(("road_number", "exit_number", "toward", "back_toward"), "text")}
+_SIGN_COLUMNS |= {"is_roundabout": "bool", "left_out_exits": "int4"}
 _LIMIT_COLUMNS = {"edge": "int8", "quantity": "text", "most": "float8", "forward": "bool"}
 _RESTRICTION_COLUMNS = {"path": "int8[]", "via": "int8", "keyword": "text"}
 _TIMED_RESTRICTIONS = """
@@ -121,6 +123,8 @@ def _replace_roads(connection: Connection, network: Network, progress: bool) -> 
         _copy(connection, "prao.edge", _EDGE_COLUMNS, edges, len(network.edge_ids), progress)
     _copy(connection, "prao_internal.left_out_road", _LEFT_OUT_COLUMNS, network.left_out_roads)
     _copy(connection, "prao_internal.left_out_link", _LINK_COLUMNS, network.left_out_links)
+    signs = ((int(network.edge_ids[edge]), *rest) for edge, *rest in network.signs)
+    _copy(connection, "prao_internal.edge_sign", _SIGN_COLUMNS, signs)
     _store_rules(connection, network)
     connection.execute("SELECT prao_internal.record_import()")
 

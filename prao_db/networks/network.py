@@ -37,6 +37,18 @@ class EdgeLimit(NamedTuple):
     forward: bool | None = None
 
 
+class EdgeSign(NamedTuple):
+    """A row of prao_internal.edge_sign, whose edge is such a place too."""
+
+    edge: int
+    road_number: str | None = None
+    exit_number: str | None = None
+    toward: str | None = None
+    back_toward: str | None = None
+    is_roundabout: bool = False
+    left_out_exits: int = 0
+
+
 class TurnTime(NamedTuple):
     """A row of prao.turn_schedule."""
 
@@ -84,6 +96,7 @@ class Network:
     restrictions: Sequence[Restriction] = ()
     closures: Sequence[Closure] = ()
     imported_for: dict[str, str | float] | None = None
+    signs: Sequence[EdgeSign] = ()
 
     def part_sizes(self) -> Integers:
         """The vertex count of each part that no open edge joins to another."""

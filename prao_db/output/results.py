@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
 
+from ..base.errors import InputError
+
 Geometry = dict[str, Any]
-Result = TypeVar("Result", "Route", "Obstacle", "LegObstacle", "Departure", "Worst")
+Result = TypeVar("Result", "Route", "Obstacle", "LegObstacle", "Departure", "Worst", "Direction")
 Row = TypeVar("Row")
 TOUR_OPTIONS = ("windows", "stop_names")
 
@@ -72,6 +74,25 @@ class Stop:
     late_s: float | None = None
 
 
+@dataclass(slots=True)
+class Direction:
+    """One thing for a driver to do, at the point `geom`. length_m is the way from there to the next.
+
+    `kind` is depart, turn, fork, u_turn, roundabout, ramp, exit, merge, ferry, train, disembark, stop or arrive. `side`
+    is left, right or straight, `exit` counts a roundabout's exits, and `name` is that of the road that it leads to.
+    """
+
+    seq: int
+    at: datetime
+    kind: str
+    side: str | None
+    exit: int | None
+    name: str | None
+    length_m: float
+    instruction: str
+    geom: Geometry = field(repr=False)
+
+
 class _Deferring:
     """A field that is left unset is made when it is first read, from what was fetched with the rest."""
 
@@ -90,8 +111,22 @@ class _Deferring:
             return object.__getattribute__(self, name)
 
 
+class _Guided(_Deferring):
+    """Directions are no field, so that comparing, copying or pickling a route never asks the database for them."""
+
+    __slots__ = ("_directions", "_guide")
+    _directions: list[Direction]
+    _guide: "Callable[[Sequence[Route]], list[list[Direction]]] | None"
+
+    def _ask_later(self, guide: "Callable[[Sequence[Route]], list[list[Direction]]]") -> None:
+        self._guide = guide
+
+    def _keep(self, directions: list[Direction]) -> None:
+        self._directions = directions
+
+
 @dataclass(slots=True)
-class Route(_Deferring):
+class Route(_Guided):
     """A trip, or the reason that there is none. `status` is optimal, feasible, no_route or undecided.
 
     `request` holds the arguments of `Database.route` that asked for it, as JSON can hold them. Under weather or
@@ -152,6 +187,14 @@ class Route(_Deferring):
     @property
     def stops(self) -> list[Stop]:
         return [Stop(**stop) for stop in self.stats.get("stops", ())]
+
+    @property
+    def directions(self) -> list[Direction]:
+        """Fetched when first read, on a new connection if the `Database` has been closed.
+
+        It is an error if the route's roads have changed by then.
+        """
+        return directions_of([self])[0]
 
     @property
     def main_road(self) -> str | None:
@@ -305,6 +348,18 @@ class Alternatives(Rows[Route]):
     """Routes for one trip, the best first. Each warning and notice begins with the routes that it is about."""
 
 
+def directions_of(routes: Sequence[Route]) -> list[list[Direction]]:
+    """For routes from one database. Those that are not yet in hand are fetched together."""
+    if lacking := [route for route in routes if route.edges and not hasattr(route, "_directions")]:
+        if not (guide := getattr(lacking[0], "_guide", None)):
+            raise InputError(
+                "this route was saved or copied without its directions", "Call db.directions(route) to fetch them."
+            )
+        for route, directions in zip(lacking, guide(lacking), strict=True):
+            route._keep(directions)
+    return [route._directions if route.edges else [] for route in routes]
+
+
 def tour_request(request: dict[str, Any] | None, stats: Mapping[str, Any]) -> dict[str, Any] | None:
     """That of a tour's first leg, with the options that only its stats have."""
     own = {name: value for name, value in stats.get("options", {}).items() if name in TOUR_OPTIONS}
@@ -316,13 +371,13 @@ def from_row(kind: type[Result], row: Mapping[str, Any]) -> Result:
     result = object.__new__(kind)
     for name, value in row.items():
         if value is not None:
-            if name.endswith("_at") or name == "until":
+            if name.endswith("_at") or name in ("until", "at"):
                 value = datetime.fromisoformat(value)
             elif name == "geom":
                 value.pop("crs", None)
             elif name == "waits_s":
                 value = list(map(float, value))
-            elif type(value) is int and name not in ("leg", "seq", "node", "edge"):
+            elif type(value) is int and name not in ("leg", "seq", "node", "edge", "exit"):
                 value = float(value)
         setattr(result, name, value)
     return result

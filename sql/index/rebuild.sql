@@ -10,6 +10,7 @@ BEGIN
     DELETE FROM prao.edge_limit;
     DELETE FROM prao.closure WHERE edge IS NOT NULL;
     DELETE FROM prao.edge_traffic WHERE edge IS NOT NULL;
+    DELETE FROM prao_internal.edge_sign;
     DELETE FROM prao.edge;
     DELETE FROM prao.vertex;
     DELETE FROM prao.keyword WHERE name <> ALL (prao_internal.keywords_of_rules());

@@ -8,7 +8,7 @@ DECLARE
         prao_closures, prao_worst_places, prao_blocked_roads, prao_blocked_tile, prao_itinerary, prao_pruning,
         prao_forecast_runs, prao_check_route_with, prao_blocked_roads_with, prao_forbidden_turns, prao_slack,
         prao_slack_with, prao_weekly, prao_tour, prao_matrix, prao_reach, prao_outline, prao_reach_outline,
-        prao_trip_end, prao_alternatives}';
+        prao_trip_end, prao_alternatives, prao_directions}';
     doomed text;
 BEGIN
     DROP VIEW IF EXISTS prao.forecast, prao.network_summary, prao.keyword_summary, prao.forecast_summary,

@@ -10,7 +10,7 @@ from ...output.results import Alternatives, Route, Tour
 from ...server.siblings import own_dsn
 from ..options import gathered, words
 from ..request import Place, psql_variable
-from .routing import Routing
+from .directions import Directions
 
 if TYPE_CHECKING:
     from ...output.exports import Results
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..tours import Service
 
 
-class Files(Routing):
+class Files(Directions):
     @staticmethod
     def export(results: "Results", format: str, *, zone: tzinfo | None = None, units: str = "km") -> str:
         """A route, or the list that a routing method returned, as table, json, geojson, gpx or csv.

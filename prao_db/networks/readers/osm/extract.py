@@ -28,6 +28,7 @@ from .parking import PARKING, PARKING_KEYS, Segments, is_parking, parking_segmen
 from .profile import CARRIERS, NODE_KEYS, Node, Profile, Refusal, Road, decides
 from .public_holidays import Region
 from .restrictions import LEFT_OUT, RELATION_TYPES, Relation, add_restrictions, read_relation
+from .signs import Signs
 from .travel_times import DELAY_KEYS, Delay, bend_delays_s, boarding_s, delay_at, node_delays_s, share_of_limit
 
 _UNITS_PER_DEGREE = 1e7
@@ -134,6 +135,7 @@ class _Extract:
         self._parking: list[tuple[list[int], str | None]] = []
         self._guessed: Counter[str] = Counter()
         self._ferries = Ferries(profile)
+        self._signs = Signs()
 
     def stream(self, path: Path, only_ways: Collection[int] = ()) -> Iterator[Any]:
         found = self._files[path] = self._files.get(path) or inspect(path)
@@ -168,6 +170,7 @@ class _Extract:
         tags = _tags_of(node)
         if is_parking(tags):
             self._parking.append(([node.id], tags.get("name")))
+        self._signs.add_node(node.id, tags)
         if not self._free_flow and (delay := delay_at(tags, self.profile.vehicle)):
             self._delays[node.id] = delay
         deciding = tuple(tag for tag in tags.items() if decides(tag[0]))
@@ -205,13 +208,15 @@ class _Extract:
     def _keep(self, way: int, road: Road | Refusal, nodes: Iterable[int], tags: Tags) -> None:
         self._seen_ways[way] = len(self._roads) if isinstance(road, Road) else LEFT_OUT
         if isinstance(road, Road):
+            self._signs.add_way(len(self._roads), tags)
             self._driven.add(list(nodes), road, tags)
             return
         self._skipped[road.counted_as] += 1
         if road.guessed:
             self._guessed.update(road.guessed)
         if road.road_is:
-            self._refused.add(list(nodes), road, tags)
+            self._refused.add(passed := list(nodes), road, tags)
+            self._signs.add_left_out(passed, tags)
 
     def add_ferries(self, paths: Sequence[Path]) -> None:
         """Judge the ways of ferries afresh, now that their relations and places are known."""
@@ -321,6 +326,7 @@ class _Extract:
             left_out_links=left_out_links,
             limits=marks.limits,
             imported_for={"profile": self.profile.vehicle, **self.profile.sizes},
+            signs=list(self._signs.of_edges(nodes, pieces, edge_ways)),
         )
         marks.guessed += self._guessed
         network.notes += marks.notes()
