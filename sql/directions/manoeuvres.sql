@@ -131,9 +131,9 @@ BEGIN
     IF m.kind NOT IN ('turn', 'fork') OR next.kind NOT IN ('turn', 'fork') OR m.side <> next.side THEN
         RETURN NULL;
     ELSIF gap_m < 40 AND abs(angle) > 150 AND prao_internal.is_same_road((course[m.step - 1]).road, (course[next.step]).road) THEN
-        RETURN ROW(m.step, next.onto, 'u_turn', m.side, angle, NULL::integer);
+        RETURN ROW(m.step, next.onto, 'u_turn', m.side, angle, NULL)::prao_internal.manoeuvre;
     ELSIF gap_m < 25 AND abs(angle) BETWEEN prao_internal.straight_deg() AND 135 AND prao_internal.side_of(angle) = m.side THEN
-        RETURN ROW(m.step, next.onto, 'turn', m.side, angle, NULL::integer);
+        RETURN ROW(m.step, next.onto, 'turn', m.side, angle, NULL)::prao_internal.manoeuvre;
     END IF;
     RETURN NULL;
 END $$;
