@@ -8,7 +8,7 @@ import pytest
 from osmium.osm.mutable import Node, Way
 
 from prao_db.server.cluster import Cluster
-from tests.support.reading import CHECKOUT, SHARED_DATA, Reader
+from tests.support.reading import CHECKOUT, SHARED_DATA, Reader, blocks
 from tests.support.servers import open_folder
 
 
@@ -29,59 +29,91 @@ def write_valley(path):
             writer.add_way(Way(id=number, nodes=list(nodes), tags={"highway": "primary"}))
 
 
-def test_the_manual_does_what_it_says(reader, tmp_path):
-    # It is followed once, on the roads that it names if those are at hand.
-    if (SHARED_DATA / "liechtenstein.osm.pbf").exists():
-        shutil.copy(SHARED_DATA / "liechtenstein.osm.pbf", tmp_path)
-    else:
-        write_valley(tmp_path / "liechtenstein.osm.pbf")
+def start(reader, on_real_roads):
+    (_, trip), (_, shown) = blocks("README.md")[1:3]
+    printed = reader.run("bash", "-e", typed=trip)
+    assert re.search(r"^status +optimal$.*^leave +2027-01-05 10:0.*break", printed, re.DOTALL | re.MULTILINE)
+    if on_real_roads:
+        assert shown in printed
+
     *_, too_soon, plan, in_sql, in_python = reader.follow("docs/tutorial.md")
     assert re.search(r"^status +\w+: leave at 2027-01-05 08:5", too_soon)
     assert re.search(r"slack +safe from 10 min early .* to 10 min late", plan)
     assert re.search(r"\(stop at vertex \d+, 9.5\d+,47.1[67]\d+\)", plan)
     assert re.search(r"optimal \| 2027-01-05 .* \| +600 \| +60[01]", in_sql)
     assert in_python.startswith("optimal 1 600.0 60")
-    assert (tmp_path / "trip.html").exists()
+    assert (reader.folder / "trip.html").exists()
 
-    *_, broken, checked, _, _ = reader.follow("docs/how-to.md")
-    assert "(2 rows)" in broken
-    assert checked.endswith("plan again\n")
 
-    printed = "".join(reader.follow("docs/reports.md"))
-    assert printed.count("Worst places") == 3
+def load_closures_and_traffic(reader):
+    _, listed = reader.follow("docs/closures.md")
+    assert all(name in listed for name in ("night_ban", "scaffolding", "tree felling"))
 
-    _, from_file, _, from_frame = reader.follow("docs/batches.md")
-    assert "optimal" in (tmp_path / "results.csv").read_text()
-    assert from_file.startswith("2 A ")
-    assert re.search(r"\nA +optimal", from_frame)
-
-    toured = reader.follow("docs/tours.md")
-    assert ["optimal" in text for text in toured] == [True] * 5 + [False] * 2
-    assert "(service at stop 2, Bakery)" in toured[3]
-    assert '"name": "Bakery"' in toured[4]
-    grid, rows, array, ordered, _, _, reached = reader.follow("docs/fleets.md")
-    assert re.search(r"^Eschen +\d+", grid, re.MULTILINE)
-    assert rows.count("optimal") == 2
-    assert array.startswith("optimal")
-    assert re.search(r"order \[0, [1-3], [1-3], [1-3], 0\] optimal 2027", ordered)
-    assert reached.endswith("MultiPolygon\n")
-    assert "MultiPolygon" in (tmp_path / "outline.geojson").read_text()
-    (fleet,) = reader.follow("docs/pgrouting.md", ("sql",))
-    assert re.search(r"optimal.*optimal.*MULTIPOLYGON", fleet, re.DOTALL)
-
-    assert all("optimal" in text for text in reader.follow("docs/plans.md"))
-    assert re.search(r"night_ban.*resurfacing.*tree felling", reader.follow("docs/closures.md")[-1], re.DOTALL)
-
-    in_a_gale, _, slowed, in_traffic, _ = reader.follow("docs/clock.md")
-    assert "top speed" in in_a_gale
-    assert "wind > 40 mph" in slowed
+    in_traffic, _, in_a_gale = reader.follow("docs/clock.md")
     assert "traffic" in in_traffic.partition("optimal")[2]
-    assert all("optimal" in text for text in reader.follow("docs/best.md"))
-    *resting, in_time = reader.follow("docs/hours.md")
-    assert all("break" in text for text in resting)
+    assert "top speed" in in_a_gale
+    assert "wind > 40 mph" in in_a_gale
+
+
+def plan_a_haul(reader):
+    avoiding, explained, departures, with_margin = reader.follow("docs/plans.md")
+    assert "optimal" in avoiding
+    assert "wind > 40 mph" in explained
+    assert departures.count("optimal") == 2
+    assert re.search(r"slack +safe from 15 min early", with_margin)
+
+    assert "optimal" in reader.follow("docs/trucks.md")[0]
+
+    resting, in_time = reader.follow("docs/hours.md")
+    assert resting.startswith("break ")
     assert re.search(r"arrive +2027-01-05 11:49", in_time)
 
-    assert ["optimal" in text for text in reader.follow("docs/trucks.md")] == [True, True, True, False]
+    weighed, alternatives = reader.follow("docs/best.md")
+    assert "optimal" in weighed
+    assert re.search(r"1 \| optimal", alternatives)
+
+    legs, with_windows = reader.follow("docs/tours.md")
+    assert legs.count("optimal") == 2
+    assert "(service at stop 2, Bakery)" in with_windows
+
+    *_, from_frame = reader.follow("docs/batches.md")
+    assert "optimal" in (reader.folder / "results.csv").read_text()
+    assert re.search(r"\nA +optimal", from_frame)
+
+    grid, ordered, _ = reader.follow("docs/fleets.md")
+    assert re.search(r"^Eschen +\d+", grid, re.MULTILINE)
+    assert re.search(r"order \[0, [1-3], [1-3], [1-3], 0\] optimal 2027", ordered)
+    assert "MultiPolygon" in (reader.folder / "outline.geojson").read_text()
+
+
+def run_a_day(reader):
+    checked, broken, from_the_road = reader.follow("docs/checking.md")
+    assert checked.endswith("plan again\n")
+    assert re.search(r"1 \| 2027-01-05", broken)
+    assert "optimal" in from_the_road
+
+    *reports, layer = reader.follow("docs/reports.md")
+    assert ["Worst places" in report for report in reports] == [True, True]
+    assert re.search(r"weather \| +[1-9]", layer)
+
+
+def test_the_manual_does_what_it_says(reader):
+    # It is followed once, on the roads that it names if those are at hand.
+    extract = SHARED_DATA / "liechtenstein.osm.pbf"
+    if extract.exists():
+        shutil.copy(extract, reader.folder)
+    else:
+        write_valley(reader.folder / extract.name)
+    start(reader, on_real_roads=extract.exists())
+    load_closures_and_traffic(reader)
+    plan_a_haul(reader)
+    run_a_day(reader)
+
+
+def test_the_contents_list_every_page():
+    contents = CHECKOUT / "docs" / "README.md"
+    pages = {page.name for page in contents.parent.glob("*.md")} - {contents.name}
+    assert pages <= set(re.findall(r"\]\(([^)]+)\)", contents.read_text()))
 
 
 def test_every_link_leads_to_a_file_and_a_heading():
