@@ -20,13 +20,13 @@ def reader(tmp_path):
 
 
 def write_valley(path):
-    """Two roads along the tutorial's valley, joined every kilometre."""
+    """Two roads along the tutorial's valley, joined every kilometre, and about as slow as the real ones."""
     with osmium.SimpleWriter(path) as writer:
         for n in range(34):
             writer.add_node(Node(id=n + 1, location=(9.505 + n % 2 * 0.017, 47.06 + n // 2 * 0.01)))
         ways = [range(1, 35, 2), range(2, 35, 2), *([n, n + 1] for n in range(1, 35, 2))]
         for number, nodes in enumerate(ways, 1):
-            writer.add_way(Way(id=number, nodes=list(nodes), tags={"highway": "primary"}))
+            writer.add_way(Way(id=number, nodes=list(nodes), tags={"highway": "primary", "maxspeed": "50"}))
 
 
 def start(reader, on_real_roads):
