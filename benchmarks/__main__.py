@@ -15,6 +15,7 @@ from .against import run_against
 from .cities import run_cities
 from .clock import run_clock
 from .closures import run_closures
+from .directions import run_directions
 from .forecasts import run_forecasts
 from .hauls import run_hauls
 from .imports import run_imports
@@ -35,6 +36,7 @@ _PARTS = {
     "cities": run_cities,
     "clock": run_clock,
     "realism": run_realism,
+    "directions": run_directions,
     "hauls": run_hauls,
     "trips": run_trips,
     "matrices": run_matrices,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from .wording import printable
 
-_RIGHT_ALIGNED = {"line", "leg", "seq", "edge", "edges", "takes", "stops", "length", "risk"}
+_RIGHT_ALIGNED = {"line", "leg", "seq", "edge", "edges", "takes", "stops", "length", "risk", "then"}
 
 
 def _width(text: str) -> int:

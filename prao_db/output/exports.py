@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from ..base.errors import InputError, PraoError
 from . import FORMATS, UNITS, terminal
+from .directions import with_directions
 from .fleet import Matrix, Reach
 from .fleet_exports import Names, matrix_document, reach_document
 from .geojson import feature_collection
@@ -53,12 +54,12 @@ def _export_route(route: Route, format: str, zone: tzinfo | None, units: str) ->
         case "table":
             return terminal.route_table(route, zone, units)
         case "json":
-            return _json(record(route))
+            return _json(with_directions([record(route)], [route])[0])
         case "geojson":
             columns = [*route.__geo_interface__["properties"], *["stops"] * bool(route.stops)]
             return _json(feature_collection([record(route) | {"stops": route.stats.get("stops")}], columns))
         case "gpx":
-            return gpx([BatchTrip(route)])
+            return gpx([BatchTrip(route)], directed=True)
     return spreadsheet(_step_rows(route), [*summary_columns(Step), *_stop_columns([route])], route)
 
 
@@ -67,7 +68,8 @@ def _export_tour(tour: Tour, format: str, zone: tzinfo | None, units: str) -> st
         case "table":
             return terminal.tour_table(tour, zone, units)
         case "json":
-            return _json(tour_record(tour))
+            saved = tour_record(tour)
+            return _json(saved | {"legs": with_directions(saved["legs"], tour.legs)})
         case "geojson":
             columns = [*tour.__geo_interface__["features"][0]["properties"], *["stops"] * bool(_stop_columns(tour))]
             legs = [leg | {"stops": leg["stats"].get("stops")} for leg in tour_record(tour)["legs"]]
@@ -92,11 +94,11 @@ def _export_alternatives(routes: Alternatives, format: str, zone: tzinfo | None,
         case "table":
             return terminal.alternatives_table(routes, zone, units)
         case "json":
-            return _json(records)
+            return _json(with_directions(records, routes))
         case "geojson":
             return _json(feature_collection(records, columns))
         case "gpx":
-            return gpx(trips)
+            return gpx(trips, directed=True)
     return spreadsheet(records, columns, None)
 
 

@@ -1,4 +1,4 @@
-"""GPX 1.1: a timed track for each route, and a waypoint for each stop. Element order is the schema's."""
+"""GPX 1.1: waypoints for stops, a route of directions and a timed track, in the schema's order."""
 
 from collections.abc import Sequence
 from datetime import UTC, timedelta
@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from .. import __version__
+from .directions import guidance
 from .records import BatchTrip, error_text
 from .results import Route, Tour
 from .stopping import late_words, stop_label, stop_note, stops_by_step, window_wait_s
@@ -39,6 +40,22 @@ def _add_stops(root: Element, route: Route) -> None:
         _add_point(root, "wpt", route, fix, **texts, type=stop.why if stop else None)
 
 
+def _add_directions(root: Element, name: str, routes: Sequence[Route]) -> None:
+    """Of one route, or of a tour's legs."""
+    listed, lack = guidance(routes)
+    if not (lack or any(listed)):
+        return
+    element = SubElement(root, "rte")
+    _add_texts(element, name=name, desc=lack)
+    for route, directions in zip(routes, listed, strict=True):
+        for direction in directions:
+            lon, lat = direction.geom["coordinates"]
+            fix = Fix(lon, lat, (direction.at - route.depart_at).total_seconds())
+            _add_point(
+                element, "rtept", route, fix, name=direction.instruction, desc=direction.name, type=direction.kind
+            )
+
+
 def _add_track(root: Element, name: str, result: Route | Tour) -> None:
     element = SubElement(root, "trk")
     remarks = filter(None, [result.status, result.reason, *result.warnings, *result.notices])
@@ -57,13 +74,23 @@ def _document(root: Element) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n'
 
 
-def gpx(trips: Sequence[BatchTrip]) -> str:
-    """A trip with no route is a track with no points, whose description gives the reason."""
+def _name(trip: BatchTrip) -> str:
+    return trip.id or (f"line {trip.line}" if trip.line else "Route")
+
+
+def gpx(trips: Sequence[BatchTrip], directed: bool = False) -> str:
+    """A trip with no route is a track with no points, whose description gives the reason.
+
+    A batch is not `directed`, since its directions would take about as long as its routing.
+    """
     root = _root()
     for route in (trip.result for trip in trips if isinstance(trip.result, Route)):
         _add_stops(root, route)
     for trip in trips:
-        name = trip.id or (f"line {trip.line}" if trip.line else "Route")
+        if directed and isinstance(trip.result, Route):
+            _add_directions(root, _name(trip), [trip.result])
+    for trip in trips:
+        name = _name(trip)
         if isinstance(trip.result, Route):
             _add_track(root, name, trip.result)
         else:
@@ -84,5 +111,6 @@ def tour_gpx(tour: Tour) -> str:
             waited = f"wait {duration(window_wait_s(leg))} for its window" if window_wait_s(leg) else late_words(leg)
             name, fix = "S" + stop_label(leg, stop)[1:], place._replace(elapsed_s=leg.travel_s or 0)
             _add_point(root, "wpt", leg, fix, name=name, cmt=waited, desc=served)
+    _add_directions(root, "Tour", tour.legs)
     _add_track(root, "Tour", tour)
     return _document(root)

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, TypeAlias
 
 from ..base.errors import PraoError
-from .results import Departure, Obstacle, Route, Step, Tour, Worst, from_row
+from .results import Departure, Direction, Obstacle, Route, Step, Tour, Worst, from_row
 from .wording import amount
 
 _MOST_NAMED = 20
@@ -39,7 +39,7 @@ def _plain(value: Any) -> Any:
     return value.isoformat() if isinstance(value, datetime) else value
 
 
-def record(row: Row | Route | Worst) -> dict[str, Any]:
+def record(row: Row | Route | Worst | Direction) -> dict[str, Any]:
     """Every field, as JSON can hold it. A trip that failed has the status `error`."""
     if not isinstance(row, BatchTrip | BatchObstacle):
         return {field.name: _plain(getattr(row, field.name)) for field in fields(row)}

@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
 
 from ..base.errors import InputError
 
+if TYPE_CHECKING:
+    from .saved import Saved
+
 Geometry = dict[str, Any]
 Result = TypeVar("Result", "Route", "Obstacle", "LegObstacle", "Departure", "Worst", "Direction")
 Row = TypeVar("Row")
@@ -78,8 +81,8 @@ class Stop:
 class Direction:
     """One thing for a driver to do, at the point `geom`. length_m is the way from there to the next.
 
-    `kind` is depart, turn, fork, u_turn, roundabout, ramp, exit, merge, ferry, train, disembark, stop or arrive. `side`
-    is left, right or straight, `exit` counts a roundabout's exits, and `name` is that of the road that it leads to.
+    `kind` is depart, turn, fork, continue, u_turn, roundabout, ramp, exit, merge, ferry, train, disembark, stop or
+    arrive. `side` is left, right or straight, `exit` counts a roundabout's exits, and `name` is of the road led to.
     """
 
     seq: int
@@ -167,6 +170,13 @@ class Route(_Guided):
     unknown_steps: list[int] = field(default_factory=list, repr=False)
     time_zone: str | None = field(default=None, repr=False)
 
+    @staticmethod
+    def from_json(saved: "Saved") -> "Route":
+        """One that any release exported as JSON: the text, its bytes, the parsed mapping, or the path of its file."""
+        from .saved import saved_route
+
+        return saved_route(saved)
+
     @property
     def found(self) -> bool:
         return self.status in ("optimal", "feasible")
@@ -222,6 +232,13 @@ class Tour(Sequence[Route]):
     legs: list[Route]
     service_s: list[float]
     warnings: list[str]
+
+    @staticmethod
+    def from_json(saved: "Saved") -> "Tour":
+        """As `Route.from_json`."""
+        from .saved import saved_tour
+
+        return saved_tour(saved)
 
     def __len__(self) -> int:
         return len(self.legs)

@@ -6,12 +6,13 @@ from datetime import datetime, timedelta, tzinfo
 from typing import TYPE_CHECKING
 
 from .columns import aligned, labelled
+from .directions import guidance
 from .records import BatchTrip, differences, remarks_of
 from .results import Alternatives, Departure, Route, Step, Tour, Worst
 from .slowing import lost_facts, lost_on
 from .stopping import late_words, stop_label, stop_note, stops_by_step, window_wait_s
 from .track import distances_m
-from .wording import amount, distance, duration, moment, rezoned, risk
+from .wording import amount, distance, duration, moment, printable, rezoned, risk
 
 if TYPE_CHECKING:
     from ..networks.closures.listing import ListedClosure
@@ -155,10 +156,28 @@ def _road_rows(route: Route, whole: Route | Tour, start: str, zone: tzinfo | Non
     return rows
 
 
+def _directions_table(trip: Route | Tour, zone: tzinfo | None, units: str) -> str:
+    """For the foot of an itinerary. `then` is how far it is to the next row."""
+    listed, lack = guidance(trip.legs if isinstance(trip, Tour) else [trip])
+    rows = [
+        [
+            str(leg) * isinstance(trip, Tour),
+            _clock(direction.at, trip, zone),
+            distance(direction.length_m, units) * bool(direction.length_m),
+            direction.instruction,
+        ]
+        for leg, directions in enumerate(listed, 1)
+        for direction in directions
+    ]
+    if lack:
+        return f"\n{printable(lack)}\n"
+    return "\n" + aligned(["leg", "at", "then", "directions"], rows) if rows else ""
+
+
 def route_table(route: Route, zone: tzinfo | None, units: str) -> str:
     rows = _road_rows(route, route, "stop at the start", zone, units)
     facts = labelled(summary(route, zone, units) + _remarks(route, zone))
-    return facts + ("\n" + aligned(_ROAD_HEADINGS, rows) if rows else "")
+    return facts + ("\n" + aligned(_ROAD_HEADINGS, rows) if rows else "") + _directions_table(route, zone, units)
 
 
 def comparison(routes: Alternatives, units: str) -> list[list[str]]:
@@ -180,6 +199,8 @@ def alternatives_table(routes: Alternatives, zone: tzinfo | None, units: str) ->
     """The routes side by side, and then each in full."""
     if not routes[0].found:
         return route_table(routes[0], zone, units)
+    # One fetch serves them all.
+    guidance(routes)
     tables = [f"Route {rank}\n{route_table(route, zone, units)}" for rank, route in enumerate(routes, 1)]
     alone = ["No other route was found that is different enough and nearly as good.\n"] * (len(routes) == 1)
     return "\n".join([aligned(["route", "takes", "length", "worst", "by"], comparison(routes, units)), *alone, *tables])
@@ -201,7 +222,7 @@ def tour_table(tour: Tour, zone: tzinfo | None, units: str) -> str:
             begins = _clock(leg.arrive_at + timedelta(seconds=waited_s), tour, zone)
             rows.append([begins, spent, "", "", f"({doing} {label})", late_words(leg)])
     tables = [labelled(tour_summary(tour, zone, units) + _remarks(tour, zone)), aligned(["leg", *_TRIP_HEADINGS], legs)]
-    return "\n".join(tables + [aligned(_ROAD_HEADINGS, rows)] * bool(rows))
+    return "\n".join(tables + [aligned(_ROAD_HEADINGS, rows)] * bool(rows)) + _directions_table(tour, zone, units)
 
 
 def _trip_cells(trip: Route | Departure, zone: tzinfo | None, units: str, *notes: str) -> list[str]:

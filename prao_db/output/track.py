@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from .results import Obstacle, Route, Step
 
-_EARTH_RADIUS_M = 6_371_008.8
+_EQUATORIAL_RADIUS_M = 6_378_137.0
+_ECCENTRICITY_SQUARED = 6.69437999014e-3
+_MEAN_DIAMETER_M = 2 * 6_371_008.8
 
 
 class Fix(NamedTuple):
@@ -15,19 +17,19 @@ class Fix(NamedTuple):
     elapsed_s: float
 
 
-def _ground_m(one: list[float], other: list[float]) -> float:
-    lon, lat, other_lon, other_lat = map(math.radians, (*one, *other))
-    haversine = (
-        math.sin((other_lat - lat) / 2) ** 2
-        + math.cos(lat) * math.cos(other_lat) * math.sin((other_lon - lon) / 2) ** 2
-    )
-    return 2 * _EARTH_RADIUS_M * math.asin(min(1, math.sqrt(haversine)))
+def _geocentric_m(lon: float, lat: float) -> tuple[float, float, float]:
+    sine = math.sin(math.radians(lat))
+    normal_m = _EQUATORIAL_RADIUS_M / math.sqrt(1 - _ECCENTRICITY_SQUARED * sine**2)
+    from_axis_m, angle = normal_m * math.cos(math.radians(lat)), math.radians(lon)
+    return from_axis_m * math.cos(angle), from_axis_m * math.sin(angle), normal_m * (1 - _ECCENTRICITY_SQUARED) * sine
 
 
 def distances_m(step: Step | Obstacle) -> list[float]:
-    """From the start of a step to each point of its line."""
-    points = step.geom["coordinates"] if step.geom else []
-    return list(accumulate((_ground_m(*pair) for pair in pairwise(points)), initial=0.0))
+    """From the start of a step to each point of its line, on WGS 84, so that steps add up to the route's length_m."""
+    points = [_geocentric_m(*point) for point in step.geom["coordinates"]] if step.geom else []
+    # Bending each chord to the mean radius errs by a centimetre on one of 100 km.
+    chords = (math.dist(*pair) / _MEAN_DIAMETER_M for pair in pairwise(points))
+    return list(accumulate((_MEAN_DIAMETER_M * math.asin(min(chord, 1)) for chord in chords), initial=0.0))
 
 
 def track(route: Route) -> list[Fix]:

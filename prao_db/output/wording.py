@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from datetime import datetime, tzinfo
 from typing import Any
 
+from ..text.numbers import plain_number
+
 # Controls could move a terminal's cursor or reverse its text, and XML cannot hold some of these at all.
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 # As the server writes a time in a reason or a warning.
@@ -54,11 +56,12 @@ def distance(length_m: float, units: str = "km") -> str:
 
 
 def amount(value: float | None, unit: str | None) -> str:
-    return "unknown" if value is None else " ".join(filter(None, [f"{float(f'{value:.3g}'):g}", unit]))
+    return "unknown" if value is None else " ".join(filter(None, [plain_number(value), unit]))
 
 
 def risk(value: float | None) -> str:
-    return "unknown" if value is None else f"{value:.3g}"
+    """One that is small is still not none."""
+    return "unknown" if value is None else "<0.001" if 0 < value < 0.001 else plain_number(value)
 
 
 def vehicle_words(options: Mapping[str, Any] | None) -> str:

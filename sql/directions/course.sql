@@ -47,6 +47,24 @@ END $$;
 CREATE FUNCTION prao_internal.heading_out(line geometry) RETURNS float8 LANGUAGE sql IMMUTABLE
 RETURN prao_internal.heading_along(line, 0, 20);
 
+-- For a network with no signs: whether this arc is part of a small, round loop of one-way edges.
+CREATE FUNCTION prao_internal.looks_like_roundabout(first_edge bigint, tail bigint) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN EXISTS (
+        WITH RECURSIVE walk (head, edges, line) AS (
+            SELECT tail, '{}'::bigint[], NULL::geometry
+            UNION ALL
+            SELECT CASE WHEN cost >= 0 THEN target ELSE source END, edges || id,
+                   ST_MakeLine(array_remove(ARRAY[line, CASE WHEN cost >= 0 THEN geom ELSE ST_Reverse(geom) END], NULL))
+            FROM walk, LATERAL (SELECT * FROM prao_internal.edges_at(head) OFFSET 0) e
+            WHERE CASE WHEN edges = '{}' THEN id = first_edge ELSE head <> tail AND id <> ALL (edges) AND cardinality(edges) < 16 END
+              AND (cost >= 0) <> (reverse_cost >= 0) AND head = CASE WHEN cost >= 0 THEN source ELSE target END
+              AND coalesce(prao_internal.length_m(line), 0) + prao_internal.length_m(geom) < 300)
+        -- A circle has 1, a hexagon 0.91 and a square 0.79.
+        SELECT FROM walk, ST_Scale(line, prao_internal.squeeze(line), 1) flat
+        WHERE CASE WHEN head = tail AND ST_NPoints(line) > 4 THEN 4 * pi() * ST_Area(ST_MakePolygon(flat)) > 0.88 * ST_Length(flat) ^ 2 END);
+END $$;
+
 -- One edge as it is driven, from from_m along the trip. Its headings are those at its two ends.
 CREATE TYPE prao_internal.course_step AS (
     edge bigint, forward boolean, tail bigint, head bigint, road prao_internal.road, toward text, exit_number text,
@@ -57,7 +75,9 @@ CREATE TYPE prao_internal.course_step AS (
 -- The times are the trip's own. Where costs have been edited since, its driving time is shared out by the new ones.
 CREATE FUNCTION prao_internal.course(trip prao.trip) RETURNS prao_internal.course_step[] LANGUAGE sql STABLE AS $$
     SELECT ARRAY(
-        SELECT ROW(edge, forward, tail, head, prao_internal.road_of(name, keywords, road_number, is_roundabout),
+        SELECT ROW(edge, forward, tail, head,
+                   prao_internal.road_of(name, keywords, road_number, CASE WHEN EXISTS (SELECT FROM prao_internal.edge_sign)
+                                         THEN is_roundabout ELSE prao_internal.looks_like_roundabout(edge, tail) END),
                    CASE WHEN forward THEN toward ELSE back_toward END, CASE WHEN forward THEN exit_number END,
                    coalesce(left_out_exits, 0), coalesce(sum(length_m) OVER earlier, 0), length_m, wait_s,
                    trip.depart_at + make_interval(secs => wait_s + coalesce(sum(wait_s) OVER earlier, 0) + coalesce(

@@ -30,7 +30,7 @@ BEGIN
         FROM unnest(course) WITH ORDINALITY LEFT JOIN stops ON step = ordinality WHERE wait_s > 0 AND ordinality > 1
         UNION ALL
         SELECT step, 2, (course[step]).enter_at, kind, side, exit, prao_internal.road_label((course[onto]).road),
-               prao_internal.manoeuvre_words(m, (course[step - 1]).road, course[CASE kind WHEN 'roundabout' THEN onto ELSE step END],
+               prao_internal.manoeuvre_words(m, (course[step - 1]).road, course[CASE kind WHEN 'roundabout' THEN m.last ELSE step END],
                                              (course[onto]).road)
         FROM unnest(prao_internal.manoeuvres(course)) m
         UNION ALL

@@ -19,6 +19,7 @@ BEGIN
     RETURN CASE m.kind
         WHEN 'turn' THEN concat(CASE WHEN abs(m.angle) < 55 THEN 'Bear ' WHEN abs(m.angle) > 135 THEN 'Turn sharp ' ELSE 'Turn ' END,
                                 m.side, onto_road, toward)
+        WHEN 'continue' THEN concat('Continue straight', onto_road, toward)
         WHEN 'fork' THEN concat('Keep ', m.side, ' at exit ' || taken.exit_number, onto_road, toward)
         WHEN 'ramp' THEN concat('Take the ramp on the ', m.side, onto_road, toward)
         WHEN 'exit' THEN concat('Take ', coalesce('exit ' || taken.exit_number, 'the exit'), ' on the ', m.side, onto_road, toward)

@@ -1,4 +1,4 @@
--- A trip merged by road name, with its times, stops and risk.
+-- A trip merged by road name, with its times, stops and risk, and then its directions.
 -- Needs: source target
 -- Takes: avoid avoid_weather alpha depart_at wait cautious avoid_area options
 
@@ -38,6 +38,9 @@ FROM jsonb_to_recordset((:'prao_found'::prao.trip).stats -> 'slowed')
      AS slowed (first_seq integer, last_seq integer, name text, cause text, lost_s float8);
 \endif
 \unset prao_slowed
+\qecho Directions
+SELECT seq, date_trunc('second', at) AS at, instruction, round(length_m::numeric / 1000, 2) AS then_km
+FROM public.prao_directions(:'prao_found'::prao.trip);
 \unset prao_arguments
 \unset prao_found
 \unset prao_remarked
