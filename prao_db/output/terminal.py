@@ -157,11 +157,15 @@ def _road_rows(route: Route, whole: Route | Tour, start: str, zone: tzinfo | Non
 
 
 def _directions_table(trip: Route | Tour, zone: tzinfo | None, units: str) -> str:
-    """For the foot of an itinerary. `then` is how far it is to the next row."""
+    """`then` is how far it is to the next row.
+
+    Scripts find the roads as the last table, or as the rows that begin with a time. So this goes first, with numbers.
+    """
     listed, lack = guidance(trip.legs if isinstance(trip, Tour) else [trip])
     rows = [
         [
             str(leg) * isinstance(trip, Tour),
+            str(direction.seq),
             _clock(direction.at, trip, zone),
             distance(direction.length_m, units) * bool(direction.length_m),
             direction.instruction,
@@ -169,15 +173,13 @@ def _directions_table(trip: Route | Tour, zone: tzinfo | None, units: str) -> st
         for leg, directions in enumerate(listed, 1)
         for direction in directions
     ]
-    if lack:
-        return f"\n{printable(lack)}\n"
-    return "\n" + aligned(["leg", "at", "then", "directions"], rows) if rows else ""
+    return f"{printable(lack)}\n" if lack else aligned(["leg", "seq", "at", "then", "directions"], rows)
 
 
 def route_table(route: Route, zone: tzinfo | None, units: str) -> str:
     rows = _road_rows(route, route, "stop at the start", zone, units)
     facts = labelled(summary(route, zone, units) + _remarks(route, zone))
-    return facts + ("\n" + aligned(_ROAD_HEADINGS, rows) if rows else "") + _directions_table(route, zone, units)
+    return "\n".join(filter(None, [facts, _directions_table(route, zone, units), aligned(_ROAD_HEADINGS, rows)]))
 
 
 def comparison(routes: Alternatives, units: str) -> list[list[str]]:
@@ -222,7 +224,7 @@ def tour_table(tour: Tour, zone: tzinfo | None, units: str) -> str:
             begins = _clock(leg.arrive_at + timedelta(seconds=waited_s), tour, zone)
             rows.append([begins, spent, "", "", f"({doing} {label})", late_words(leg)])
     tables = [labelled(tour_summary(tour, zone, units) + _remarks(tour, zone)), aligned(["leg", *_TRIP_HEADINGS], legs)]
-    return "\n".join(tables + [aligned(_ROAD_HEADINGS, rows)] * bool(rows)) + _directions_table(tour, zone, units)
+    return "\n".join(filter(None, [*tables, _directions_table(tour, zone, units), aligned(_ROAD_HEADINGS, rows)]))
 
 
 def _trip_cells(trip: Route | Departure, zone: tzinfo | None, units: str, *notes: str) -> list[str]:

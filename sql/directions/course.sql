@@ -57,11 +57,11 @@ BEGIN
             SELECT CASE WHEN cost >= 0 THEN target ELSE source END, edges || id,
                    ST_MakeLine(array_remove(ARRAY[line, CASE WHEN cost >= 0 THEN geom ELSE ST_Reverse(geom) END], NULL))
             FROM walk, LATERAL (SELECT * FROM prao_internal.edges_at(head) OFFSET 0) e
-            WHERE CASE WHEN edges = '{}' THEN id = first_edge ELSE head <> tail AND id <> ALL (edges) AND cardinality(edges) < 16 END
+            WHERE CASE WHEN edges = '{}' THEN id = first_edge ELSE head <> tail AND id <> ALL (edges) END
               AND (cost >= 0) <> (reverse_cost >= 0) AND head = CASE WHEN cost >= 0 THEN source ELSE target END
               AND coalesce(prao_internal.length_m(line), 0) + prao_internal.length_m(geom) < 300)
-        -- A circle has 1, a hexagon 0.91 and a square 0.79.
-        SELECT FROM walk, ST_Scale(line, prao_internal.squeeze(line), 1) flat
+        -- A circle has 1, a hexagon 0.91 and a square 0.79. The limit ends the walk in a maze of short edges.
+        SELECT FROM (SELECT * FROM walk LIMIT 200) walked, ST_Scale(line, prao_internal.squeeze(line), 1) flat
         WHERE CASE WHEN head = tail AND ST_NPoints(line) > 4 THEN 4 * pi() * ST_Area(ST_MakePolygon(flat)) > 0.88 * ST_Length(flat) ^ 2 END);
 END $$;
 
@@ -85,7 +85,7 @@ CREATE FUNCTION prao_internal.course(trip prao.trip) RETURNS prao_internal.cours
                    prao_internal.heading_out(geom), prao_internal.heading_out(ST_Reverse(geom)) + 180, geom
                )::prao_internal.course_step
         FROM (SELECT p.*, forward, coalesce(wait_s, 0) AS wait_s, prao_internal.length_m(geom) AS length_m,
-                     greatest(coalesce((trip.stats -> 'costs_s' ->> (seq::integer - 1))::float8, cost), 0) AS takes_s
+                     greatest(coalesce((trip.stats #>> ARRAY['costs_s', (seq - 1)::text])::float8, cost), 0) AS takes_s
               FROM prao_internal.passages(trip.edges, trip.forward, trip.source_fraction, trip.target_fraction) p
               JOIN unnest(trip.forward, trip.waits_s) WITH ORDINALITY AS planned (forward, wait_s, seq) USING (seq)
               WHERE known OFFSET 0) driven

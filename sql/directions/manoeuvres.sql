@@ -29,7 +29,10 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     last CONSTANT integer := prao_internal.end_of_run(course, first);
     m prao_internal.manoeuvre := ROW(first, last, last, 'roundabout', NULL, NULL, NULL);
-    circling float8;
+    -- Negative where the ring turns left.
+    circling CONSTANT float8 := prao_internal.angle_between((course[first]).first_heading, prao_internal.heading_along(
+        ST_MakeLine(ARRAY(SELECT line FROM unnest(course[first:last]))), 0, 1e6));
+    leaving CONSTANT float8 := prao_internal.angle_between((course[last]).last_heading, (course[last + 1]).first_heading);
 BEGIN
     IF last = cardinality(course) THEN
         RETURN m;
@@ -43,17 +46,17 @@ BEGIN
     END LOOP;
     m.exit := 1;
     FOR n IN first .. last LOOP
+        -- Of the exits at one vertex, the outer comes first.
         m.exit := m.exit + (course[n]).left_out_exits + (
-            SELECT count(*) FROM prao_internal.branches(course[n], course[n + 1]) WHERE n < last AND is_open AND NOT (road).is_roundabout);
+            SELECT count(*) FROM prao_internal.branches(course[n], course[n + 1]) b
+            WHERE is_open AND NOT (road).is_roundabout AND (n < last OR abs(circling) > 1 AND (b.angle - leaving) * circling < 0));
     END LOOP;
     -- The roads flare at the ring, so their headings are taken further off.
     m.angle := prao_internal.angle_between(
         prao_internal.heading_along(ST_Reverse(ST_MakeLine(ARRAY(SELECT line FROM unnest(course[first - 3 : first - 1])))), 10, 60) + 180,
         prao_internal.heading_along(ST_MakeLine(ARRAY(SELECT line FROM unnest(course[last + 1 : last + 3]))), 10, 60));
-    IF abs(m.angle) > 150 THEN
+    IF abs(m.angle) > 150 AND circling <> 0 THEN
         -- Back the way that it came, which is to the side that the ring turns to.
-        circling := prao_internal.angle_between((course[first]).first_heading, prao_internal.heading_along(
-            ST_MakeLine(ARRAY(SELECT line FROM unnest(course[first:last]))), 0, 1e6));
         m.angle := sign(circling) * abs(m.angle);
     END IF;
     m.side := CASE WHEN abs(m.angle) <= 45 THEN 'straight' ELSE prao_internal.side_of(m.angle) END;

@@ -3,6 +3,8 @@
 import copy
 import json
 import pickle
+import re
+from datetime import UTC
 from xml.etree import ElementTree
 
 import psycopg
@@ -39,7 +41,9 @@ def test_each_leg_of_a_tour_has_its_own(db, sql):
                         options => '{"stop_names": [null, "Bakery", null]}') t,
               jsonb_populate_record(NULL::prao.trip, to_jsonb(t)) trip"""
     assert sql(IN_SQL.format(legs), [at()]) == rows(tour[0]) + rows(tour[1])
-    assert db.export(tour, "table").splitlines()[-2].split(None, 4)[::4] == ["2", "Turn left onto Mill Lane"]
+    assert re.search(
+        r"^ +2 +2 +08:\S+ +301 m +Turn left onto Mill Lane$", db.export(tour, "table", zone=UTC), re.MULTILINE
+    )
     assert len(ElementTree.fromstring(db.export(tour, "gpx").encode()).findall("{*}rte/{*}rtept")) == 6
 
 
@@ -115,10 +119,10 @@ def test_a_road_number_follows_its_edge_and_goes_with_it(db, sql):
 
 def test_the_command_prints_them_in_the_users_units_and_zone(cli):
     printed = cli("route", 4, 3, "--miles", "--depart-at", "2027-01-05T08:00+01:00").out
-    heading, depart, turn, _ = (line.split(None, 3) for line in printed.splitlines()[-4:])
-    assert heading == ["at", "then", "directions"]
-    assert depart == ["08:00:00+01:00", "987", "ft", "Head east on Mill Lane"]
-    assert turn[1:] == ["0.2", "mi", TURN]
+    heading, depart, turn, _ = (line.split(None, 4) for line in printed.split("\n\n")[1].splitlines())
+    assert heading == ["seq", "at", "then", "directions"]
+    assert depart == ["1", "08:00:00+01:00", "987", "ft", "Head east on Mill Lane"]
+    assert turn[2:] == ["0.2", "mi", TURN]
 
 
 def test_the_itinerary_report_has_them(db):

@@ -66,13 +66,13 @@ def test_a_fork_says_which_side_to_keep(draw, told):
     assert (told(1, 3), told(1, 4)) == (["Keep left onto B"], ["Keep right onto C"])
 
 
-def roundabout(draw, east_arm=None, junction="roundabout", **options):
+def roundabout(draw, *more, east_arm=None, junction="roundabout", **options):
     """Arms from the south (21), east (22), north (23) and west (24), and one that only leads in (25)."""
     places = {1 + n: (20 * math.sin(n * math.pi / 6), -20 * math.cos(n * math.pi / 6)) for n in range(12)}
-    places |= {21: (0, -200), 22: (200, 0), 23: (0, 200), 24: (-200, 0), 25: (150, -150)}
+    places |= {21: (0, -200), 22: (200, 0), 23: (0, 200), 24: (-200, 0), 25: (150, -150), 26: (150, 200)}
     arms = [([21, 1], road("South")), ([22, 4], road("East", **east_arm or {})), ([23, 7], road("North"))]
     arms += [([24, 10], road("West")), ([25, 2], road("In", oneway="yes"))]
-    draw(places, ([*range(1, 13), 1], road(junction=junction, oneway="yes")), *arms, **options)
+    draw(places, ([*range(1, 13), 1], road(junction=junction, oneway="yes")), *arms, *more, **options)
 
 
 @HANDS
@@ -89,8 +89,14 @@ def test_a_roundabout_is_one_instruction_that_counts_only_exits(db, draw, juncti
 
 
 def test_an_exit_that_a_truck_may_not_take_is_still_counted(draw, told):
-    roundabout(draw, {"hgv": "no"}, profile="truck")
+    roundabout(draw, east_arm={"hgv": "no"}, profile="truck")
     assert told(21, 23) == ["At the roundabout, take the 2nd exit onto North"]
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_two_exits_at_one_vertex_are_counted_in_the_order_that_they_are_passed(db, draw, mirrored):
+    roundabout(draw, ([7, 26], road("North-east")), mirrored=mirrored)
+    assert [db.route(21, arm).directions[1].exit for arm in (22, 26, 23, 24)] == [1, 2, 3, 4]
 
 
 def test_a_trip_may_begin_or_end_on_a_roundabout(draw, told):
