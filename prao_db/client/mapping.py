@@ -1,24 +1,31 @@
 """Routing a trip or a tour and drawing it, from one state of the database."""
 
+import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from ..base.errors import InputError
+from ..engine import Engine
 from ..output import UNITS
+from ..output.map.detours import in_the_way
 from ..output.map.legs import Leg
 from ..output.map.page import write_page
 from ..output.map.scene import read_scene
 from ..output.map.server import Server
-from ..output.results import Alternatives, Route, Tour
+from ..output.results import Alternatives, Obstacle, Route, Tour, from_row
 from ..output.stopping import window_wait_s
 from ..server.session import Connection, Session
 from ..text.times import instant
-from .link import SNAPSHOT
+from .link import SNAPSHOT, Link
 from .remarks import pass_on
 from .request import QUERY, Place, Request, end, trip_request
+from .tasks import Task
 from .tours import Service, tour
+
+_PATH = "%s::bigint[], %s::boolean[], %s::float8[], %s::float8, %s::float8"
 
 
 def write_map(
@@ -58,7 +65,7 @@ def write_map(
             trip = routes[0] if routes else search(request)
         else:
             trip = tour(session, search, stops, service, progress, **asked)
-        legs = list(_legs(connection, search, trip, asked))
+        legs = list(_legs(session, connection, search, trip, asked))
         scene = read_scene(trip, legs, [end(stop, "a stop") for stop in stops], depart_at, routes)
     if isinstance(trip, Route):
         pass_on((routes or trip).warnings, None, 3)
@@ -66,14 +73,32 @@ def write_map(
     return routes or trip
 
 
+def _obstacles(session: Session, engine: Engine, request: Request, way: Route, waits_s: list[float]) -> list[Obstacle]:
+    """What forbids a way under a leg's request. Unlike a check, it may begin after the forecast ends."""
+
+    def replay(link: Link) -> list[Any]:
+        return [engine.replay(link.work["q"], path, link.state, link.fetch) for path in link.work["paths"]]
+
+    path = [way.edges, way.forward, list(map(float, waits_s)), way.source_fraction, way.target_fraction]
+    task = Task("check", f"prao_internal.plan_check({QUERY}, true, {_PATH})", [request.json(), *path], replay)
+    ((rows, *_),), _ = task.perform(session)
+    return [from_row(Obstacle, row) for row in json.loads(rows)]
+
+
 def _legs(
-    connection: Connection, search: Callable[[Request], Route], trip: Route | Tour, asked: dict[str, Any]
+    session: Session,
+    connection: Connection,
+    search: Callable[[Request], Route],
+    trip: Route | Tour,
+    asked: dict[str, Any],
 ) -> Iterator[Leg]:
+    engine = Engine()
     for route, service_s in zip(trip.legs, trip.service_s, strict=True) if isinstance(trip, Tour) else [(trip, 0.0)]:
         options = {name: value for name, value in (route.stats["options"] or {}).items() if name != "arrive_by"}
         top_speed = {name: value for name, value in options.get("vehicle", {}).items() if name == "top_speed"}
-        unhindered = {name: value for name, value in options.items() if name not in ("stop_at", "driver")}
-        unhindered |= {"vehicle": top_speed, "ends_only": [], "strict": False}
+        tireless = {name: value for name, value in options.items() if name not in ("stop_at", "driver")}
+        tireless["strict"] = False
+        unhindered = tireless | {"vehicle": top_speed, "ends_only": []}
         ends = {role: (route.request or {})[role] for role in ("source", "target")}
         unasked = trip_request(**ends, depart_at=trip.depart_at, alpha=asked["alpha"], options=unhindered)
         direct = search(unasked._replace(untimed=True, leaves_at=route.depart_at))
@@ -81,4 +106,7 @@ def _legs(
         ((query,),) = connection.execute(f"SELECT {QUERY}::text", [request.json()])
         depart_s = route.depart_at.timestamp() - trip.depart_at.timestamp()
         stays_s = service_s + window_wait_s(route) if route.found else 0
-        yield Leg(route, direct, Server(connection, query), round(depart_s, 6), stays_s)
+        met = in_the_way(
+            route, direct, partial(_obstacles, session, engine, request._replace(options=tireless), direct)
+        )
+        yield Leg(route, direct, met, Server(connection, query), round(depart_s, 6), stays_s)

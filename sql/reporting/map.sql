@@ -37,9 +37,9 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
 $$;
 
 CREATE FUNCTION prao_internal.map_limits(q prao_internal.query)
-RETURNS TABLE (label text, sign float8, everywhere boolean, threshold float8, unit text, per_unit float8)
+RETURNS TABLE (label text, sign float8, keyword text, threshold float8, unit text, per_unit float8)
 LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
-    SELECT (q.limits[n]).label, (q.limits[n]).sign, (q.limits[n]).keyword IS NULL, threshold, unit, per_unit
+    SELECT (q.limits[n]).label, (q.limits[n]).sign, (q.limits[n]).keyword, threshold, unit, per_unit
     FROM generate_subscripts(q.limits, 1) n, prao_internal.as_typed(q.limits[n]) ORDER BY n
 $$;
 
@@ -49,10 +49,15 @@ CREATE FUNCTION prao_internal.map_boxes(frame float8[]) RETURNS SETOF geometry L
     FROM unnest('{-360,0,360}'::float8[]) turn WHERE frame[1] + turn < 180 AND frame[3] + turn > -180
 $$;
 
+-- A set of an edge's directions: 1 as it is drawn, 2 against that, and 3 both.
+CREATE FUNCTION prao_internal.map_ways(forward boolean, backward boolean) RETURNS integer LANGUAGE sql IMMUTABLE
+RETURN forward::integer + 2 * backward::integer;
+
 -- Where the frame has more than `budget` roads: the trips' own, and then by turns the nearest and the fastest.
 CREATE FUNCTION prao_internal.map_roads(q prao_internal.query, frame float8[], driven bigint[], budget integer)
-RETURNS TABLE (id bigint, name text, avoided text[], in_area boolean, limits text, is_local boolean, to_stop_at boolean,
-               keywords text[], speed_kmh float8, source_key integer, target_key integer, line json, total bigint)
+RETURNS TABLE (id bigint, name text, avoided text[], in_area boolean, ways integer, limits text, limited_ways integer,
+               is_local boolean, to_stop_at boolean, keywords text[], speed_kmh float8, source_key integer, target_key integer,
+               line json, total bigint)
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_custom_plan
 SET work_mem = '64MB' AS $$
 #variable_conflict use_column
@@ -76,7 +81,8 @@ BEGIN
     END IF;
     RETURN QUERY
     SELECT e.id, e.name, ARRAY(SELECT prao_internal.avoided_words(e.keywords, q.avoid)),
-           e.id = ANY (q.area_edges), CASE WHEN q.vehicle <> '{}' THEN prao_internal.limits_in_words(q.vehicle, e.id) END,
+           e.id = ANY (q.area_edges), prao_internal.map_ways(e.cost >= 0, e.reverse_cost >= 0), too_big.words,
+           coalesce(too_big.ways, 0),
            (e.keywords && q.ends_only) IS TRUE, (e.keywords && q.stop_at) IS TRUE, e.keywords,
            coalesce(3.6 * ST_Length(e.geom::geography, false) / nullif(greatest(e.cost, e.reverse_cost), 0), 0),
            tail.key, head.key,
@@ -85,6 +91,11 @@ BEGIN
     JOIN prao.edge e USING (id)
     JOIN prao_internal.place tail ON tail.vertex = e.source
     JOIN prao_internal.place head ON head.vertex = e.target
+    LEFT JOIN LATERAL (
+        SELECT string_agg(DISTINCT b.detail, ', ' ORDER BY b.detail), bit_or(barred)
+        FROM prao_internal.limits_broken(q.vehicle, e.id, NULL) b,
+             prao_internal.map_ways(b.forward IS NOT FALSE AND e.cost >= 0, b.forward IS NOT TRUE AND e.reverse_cost >= 0) barred
+        WHERE barred > 0 HAVING q.vehicle <> '{}') too_big (words, ways) ON true
     ORDER BY tail.key, e.id;
 END $$;
 
@@ -103,6 +114,22 @@ RETURNS TABLE (blocker integer, hour integer, edges bigint[])
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     SELECT blocker, hour, array_agg(edge ORDER BY edge)
     FROM prao_internal.weather_closures(q, hours, roads) GROUP BY blocker, hour
+$$;
+
+-- Those of these roads that a limit closes only from from_x to to_x of their length. The rest of each may be driven.
+CREATE FUNCTION prao_internal.map_partly_closed(q prao_internal.query, hours integer, roads bigint[])
+RETURNS TABLE (blocker integer, hour integer, edge bigint, from_x float8, to_x float8)
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+    SELECT c.blocker, c.hour, c.edge, CASE WHEN tail_excess > 0 THEN 0 ELSE crossing END, CASE WHEN tail_excess > 0 THEN crossing ELSE 1 END
+    FROM prao_internal.weather_closures(q, hours, roads) c
+    JOIN prao.edge e ON e.id = c.edge
+    JOIN prao_internal.place tail ON tail.vertex = e.source
+    JOIN prao_internal.place head ON head.vertex = e.target,
+         prao_internal.samples(q.limits[c.blocker], q.first_hour + c.hour, c.edge, tail.key, head.key),
+         LATERAL (SELECT tail_excess / nullif(tail_excess - head_excess, 0)) threshold (crossing)
+    WHERE (tail_excess > 0) <> (head_excess > 0) AND tail_confidence * head_confidence > 0 AND (held OR NOT q.cautious)
+      AND NOT prao_internal.too_risky(
+          prao_internal.risk_of_ends(tail_excess > 0, tail_confidence, head_excess > 0, head_confidence, q.cautious), q.alpha)
 $$;
 
 -- How far past each limit the forecast is at these vertices, or NULL where there is none.
@@ -153,19 +180,30 @@ RETURNS SETOF prao_internal.map_piece LANGUAGE sql STABLE SET search_path FROM C
         FROM (SELECT) once LEFT JOIN unnest(q.parts) ON q.target < 0 AND head = q.target LIMIT 1))
 $$;
 
--- The closures on these roads that hold in the first span_s of a trip, in microseconds from its departure.
+-- The closures on these roads that hold in the first span_s of a trip, and the directions that they close. Each spell is
+-- whole, in seconds from the departure. An end is NULL if there is none, or if it is over a week away on a weekly schedule.
 CREATE FUNCTION prao_internal.map_closed_roads(q prao_internal.query, span_s float8, roads bigint[])
-RETURNS TABLE (name text, spells_us float8[], edges bigint[])
+RETURNS TABLE (name text, is_weekly boolean, spells_s float8[], edges bigint[], ways integer[])
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
-    SELECT prao_internal.closure_name(c), spells, array_agg(edge_id ORDER BY edge_id)
-    FROM (SELECT id, array_agg(edge_id ORDER BY edge_id) FROM unnest(roads) edge_id, prao_internal.closures_on(edge_id)
-          WHERE q.closing AND prao_internal.closure_binds(id, keyword, q.avoid, q.sizes) GROUP BY id) held (id, edges)
-    JOIN prao_internal.bare_closures() c USING (id),
-         LATERAL (SELECT array_agg(ARRAY[lower(spell) - q.start_us, upper(spell) - q.start_us] ORDER BY spell)
-                  FROM unnest(prao_internal.closed_spells(c, q.first_hour, 0, q.start_us + span_s * 1e6)
-                              * prao_internal.spell(q.start_us, q.start_us + (span_s + 1) * 1e6)) spell) timed (spells),
-         unnest(edges) edge_id
-    WHERE spells IS NOT NULL GROUP BY 1, 2 ORDER BY 1, 2
+    WITH held AS (
+        SELECT c.id, array_agg(e.id ORDER BY e.id) AS edges, array_agg(closed ORDER BY e.id) AS ways
+        FROM unnest(roads) listed (id) JOIN prao.edge e USING (id), prao_internal.closures_on(e.id) c,
+             LATERAL (SELECT CASE WHEN e.source <> e.target THEN c.forward END) one (way),
+             prao_internal.map_ways(way IS NOT FALSE AND e.cost >= 0, way IS NOT TRUE AND e.reverse_cost >= 0) closed
+        WHERE q.closing AND closed > 0 AND prao_internal.closure_binds(c.id, c.keyword, q.avoid, q.sizes) GROUP BY c.id
+    ), by_edge AS (
+        SELECT prao_internal.closure_name(c) AS name, c.weekly IS NOT NULL AS is_weekly, spells, edge_id, bit_or(closed) AS closed
+        FROM held JOIN prao_internal.bare_closures() c USING (id),
+             LATERAL (SELECT CASE WHEN c.weekly IS NULL THEN 3e15 ELSE 7 * 8.64e10 END, q.start_us + span_s * 1e6) known (reach_us, end_us),
+             LATERAL (SELECT array_agg(ARRAY[CASE WHEN lower(spell) > q.start_us - reach_us THEN (lower(spell) - q.start_us) / 1e6 END,
+                                             CASE WHEN upper(spell) < end_us + reach_us THEN (upper(spell) - q.start_us) / 1e6 END]
+                                       ORDER BY spell)
+                      FROM unnest(prao_internal.closed_spells(c, q.first_hour, q.start_us - reach_us, end_us + reach_us)) spell
+                      WHERE spell && prao_internal.spell(q.start_us, end_us + 1e6)) timed (spells),
+             unnest(held.edges, held.ways) road (edge_id, closed)
+        WHERE spells IS NOT NULL GROUP BY 1, 2, 3, 4)
+    SELECT name, is_weekly, spells, array_agg(edge_id ORDER BY edge_id), array_agg(closed ORDER BY edge_id)
+    FROM by_edge GROUP BY 1, 2, 3 ORDER BY 1, 2, 3
 $$;
 
 -- The rings of the avoided area inside the frame, in as much detail as can be seen.

@@ -26,22 +26,45 @@ function trace(pieces, x, y) {
   return parts.join("");
 }
 
+// The worst moment of each run of pieces. A bridge is crossed too quickly to show as a line.
+function peaks(pieces, sign) {
+  const found = [];
+  pieces.forEach(([from, until, first, last], n) => {
+    const worst = sign * first >= sign * last ? [from, first] : [until, last];
+    if (from !== pieces[n - 1]?.[1]) found.push(worst);
+    else if (sign * worst[1] > sign * found.at(-1)[1]) found[found.length - 1] = worst;
+  });
+  return found;
+}
+
+function readingAt(limit, time) {
+  const follows = lastLeg.found || time < lastLeg.departS, place = follows ? "at the vehicle" : "at worst on the obstacle-free route";
+  const value = follows ? forecastAtVehicle(limit, time) : forecastAt(limit.direct, time);
+  if (value !== undefined || !limit.keyword) return `${value === null || value === undefined ? "no forecast" : amount(value, limit)} ${place}`;
+  if (!follows) return `no ${limit.keyword} on the obstacle-free route`;
+  const next = limit.route.find(([from]) => from > time);
+  if (next) return `next ${limit.keyword} at ${minuteAt(next[0])}: ${next[2] === null ? "no forecast" : amount(next[2], limit)}`;
+  return `no ${limit.route.length ? "further " : ""}${limit.keyword} on the route`;
+}
+
 // Returns the function that moves the chart's cursor.
 function drawChart(limit, goTo) {
   const frame = addElement(byId("charts"), "figure"), caption = addElement(frame, "figcaption");
   addElement(caption, "b", limit.label);
   const reading = addElement(caption, "span");
+  if (limit.keyword && !limit.route.length && !limit.direct.length) return (time) => (reading.textContent = ` · ${readingAt(limit, time)}`);
   const bottom = scene.limits.length > 1 ? 56 : 88, right = frame.clientWidth - CHART_RIGHT;
   const svg = addShape(frame, "svg", { height: bottom + 18, role: "img", "aria-label": `Forecast along the way, against ${limit.label}` });
 
-  const values = [...limit.route, ...limit.direct].flatMap((piece) => piece.slice(2, 4));
+  const [route, direct] = [limit.route, limit.direct].map((pieces) => pieces.filter((piece) => piece[2] !== null));
+  const values = [...route, ...direct].flatMap((piece) => piece.slice(2, 4));
   const [low, high] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), limit.threshold));
   const margin = (high - low || 1) * 0.15;
   const x = (time) => CHART_LEFT + ((right - CHART_LEFT) * time) / scene.spanS;
   const y = (value) => 2 + ((bottom - 2) * (high + margin - value)) / (high - low + 2 * margin);
   const addPath = (className, d) => addShape(svg, "path", { class: className, d });
   const addValue = (className, value) =>
-    addShape(svg, "text", { class: className, x: CHART_LEFT - 6, y: y(value) + 4, "text-anchor": "end" }, `${figure(value)} ${limit.unit}`);
+    addShape(svg, "text", { class: className, x: CHART_LEFT - 6, y: y(value) + 4, "text-anchor": "end" }, amount(value, limit));
 
   const standing = [...scene.stops.map(([, , from, lasts]) => [from, from + lasts]), ...scene.legs.map((leg) => [leg.arriveS, leg.doneS])];
   for (const [from, until] of standing) addPath("standing", `M${x(from)} 2H${x(until)}V${bottom}H${x(from)}Z`);
@@ -55,9 +78,11 @@ function drawChart(limit, goTo) {
   addPath("threshold", `M${CHART_LEFT} ${y(limit.threshold)}H${right}`);
   addValue("threshold", limit.threshold);
   for (const value of [low, high]) if (Math.abs(y(value) - y(limit.threshold)) > 12) addValue("", value);
-  addPath("direct", trace(limit.direct, x, y));
-  addPath("route", trace(limit.route.filter((piece) => piece[4]), x, y));
-  addPath("route repeated", trace(limit.route.filter((piece) => !piece[4]), x, y));
+  addPath("direct", trace(direct, x, y));
+  addPath("route", trace(route.filter((piece) => piece[4]), x, y));
+  addPath("route repeated", trace(route.filter((piece) => !piece[4]), x, y));
+  for (const [className, pieces] of limit.keyword ? [["direct", direct], ["route", route]] : [])
+    for (const [time, value] of peaks(pieces, limit.sign)) addShape(svg, "circle", { class: className, cx: x(time), cy: y(value), r: 3.5 });
   const cursor = addPath("cursor", "");
 
   svg.onpointerdown = svg.onpointermove = (event) => {
@@ -66,10 +91,6 @@ function drawChart(limit, goTo) {
   };
   return (time) => {
     cursor.setAttribute("d", `M${x(time)} 0V${bottom}`);
-    const [value, place] = lastLeg.found || time < lastLeg.departS
-      ? [forecastAt(limit.route, Math.min(time, Math.max(0, lastLeg.doneS - 0.1))), "at the vehicle"]
-      : [forecastAt(limit.direct, time), "at worst on the obstacle-free route"];
-    const absent = limit.everywhere ? "no forecast" : "not such a road, or no forecast,";
-    reading.textContent = ` · ${value === null ? absent : `${figure(value)} ${limit.unit}`} ${place}`;
+    reading.textContent = ` · ${readingAt(limit, time)}`;
   };
 }

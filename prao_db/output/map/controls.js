@@ -1,4 +1,4 @@
-// The slider and the switch of units.
+// The slider and the buttons, and laying the page out.
 
 const PLAY_MS = 15000;
 const slider = byId("time");
@@ -25,8 +25,9 @@ function goTo(time) {
   byId("clock").textContent = `${wallClock(view.time).slice(0, 19).replace("T", " ")} ${zoneName(view.time)}`;
   slider.setAttribute("aria-valuetext", byId("clock").textContent);
   byId("doing").textContent = doingAt(view.time);
-  if (weatherCount) weatherCount.textContent = count(weatherIn(hourAt(view.time)).count, "road");
-  if (closureCount) closureCount.textContent = count(closedAt(view.time).length, "road");
+  byId("passing").textContent = passingWords(view.time);
+  if (weatherCount) weatherCount.textContent = count(closedAt(view.time).weather.count, "road");
+  if (closureCount) closureCount.textContent = count(closedAt(view.time).closure.count, "road");
   markItinerary();
   for (const moveCursor of chartCursors) moveCursor(view.time);
   redrawMap();
@@ -62,16 +63,19 @@ function useUnits(units) {
   writeSummary();
   writeItinerary();
   redrawMap();
+  // Not on beforeprint, which some browsers never send, and in which Chromium rounds a canvas's scale.
+  setTimeout(drawSheet);
 }
 
 let laidOutFor = "";
 function layOut() {
   // A phone reports a resize whenever scrolling moves its address bar, which must not undo the zoom.
   const size = () => `${canvas.clientWidth} ${canvas.clientHeight}`;
-  if (size() === laidOutFor) return;
+  if (size() === laidOutFor || !canvas.clientWidth) return;
   byId("charts").replaceChildren();
   chartCursors = journey.length || lastLeg.direct.length ? scene.limits.map((limit) => drawChart(limit, seek)) : [];
   goTo(view.time);
+  measureMap();
   fitMap();
   laidOutFor = size();
 }
@@ -88,5 +92,8 @@ slider.onkeydown = (event) => {
 byId("play").onclick = () => (playing === null ? play() : pause());
 for (const button of byId("units").children) button.onclick = () => useUnits(button.value);
 addEventListener("resize", layOut);
+byId("print").onclick = () => print();
+byId("passing").hidden = !journey.length || !(scene.limits.length || scene.closures.length || roads.some((road) => road.limits || road.local));
+writeObstacles();
 useUnits(scene.units);
 layOut();

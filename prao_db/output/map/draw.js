@@ -1,7 +1,9 @@
 // Drawing the roads, the route and the scale.
 
-const pen = canvas.getContext("2d");
-const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+// The sheet for printing lends its own while it is drawn.
+let pen = canvas.getContext("2d");
+// Each canvas has its own colours in the style sheet.
+const colour = (name) => getComputedStyle(pen.canvas).getPropertyValue(`--${name}`);
 
 function pathOf(lines) {
   const path = new Path2D();
@@ -12,9 +14,6 @@ const roadPath = (some) => pathOf(some.map((road) => road.line));
 const pathsByRank = (some) => [0, 1, 2].map((rank) => roadPath(some.filter((road) => road.rank === rank)));
 const paths = {
   ranks: pathsByRank(roads),
-  keyword: pathsByRank(roads.filter((road) => road.keywords)),
-  area: pathsByRank(roads.filter((road) => road.inArea)),
-  limit: pathsByRank(roads.filter((road) => road.limits)),
   local: roadPath(roads.filter((road) => road.local)),
   parking: roadPath(roads.filter((road) => road.parking)),
   polygons: scene.area.map((rings) => pathOf(rings.map(points))),
@@ -34,41 +33,60 @@ function stroke(path, style, width, dashes = []) {
   pen.stroke(path);
 }
 
+// Thinner where roads are so many that they would merge.
+const lineWeight = () => Math.min(1.5, Math.max(0.5, (view.scale / view.fitted) * Math.sqrt(2500 / (roads.length + 1))));
+const roadWidth = (rank) => (rank ? Math.max(1, lineWeight()) * (1 + rank) : Math.min(1, lineWeight()));
+
+// Lines that run the way that is closed, moved clear of the road's own to their right, with a barb to show that way.
+function oneWayPath(lines) {
+  const [aside, barb] = [7, 5].map((pixels) => pixels / view.scale);
+  return pathOf(lines.map((line) => {
+    let east = 0, south = 0;
+    const moved = line.map(([x, y], n) => {
+      const from = line[n - 1] ?? line[n], to = line[n + 1] ?? line[n], length = apart(from, to) || 1;
+      [east, south] = [(to[0] - from[0]) / length, (to[1] - from[1]) / length];
+      return [x - south * aside, y + east * aside];
+    });
+    const [x, y] = moved.at(-1);
+    return apart(line[0], line.at(-1)) < 3 * barb ? moved : [...moved, [x - (east + south) * barb, y + (east - south) * barb]];
+  }));
+}
+
+const CLOSED_WIDTHS = { weather: 1.8, area: 1.8, keyword: 1.8, limit: 2.4, closure: 2.4 };
+const closedPaths = new WeakMap();
+
+function drawClosed() {
+  for (const [cause, closed] of Object.entries(closedAt(view.time))) {
+    if (!closedPaths.has(closed)) closedPaths.set(closed, pathsByRank(closed.stretches));
+    // As wide as the road beneath, so that a closed motorway is not left looking open.
+    const width = (rank) => Math.max(CLOSED_WIDTHS[cause] * lineWeight(), rank && roadWidth(rank) + 0.5);
+    closedPaths.get(closed).forEach((path, rank) => stroke(path, colour(cause), width(rank)));
+    stroke(oneWayPath(closed.oneWay), colour(cause), 2);
+  }
+}
+
 function drawLines() {
-  const weather = weatherIn(hourAt(view.time));
-  // Thinner where roads are so many that they would merge.
-  const weight = Math.min(1.5, Math.max(0.5, (view.scale / view.fitted) * Math.sqrt(2500 / (roads.length + 1))));
-  const mainWidth = (rank) => Math.max(1, weight) * (1 + rank);
-  // As wide as the road beneath, so that a closed motorway is not left looking open.
-  const strokeClosed = (ranked, name, width) =>
-    ranked.forEach((path, rank) => stroke(path, colour(name), Math.max(width * weight, rank && mainWidth(rank) + 0.5)));
   pen.fillStyle = colour("land");
   pen.fillRect(0, 0, ...scene.size);
-  pen.drawImage(weather.field, 0, 0, columns * scene.cell, rows * scene.cell);
+  pen.drawImage(fieldIn(hourAt(view.time)), 0, 0, columns * scene.cell, rows * scene.cell);
   pen.fillStyle = colour("area") + "2b";
   for (const polygon of paths.polygons) {
     pen.fill(polygon, "evenodd");
     stroke(polygon, colour("area"), 1, [2, 3]);
   }
-  pen.lineCap = pen.lineJoin = "round";
-  if (view.chosen) stroke(pathOf([view.chosen.line]), colour("chosen"), 16);
-  stroke(paths.ranks[0], colour("road"), Math.min(1, weight));
-  stroke(paths.ranks[1], colour("main"), mainWidth(1));
-  stroke(paths.ranks[2], colour("motorway"), mainWidth(2));
-  stroke(paths.local, colour("local"), 1.4 * weight, [1, 3]);
-  strokeClosed(weather.paths, "weather", 1.8);
-  strokeClosed(paths.area, "area", 1.8);
-  strokeClosed(paths.keyword, "keyword", 1.8);
-  strokeClosed(paths.limit, "limit", 2.4);
-  strokeClosed(pathsByRank(closedAt(view.time)), "closure", 2.4);
-  stroke(paths.parking, colour("parking"), 12);
+  if (view.chosen) stroke(pathOf([view.chosen.line]), colour("chosen"), 18);
+  ["road", "main", "motorway"].forEach((name, rank) => stroke(paths.ranks[rank], colour(name), roadWidth(rank)));
+  stroke(paths.local, colour("local"), 1.4 * lineWeight(), [1, 3]);
+  stroke(paths.parking, colour("parking"), 14);
+  stroke(paths.others, "#fff", 7);
+  stroke(paths.others, colour("other"), 5);
   stroke(paths.direct, colour("direct"), 1.8, [5, 7]);
-  stroke(paths.others, "#fff", 6);
-  stroke(paths.others, colour("other"), 3.5);
-  stroke(paths.slowed, colour("slowed"), 12);
-  stroke(paths.route, "#fff", 8);
-  stroke(paths.route, colour("ahead"), 5);
-  stroke(pathOf(scene.legs.map((leg) => drivenBy(leg.route, view.time))), colour("route"), 5);
+  stroke(paths.slowed, colour("slowed"), 14);
+  stroke(paths.route, "#fff", 10);
+  stroke(paths.route, colour("ahead"), 7.5);
+  stroke(pathOf(scene.legs.map((leg) => drivenBy(leg.route, view.time))), colour("route"), 7.5);
+  // Over the routes, which are wider, so that neither hides the other.
+  drawClosed();
   stroke(paths.joins, "#fff", 5);
   stroke(paths.joins, colour("ink"), 2.5, [0.1, 5]);
 }
@@ -91,31 +109,40 @@ function drawOtherMarks() {
   });
 }
 
-function drawScale() {
+function scaleBar() {
   const mostM = (100 * scene.metresPerUnit) / view.scale, [small, large] = SCALE_UNITS[view.units];
   const [unit, metres] = mostM < large[1] ? small : large;
   const most = mostM / metres, power = 10 ** Math.floor(Math.log10(most));
   const length = power * [5, 2, 1].find((step) => step * power <= most);
-  byId("scale").textContent = `${figure(length)} ${unit}`;
-  byId("scale").style.width = `${((length * metres) / scene.metresPerUnit) * view.scale}px`;
+  return { text: `${figure(length)} ${unit}`, pixels: ((length * metres) / scene.metresPerUnit) * view.scale };
 }
 
-function drawMap() {
-  view.queued = false;
-  canvas.width = canvas.clientWidth * devicePixelRatio;
-  canvas.height = canvas.clientHeight * devicePixelRatio;
-  pen.scale(devicePixelRatio, devicePixelRatio);
+// Clears the pen's canvas, and lets `drawGround` draw in the frame's own units.
+function drawFrame(pixelRatio, drawGround) {
+  Object.assign(pen.canvas, { width: view.width * pixelRatio, height: view.height * pixelRatio });
+  pen.scale(pixelRatio, pixelRatio);
   // Grey beyond the frame, where the page holds no roads and so cannot say that they are clear.
   pen.fillStyle = "#e4e6e9";
-  pen.fillRect(0, 0, canvas.clientWidth, canvas.clientHeight);
+  pen.fillRect(0, 0, view.width, view.height);
   pen.save();
   pen.transform(view.scale, 0, 0, view.scale, ...onScreen([0, 0]));
   pen.rect(0, 0, ...scene.size);
   pen.clip();
-  drawLines();
+  pen.lineCap = pen.lineJoin = "round";
+  drawGround();
   pen.restore();
-  drawScale();
-  drawLabels();
+}
+
+function drawMap() {
+  view.queued = false;
+  // It has no size while the page is printed.
+  if (!canvas.clientWidth) return;
+  measureMap();
+  drawFrame(devicePixelRatio, drawLines);
+  const bar = scaleBar();
+  byId("scale").textContent = bar.text;
+  byId("scale").style.width = `${bar.pixels}px`;
+  drawLabels(labelsOnScreen());
   drawOtherMarks();
-  drawMarkers();
+  drawMarkers(journey.length ? onScreen(vehicleAt(view.time)) : null);
 }

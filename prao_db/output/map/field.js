@@ -1,4 +1,4 @@
-// The weather of an hour, as an image to lay under the roads and the roads that it closes.
+// The weather of an hour, as an image to lay under the roads.
 
 // For each square of the weather grid, the sampled squares within reach of it, with their weights.
 const [columns, rows] = scene.size.map((length) => Math.ceil(length / scene.cell));
@@ -22,7 +22,7 @@ function fieldImage(hour) {
   const image = Object.assign(document.createElement("canvas"), { width: columns * FIELD_DETAIL, height: rows * FIELD_DETAIL });
   const pixels = new ImageData(image.width, image.height);
   // A limit on some roads is shaded only if there is no other.
-  const shaded = scene.limits.filter((limit, _, all) => limit.everywhere || !all.some((other) => other.everywhere));
+  const shaded = scene.limits.filter((limit, _, all) => !limit.keyword || all.every((other) => other.keyword));
   // The worst of the limits. A missing forecast shows unless another limit is already past.
   const shades = scene.cells.map((_, sample) => {
     const each = shaded.map((limit) => limit.hours[hour].shades[sample]);
@@ -42,11 +42,8 @@ function fieldImage(hour) {
   return image;
 }
 
-let shownWeather = {};
-function weatherIn(hour) {
-  if (shownWeather.hour !== hour) {
-    const closed = roads.filter((road) => limitsClosing(road, hour).length);
-    shownWeather = { hour, count: closed.length, paths: pathsByRank(closed), field: fieldImage(hour) };
-  }
-  return shownWeather;
+let shownField = {};
+function fieldIn(hour) {
+  if (shownField.hour !== hour) shownField = { hour, image: fieldImage(hour) };
+  return shownField.image;
 }

@@ -36,6 +36,12 @@ class Frame:
         east = (self._unwrapped(position[0]) - self._west) * self._squeeze
         return round(east * self._scale), round((self._north - position[1]) * self._scale)
 
+    def middle(self, positions: Sequence[Sequence[float]]) -> tuple[int, int]:
+        """A point on a line, away from its ends."""
+        half = len(positions) // 2
+        (x, y), (next_x, next_y) = map(self.point, positions[half - 1 : half + 1])
+        return (x + next_x) // 2, (y + next_y) // 2
+
     def line(self, positions: Iterable[Sequence[float]]) -> list[int]:
         """x and y by turns, each as a step from the one before, which takes fewer digits."""
         points = [(0, 0), *map(self.point, positions)]

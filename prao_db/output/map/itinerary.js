@@ -38,7 +38,7 @@ function writeItinerary() {
     addElement(element, "td", row.risk, row.risk && row.risk !== "0" ? "risky" : "");
     if (row.kind === "road" && lacksForecast(row)) addElement(element.cells[1], "small", "forecast missing", "risky");
     if (row.lost) addElement(element.cells[1], "small", `loses ${row.lost}`, "slowed");
-    if (row.facts?.length) writeFacts(addElement(addAcross(""), "dl"), row.facts);
+    if (row.facts?.length) writeFacts(addElement(addAcross("facts"), "dl"), row.facts);
     element.tabIndex = 0;
     element.onclick = () => chooseRow(row);
     element.onkeydown = (event) => {

@@ -1,9 +1,9 @@
-// The waits and the names of the route's roads, each beside its place and clear of the route and of all the others.
+// The waits, the signs of closed roads and the names of the route's roads, each beside its place and clear of the route and of all the others.
 
 const LABEL_FONT = "600 12px system-ui, sans-serif", LABEL_HEIGHT = 16;
 // A long name is cut, and shorter still if it finds no room.
 const LABEL_LETTERS = [30, 16];
-const SHORTEST_NAMED_PX = 14, PROBE_PX = 5;
+const SHORTEST_NAMED_PX = 14, PROBE_PX = 5, MOST_SIGNS = 12;
 // Where along a road to try, and then on which side of it.
 const LABEL_SHARES = [0.5, 0.35, 0.65, 0.2, 0.8];
 const LABEL_SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, 1], [1, 1], [-1, -1]];
@@ -15,7 +15,7 @@ const overlap = (one, other) => one.left < other.right && other.left < one.right
 
 // Evenly spaced points along the part of a line that is on the screen.
 function probes(line) {
-  const found = [], [width, height] = [canvas.clientWidth, canvas.clientHeight], screen = boxAround([width / 2, height / 2], width / 2, height / 2);
+  const found = [], [width, height] = [view.width, view.height], screen = boxAround([width / 2, height / 2], width / 2, height / 2);
   let along = 0;
   line.map(onScreen).forEach((to, n, spots) => {
     const from = spots[n - 1] ?? to, length = apart(from, to);
@@ -29,27 +29,31 @@ function probes(line) {
   return found;
 }
 
-function takenBoxes() {
+function controlBoxes() {
   const stage = canvas.getBoundingClientRect();
-  const controls = ["zoom", "scale", "credit"].map((id) => {
+  return ["zoom", "scale", "credit"].map((id) => {
     const { x, y, width, height } = byId(id).getBoundingClientRect();
     return boxAround([x - stage.x + width / 2, y - stage.y + height / 2], width / 2 + 2, height / 2 + 2);
   });
+}
+
+function takenBoxes() {
   // Legs that share a road would otherwise be tested once each.
   const spots = [...scene.legs.map((leg) => leg.route), ...joins].flatMap(probes);
   const distinct = new Map(spots.map((spot) => [String(spot.map((length) => length >> 2)), spot]));
   return [
-    ...controls,
+    ...otherMarks.map((fix) => boxAround(onScreen(fix), 11)),
     ...endMarkers().map(({ spot, half }) => boxAround(spot, half + 2, MARK_RADIUS + 2)),
     ...scene.stops.map((stop) => boxAround(onScreen(stop), 8)),
-    ...Array.from(distinct.values(), (spot) => boxAround(spot, 4)),
+    ...Array.from(distinct.values(), (spot) => boxAround(spot, 5)),
   ];
 }
 
-// Waits come first, then the chosen road, then the roads with most on the screen. What finds no room is left out.
-function placeLabels() {
-  const taken = takenBoxes(), labels = [];
-  const inView = (box) => box.left > 0 && box.top > 0 && box.right < canvas.clientWidth && box.bottom < canvas.clientHeight;
+// Waits come first, then signs, the chosen road, and the roads with most on the screen. What finds no room is left out.
+function placeLabels(reserved, signs) {
+  pen.font = LABEL_FONT;
+  const taken = [...reserved, ...takenBoxes()], labels = [];
+  const inView = (box) => box.left > 0 && box.top > 0 && box.right < view.width && box.bottom < view.height;
   const place = (text, anchors, gaps, ink) => {
     const wide = pen.measureText(text).width / 2 + 3, high = LABEL_HEIGHT / 2;
     for (const gap of gaps)
@@ -63,6 +67,8 @@ function placeLabels() {
         }
   };
   for (const stop of scene.stops) place(stop[4], [onScreen(stop)], [12, 20, 30], "route");
+  for (const { name, spot, ink } of signs.filter(({ spot }) => inView(boxAround(onScreen(spot), 0))).slice(0, MOST_SIGNS))
+    place(`× ${shortened(name, LABEL_LETTERS[0])}`, [onScreen(spot)], [14, 24, 36], ink);
   const inSight = namedRoads.map(({ row, line }) => ({ name: row.name, chosen: row === view.chosen?.row, spots: probes(line) }));
   inSight.sort((one, other) => other.chosen - one.chosen || other.spots.length - one.spots.length);
   const named = new Set();
@@ -70,18 +76,23 @@ function placeLabels() {
     if (named.has(name) || spots.length * PROBE_PX < (chosen ? 1 : SHORTEST_NAMED_PX)) continue;
     const anchors = LABEL_SHARES.map((share) => spots[Math.floor(share * spots.length)]);
     const texts = new Set(LABEL_LETTERS.map((most) => shortened(name, most)));
-    if ([...texts].some((text) => place(text, anchors, [11, 20], "ink"))) named.add(name);
+    if ([...texts].some((text) => place(text, anchors, [12, 21], "ink"))) named.add(name);
   }
   return labels;
 }
 
 let placed = {};
-function drawLabels() {
+function labelsOnScreen() {
+  const signs = signsDuring(view.time, view.time);
+  const sight = String([view.x, view.y, view.scale, view.units, view.chosen?.row.fromS, view.width, view.height, signs.map(({ spot }) => spot)]);
+  if (placed.sight !== sight) placed = { sight, labels: placeLabels(controlBoxes(), signs) };
+  return placed.labels;
+}
+
+function drawLabels(labels) {
   Object.assign(pen, { font: LABEL_FONT, textAlign: "center", textBaseline: "middle", lineJoin: "round" });
-  const sight = String([view.x, view.y, view.scale, view.units, view.chosen?.row.fromS, canvas.width, canvas.height]);
-  if (placed.sight !== sight) placed = { sight, labels: placeLabels() };
-  for (const { text, anchor, tip, middle, ink } of placed.labels) {
-    Object.assign(pen, { strokeStyle: colour("route"), lineWidth: 1 });
+  for (const { text, anchor, tip, middle, ink } of labels) {
+    Object.assign(pen, { strokeStyle: colour(ink === "ink" ? "route" : ink), lineWidth: 1 });
     pen.stroke(pathOf([[anchor, tip]]));
     Object.assign(pen, { strokeStyle: "#fff", fillStyle: colour(ink), lineWidth: 4 });
     pen.strokeText(text, ...middle);

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..results import Route
+from ..results import Obstacle, Route
+from ..stopping import stops_by_step
 from .server import Server
 
 # With no route, the slider runs on this long, to show whether the way clears.
@@ -11,10 +12,14 @@ _HOURS_WITHOUT_A_ROUTE = 12
 
 
 class Leg(NamedTuple):
-    """`direct` avoids nothing, and `service_s` is spent on arriving, with any wait. A plain trip is one leg."""
+    """A plain trip is one leg. `service_s` is spent on arriving, with any wait.
+
+    `direct` avoids nothing, and `in_the_way` has what it would meet, in a list for each cause.
+    """
 
     route: Route
     direct: Route
+    in_the_way: list[list[Obstacle]]
     server: Server
     depart_s: float
     service_s: float
@@ -22,6 +27,12 @@ class Leg(NamedTuple):
     @property
     def arrive_s(self) -> float:
         return self.depart_s + (self.route.travel_s or 0)
+
+
+def held_at_start_s(route: Route) -> float:
+    """How long it stands at its start for a deadline or a window, which is no obstacle's doing."""
+    stop = stops_by_step(route).get(1)
+    return stop.wait_s if stop and stop.why in ("deadline", "window") else 0
 
 
 class Clock(NamedTuple):

@@ -12,14 +12,19 @@ from ...base.errors import InputError
 
 _SCRIPTS = (
     "scene",
+    "closed",
+    "passing",
     "view",
     "draw",
     "field",
     "markers",
     "labels",
     "pointer",
+    "keyboard",
     "chart",
     "summary",
+    "obstacles",
+    "sheet",
     "itinerary",
     "controls",
 )
@@ -31,7 +36,7 @@ def _asset(name: str) -> str:
 
 def write_page(path: str | os.PathLike[str], scene: Mapping[str, Any]) -> None:
     page = Template(_asset("page.html")).substitute(
-        style=_asset("page.css"),
+        style="\n".join(map(_asset, ("page.css", "sheet.css"))),
         script="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
         # With no "<" in it, no name can end the element that holds it.
         scene=json.dumps(scene, separators=(",", ":")).replace("<", "\\u003c"),

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 from typing import Any, NamedTuple
 
+from ..results import Route
 from ..wording import printable
 from .frame import Frame
 from .legs import Clock, Leg
-from .server import Server
 
 # These bound the page's size, whatever the network's. A long trip or many limits get fewer roads.
 _MOST_ROADS, _MOST_ROAD_HOURS = 24_000, 1_200_000
@@ -22,11 +22,15 @@ _MAIN_OVER_USUAL_SPEED, _MOTORWAY_KMH = 1.25, 85
 
 
 class Road(NamedTuple):
+    """`ways` are the directions in which it can be driven: 1 as its line runs, 2 against that, and 3 both."""
+
     id: int
     name: str | None
     avoided: list[str]
     in_area: bool
+    ways: int
     limits: str | None
+    limited_ways: int
     is_local: bool
     to_stop_at: bool
     keywords: list[str]
@@ -37,8 +41,13 @@ class Road(NamedTuple):
     total: int
 
 
-def read_roads(legs: Sequence[Leg], frame: Frame, clock: Clock) -> list[Road]:
-    driven = dict.fromkeys(edge for leg in legs for way in (leg.route, leg.direct) for edge in way.edges or ())
+def driven_edges(routes: Iterable[Route]) -> dict[int, None]:
+    """Each once, in order."""
+    return dict.fromkeys(edge for route in routes for edge in route.edges or ())
+
+
+def read_roads(legs: Sequence[Leg], others: Sequence[Route], frame: Frame, clock: Clock) -> list[Road]:
+    driven = driven_edges([*(way for leg in legs for way in (leg.route, leg.direct)), *others])
     budget = min(_MOST_ROADS, _MOST_ROAD_HOURS // clock.layers)
     rows = legs[0].server.ask("map_roads", ("float8[]", frame.bounds), ("bigint[]", list(driven)), ("integer", budget))
     return [Road(*row) for row in rows]
@@ -74,22 +83,9 @@ def packed_roads(roads: list[Road], frame: Frame) -> dict[str, Any]:
         "ranks": "".join(map(str, _ranks(roads))),
         "keywords": {n: printable(", ".join(road.avoided)) for n, road in enumerate(roads) if road.avoided},
         "inArea": bits((n for n, road in enumerate(roads) if road.in_area), len(roads)),
-        "limits": {n: road.limits for n, road in enumerate(roads) if road.limits},
+        "ways": "".join(str(road.ways) for road in roads),
+        "limits": {n: (road.limits, road.limited_ways) for n, road in enumerate(roads) if road.limits},
         "local": bits((n for n, road in enumerate(roads) if road.is_local), len(roads)),
         "parking": bits((n for n, road in enumerate(roads) if road.to_stop_at), len(roads)),
         "total": roads[0].total if roads else 0,
     }
-
-
-def read_closures(server: Server, roads: list[Road], clock: Clock) -> list[dict[str, Any]]:
-    places = {road.id: n for n, road in enumerate(roads)}
-    return [
-        {
-            "name": printable(name),
-            "spells": [[from_us / 1e6, until_us / 1e6] for from_us, until_us in spells_us],
-            "roads": sorted({places[edge] for edge in edges}),
-        }
-        for name, spells_us, edges in server.ask(
-            "map_closed_roads", ("float8", clock.span_s), ("bigint[]", list(places))
-        )
-    ]

@@ -12,6 +12,8 @@ function points(steps) {
   return line;
 }
 
+// A road's directions, as bits: along its line, and against it.
+const FORWARD = 1, BACKWARD = 2;
 const inArea = bytes(scene.roads.inArea), local = bytes(scene.roads.local), parking = bytes(scene.roads.parking);
 const roadIds = scene.roads.ids.split(" ");
 const roads = scene.roads.lines.map((steps, place) => ({
@@ -22,7 +24,9 @@ const roads = scene.roads.lines.map((steps, place) => ({
   rank: Number(scene.roads.ranks[place]),
   keywords: scene.roads.keywords[place],
   inArea: hasBit(inArea, place),
-  limits: scene.roads.limits[place],
+  ways: Number(scene.roads.ways[place]),
+  limits: scene.roads.limits[place]?.[0],
+  limitedWays: scene.roads.limits[place]?.[1] ?? 0,
   local: hasBit(local, place),
   parking: hasBit(parking, place),
 }));
@@ -51,10 +55,8 @@ function hourAt(time) {
   return Math.min(hour, (scene.limits[0]?.hours.length ?? 1) - 1);
 }
 
-const limitsClosing = (road, hour) => scene.limits.filter((limit) => hasBit(limit.hours[hour].closed, road.place));
-
-const closuresAt = (time) => scene.closures.filter(({ spells }) => spells.some(([from, until]) => from <= time && time < until));
-const closedAt = (time) => [...new Set(closuresAt(time).flatMap((closure) => closure.roads))].map((place) => roads[place]);
+// Each edge of the journey, with the time at which the vehicle enters it.
+const passages = scene.legs.flatMap((leg) => leg.passages.map(([place, way, enterS]) => ({ road: roads[place], way, enterS })));
 
 // The part of a timed line that has been driven. Its last point is where the vehicle is.
 function drivenBy(line, time) {
@@ -73,12 +75,14 @@ function drivenBetween(from, until) {
   return journey.length ? [vehicleAt(from), ...between, vehicleAt(until)] : [];
 }
 
+// Undefined where the limit does not hold, and null where it has no forecast.
 function forecastAt(pieces, time) {
   const piece = pieces.findLast(([from, until]) => from <= time && time <= until);
-  if (!piece) return null;
+  if (!piece) return undefined;
   const [from, until, first, last] = piece;
-  return first + ((last - first) * (time - from)) / (until - from || 1);
+  return first === null ? null : first + ((last - first) * (time - from)) / (until - from || 1);
 }
+const forecastAtVehicle = (limit, time) => forecastAt(limit.route, Math.min(time, Math.max(0, lastLeg.doneS - 0.1)));
 
 // In the zone of the departure, whatever the reader's own.
 const offsetAt = (time) => scene.offsets.findLast(([from]) => from <= time)[1];
@@ -87,7 +91,20 @@ function zoneName(time) {
   const offset = offsetAt(time);
   return "UTC" + (offset ? (offset < 0 ? "−" : "+") + new Date(Math.abs(offset) * 1000).toISOString().slice(11, 16) : "");
 }
-const figure = (value) => String(Number(Math.abs(value) >= 1000 ? Math.round(value) : value.toPrecision(3)));
+// With its date, unless that is the departure's.
+function minuteAt(time) {
+  const [day, minute] = wallClock(time).slice(0, 16).split("T");
+  return wallClock(0).startsWith(day) ? minute : `${day} ${minute}`;
+}
+
+const figure = (value) => (value + 0).toLocaleString("en", Math.abs(value) < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
+
+// A forecast's noise, such as a billionth of a centimetre, is 0 unless that would hide which side of the limit it is on.
+function amount(value, limit) {
+  const least = Math.min(0.001, Math.abs(limit.threshold) / 10 || 1), isNoise = value !== 0 && Math.abs(value) < least;
+  const words = !isNoise ? figure(value) : limit.threshold ? "0" : `just ${value > 0 ? "over" : "under"} 0`;
+  return `${words} ${limit.unit}`.trim();
+}
 
 // Text that holds a length comes in each of the units.
 const inUnits = (text) => text?.[view.units] ?? text;

@@ -1,25 +1,26 @@
 """Everything that the map page draws, read from the database and packed small."""
 
 import math
-from bisect import bisect
-from collections.abc import Sequence
-from datetime import datetime, timedelta
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 from ..results import Alternatives, Route, Step, Tour
 from ..stopping import stops_by_step
 from ..track import stops, track
 from ..wording import duration
+from .closures import read_closures
+from .detours import packed_obstacles
 from .frame import Frame
 from .itinerary import itinerary
 from .legs import Leg, clock_for
-from .roads import packed_roads, read_closures, read_roads
+from .roads import packed_roads, read_roads
 from .server import Server
+from .times import TripTimes
 from .weather import read_weather
 from .words import compared, words
 
 _TRACK_DETAIL_UNITS, _TRACK_DETAIL_S = 4, 30
-_DAY_S = 86_400
 
 
 def _timed_line(route: Route, depart_s: float, frame: Frame) -> list[list[float]]:
@@ -60,19 +61,12 @@ def _position(server: Server, vertex: int | None, point: str | None) -> Any:
     return server.call("map_end", ("bigint", vertex), ("text", point))[0][0]
 
 
-def _offsets(depart_at: datetime, span_s: float) -> list[tuple[float, float]]:
-    """Seconds since the departure and the zone's offset from then on, for each change of the clocks."""
-
-    def offset_s(at_s: int) -> float:
-        return (datetime.fromtimestamp(at_s, depart_at.tzinfo).utcoffset() or timedelta()).total_seconds()
-
-    depart_s = depart_at.timestamp()
-    offsets = [(0.0, offset_s(math.floor(depart_s)))]
-    for day_s in range(math.floor(depart_s), math.ceil(depart_s + span_s), _DAY_S):
-        if offset_s(day_s + _DAY_S) != offsets[-1][1]:
-            change_s = day_s + bisect(range(_DAY_S), False, key=lambda s: offset_s(day_s + s) != offsets[-1][1])
-            offsets.append((change_s - depart_s, offset_s(change_s)))
-    return offsets
+def _passages(leg: Leg, places: Mapping[int, int]) -> list[list[float]]:
+    """For each edge driven: its place among the roads, its direction as a road's `ways`, and when it is entered."""
+    return [
+        [places[step.edge], 1 if forward else 2, round(leg.depart_s + step.agg_cost + step.wait_s, 3)]
+        for step, forward in zip(leg.route.steps, leg.route.forward or (), strict=False)
+    ]
 
 
 def _stop_label(route: Route, step: Step) -> str:
@@ -80,13 +74,14 @@ def _stop_label(route: Route, step: Step) -> str:
     return f"{stop.why if stop and stop.why == stop.rest else 'wait'} {duration(step.wait_s)}"
 
 
-def _packed_leg(leg: Leg, frame: Frame) -> dict[str, Any]:
+def _packed_leg(leg: Leg, frame: Frame, places: Mapping[int, int]) -> dict[str, Any]:
     return {
         "found": leg.route.found,
         "departS": leg.depart_s,
         "arriveS": leg.arrive_s,
         "doneS": leg.arrive_s + leg.service_s,
         "route": _timed_line(leg.route, leg.depart_s, frame),
+        "passages": _passages(leg, places),
         "direct": _timed_line(leg.direct, leg.depart_s, frame),
         "slowed": [frame.line(line) for line in _slowed_lines(leg.route)],
         "joins": [join and frame.point(join) for join in _joins(leg)],
@@ -96,28 +91,29 @@ def _packed_leg(leg: Leg, frame: Frame) -> dict[str, Any]:
 def read_scene(
     trip: Route | Tour,
     legs: Sequence[Leg],
-    places: Sequence[tuple[int | None, str | None]],
+    asked_for: Sequence[tuple[int | None, str | None]],
     depart_at: datetime,
     alternatives: Alternatives | None = None,
 ) -> dict[str, Any]:
-    """`places` are the vertices or points asked for, also those never reached. `depart_at` has the zone."""
+    """`asked_for` are the vertices or points, also those never reached. `depart_at` has the zone."""
     server, asked = legs[0].server, legs[0].route.request or {}
-    ends = [_position(server, *place) for place in places]
+    ends = [_position(server, *place) for place in asked_for]
     others = (alternatives or [])[1:]
     lines = [way.geom["coordinates"] for leg in legs for way in (leg.route, leg.direct, *others) if way.geom]
     frame, clock = Frame([*ends, *(point for line in lines for point in line)]), clock_for(legs)
-    roads = read_roads(legs, frame, clock)
+    roads, times = read_roads(legs, others, frame, clock), TripTimes(depart_at)
+    places = {road.id: n for n, road in enumerate(roads)}
     area = server.call("map_area", ("text", asked["avoid_area"]), ("float8[]", frame.bounds))
     stop_count = len(ends) if isinstance(trip, Tour) else None
     return {
         **words(trip, legs, depart_at.tzinfo),
-        **read_weather(legs, roads, frame, clock),
+        **read_weather(legs, others, roads, frame, clock),
         "itinerary": itinerary(legs, stop_count, depart_at.tzinfo),
-        "legs": [_packed_leg(leg, frame) for leg in legs],
+        "legs": [_packed_leg(leg, frame, places) for leg in legs],
         "others": [_timed_line(other, 0, frame) for other in others],
-        "compared": compared(alternatives) if alternatives and trip.found else [],
-        "departS": depart_at.timestamp(),
-        "offsets": _offsets(depart_at, clock.span_s),
+        "compared": compared(alternatives, times) if alternatives and trip.found else [],
+        "departS": times.depart_s,
+        "offsets": times.offsets(clock.span_s),
         "spanS": clock.span_s,
         "size": frame.size,
         "metresPerUnit": frame.metres_per_unit,
@@ -129,7 +125,8 @@ def read_scene(
             for step, fix in stops(leg.route)
         ],
         "turns": [frame.point(junction) for junction in _restricted_junctions(legs)],
-        "closures": read_closures(server, roads, clock),
+        "closures": read_closures(legs, roads, frame, clock, times),
+        "obstacles": packed_obstacles(legs, isinstance(trip, Tour), frame, times),
         "roads": packed_roads(roads, frame),
         "area": [[frame.line(ring) for ring in rings] for (rings,) in area],
         "fromOsm": server.call("map_from_osm", ("bigint[]", [road.id for road in roads]))[0][0],

@@ -22,9 +22,13 @@ function writeSummary() {
   const status = scene.isWeighed ? fastest.replace("Fastest", "Best").replace("fastest", "best") : fastest;
   Object.assign(byId("status"), { textContent: status, className: scene.status });
   for (const list of ["remarks", "facts"]) byId(list).replaceChildren();
-  for (const remark of scene.remarks) addElement(byId("remarks"), "li", remark);
+  for (const [kind, text] of scene.remarks) {
+    const item = addElement(byId("remarks"), "li", "", kind);
+    if (kind !== "reason") addElement(item, "b", `${kind}: `);
+    addElement(item, "span", text);
+  }
   writeFacts(byId("facts"), [...scene.compared, ...scene.facts]);
-  byId("credit").hidden = !scene.fromOsm;
+  byId("credit").hidden = byId("sheet-credit").hidden = !scene.fromOsm;
 }
 
 // Returns the elements that count the roads closed by weather and by closures.
@@ -52,6 +56,7 @@ function writeLegend() {
   entry(byArea || scene.area.length, "area", "Closed by the area", count(byArea, "road"));
   const byLimit = roads.filter((road) => road.limits).length, forLocals = roads.filter((road) => road.local).length;
   entry(byLimit, "limit", "Closed to this vehicle", count(byLimit, "road"));
+  entry(lasting.limit.oneWay.length || scene.closures.some(closesOneWay), "one-way", "Closed one way: drawn beside the road");
   entry(forLocals, "local", "Local access only", count(forLocals, "road"));
   entry(scene.turns.length, "turn", "Turn restriction on the way", count(scene.turns.length, "junction"));
   entry(scene.limits.length, "field", "Weather near, then past a limit");
