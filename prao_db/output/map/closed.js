@@ -3,10 +3,13 @@
 const COMPASS = ["eastbound", "southbound", "westbound", "northbound"];
 const range = (first, last) => Array.from({ length: last - first + 1 }, (_, n) => first + n);
 
-for (const closure of scene.closures) closure.ways = new Map(closure.roads.map((place, n) => [roads[place], Number(closure.ways[n])]));
+for (const closure of scene.closures) {
+  closure.ways = new Map(closure.roads.map((place, n) => [roads[place], Number(closure.ways[n])]));
+  closure.isOneWay = [...closure.ways].every(([road, ways]) => ways !== road.ways);
+  for (const road of closure.ways.keys()) (road.closures ??= []).push(closure);
+}
 const holdsDuring = ({ spells }, from, until) => spells.some(([begins, ends]) => (begins ?? -Infinity) <= until && from < (ends ?? Infinity));
 const closuresDuring = (from, until) => scene.closures.filter((closure) => holdsDuring(closure, from, until));
-const closesOneWay = (closure) => [...closure.ways].some(([road, ways]) => ways !== road.ways);
 
 // Between two shares of a line's length.
 function partOf(line, shares) {
@@ -65,13 +68,13 @@ function closedAt(time) {
 }
 
 // Each has the `ways` that it closes, and a `part` if the rest of the road is open.
-function causesOn(road, time, closures = closuresDuring(time, time)) {
-  const hour = hourAt(time), { ways } = road;
+function causesOn(road, time) {
+  const hour = hourAt(time), { ways, closures = [] } = road;
   return [
     road.keywords && { name: road.keywords, ways },
     road.inArea && { name: "the area", ways },
     road.limits && { name: road.limits, ways: road.limitedWays },
-    ...closures.map(({ name, when, isWeekly, ways: held }) => held.has(road) && { name, when, isWeekly, ways: held.get(road) }),
+    ...closures.map((closure) => holdsDuring(closure, time, time) && { ...closure, ways: closure.ways.get(road) }),
     ...scene.limits.map(({ label, hours }) =>
       hasBit(hours[hour].closed, road.place) && { name: label, when: "in this hour", ways, part: hours[hour].parts[road.place] }),
   ].filter(Boolean);
@@ -91,6 +94,6 @@ function signsDuring(from, until) {
     : cause !== "closure" || closuresDuring(from, until).some((closure) => closure.name === name);
   const met = scene.obstacles.filter(holds).map((obstacle) => ({ ...obstacle, ink: inks[obstacle.cause] ?? "limit" }));
   const beside = closuresDuring(from, until).filter(({ spot, name }) => spot && !met.some((obstacle) => obstacle.name === name));
-  const signs = [...met, ...beside.map(({ name, spot }) => ({ name, spot, ink: "closure" }))];
+  const signs = [...met, ...beside.map((closure) => ({ ...closure, ink: "closure", note: closure.isOneWay ? ", one way" : "" }))];
   return [...new Map(signs.map((sign) => [String([sign.name, sign.spot]), sign])).values()];
 }

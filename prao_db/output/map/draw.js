@@ -91,11 +91,12 @@ function drawLines() {
   stroke(paths.joins, colour("ink"), 2.5, [0.1, 5]);
 }
 
-// Each is numbered where it is furthest from the best route.
+// Each is numbered where it is furthest from the other routes.
 const otherMarks = scene.others.map((line) => {
   const every = (fixes) => fixes.filter((_, n) => n % Math.ceil(fixes.length / 200) === 0);
-  const best = every(journey), gap = (fix) => Math.min(...best.map((other) => apart(fix, other)));
-  return every(line).reduce((furthest, fix) => (gap(fix) > gap(furthest) ? fix : furthest));
+  const rest = [journey, ...scene.others.filter((other) => other !== line)].flatMap(every);
+  const gaps = every(line).map((fix) => [fix, Math.min(...rest.map((other) => apart(fix, other)))]);
+  return gaps.reduce((furthest, gap) => (gap[1] > furthest[1] ? gap : furthest))[0];
 });
 
 function drawOtherMarks() {
@@ -144,5 +145,6 @@ function drawMap() {
   byId("scale").style.width = `${bar.pixels}px`;
   drawLabels(labelsOnScreen());
   drawOtherMarks();
+  drawTurns();
   drawMarkers(journey.length ? onScreen(vehicleAt(view.time)) : null);
 }

@@ -1,12 +1,8 @@
-// The table of roads and stops. It follows the slider, and choosing a row moves the slider and the map.
+// The table of directions and stops. It follows the slider, and choosing a row moves the slider and the map.
 
 // Keeps a row that begins on the hour from showing the hour before, through rounding.
 const JUST_AFTER_S = 0.001;
 let timedRows = [], currentRow = null;
-
-// Such a road's risk comes from an earlier hour or from its other end, so a 0 there is no promise.
-const unheld = scene.limits.flatMap((limit) => limit.route.filter((piece) => !piece[4]));
-const lacksForecast = (row) => unheld.some(([from, until]) => from < row.untilS && row.fromS < until);
 
 function placesOf(row) {
   if (row.kind === "blocked") return [...scene.ends.slice(row.end - 1, row.end + 1), ...lastLeg.direct];
@@ -36,7 +32,8 @@ function writeItinerary() {
     const element = addRow(row.kind);
     for (const text of [time ? wallClock(time).slice(11, 19) : "", row.text, row.takes, row.length]) addElement(element, "td", inUnits(text));
     addElement(element, "td", row.risk, row.risk && row.risk !== "0" ? "risky" : "");
-    if (row.kind === "road" && lacksForecast(row)) addElement(element.cells[1], "small", "forecast missing", "risky");
+    if (row.along) addElement(element.cells[1], "small", `then along ${row.along}`, "along");
+    if (row.lacksForecast) addElement(element.cells[1], "small", "forecast missing", "risky");
     if (row.lost) addElement(element.cells[1], "small", `loses ${row.lost}`, "slowed");
     if (row.facts?.length) writeFacts(addElement(addAcross("facts"), "dl"), row.facts);
     element.tabIndex = 0;

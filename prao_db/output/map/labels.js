@@ -8,7 +8,7 @@ const SHORTEST_NAMED_PX = 14, PROBE_PX = 5, MOST_SIGNS = 12;
 const LABEL_SHARES = [0.5, 0.35, 0.65, 0.2, 0.8];
 const LABEL_SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, 1], [1, 1], [-1, -1]];
 
-const namedRoads = scene.itinerary.filter((row) => row.name).map((row) => ({ row, line: drivenBetween(row.fromS, row.untilS) }));
+const namedRoads = scene.legs.flatMap((leg) => leg.names).map(([name, from, until]) => ({ name, middleS: (from + until) / 2, line: drivenBetween(from, until) }));
 const shortened = (name, most) => ([...name].length > most ? `${[...name].slice(0, most - 1).join("")}…` : name);
 const boxAround = ([x, y], wide, high = wide) => ({ left: x - wide, right: x + wide, top: y - high, bottom: y + high });
 const overlap = (one, other) => one.left < other.right && other.left < one.right && one.top < other.bottom && other.top < one.bottom;
@@ -67,9 +67,10 @@ function placeLabels(reserved, signs) {
         }
   };
   for (const stop of scene.stops) place(stop[4], [onScreen(stop)], [12, 20, 30], "route");
-  for (const { name, spot, ink } of signs.filter(({ spot }) => inView(boxAround(onScreen(spot), 0))).slice(0, MOST_SIGNS))
-    place(`× ${shortened(name, LABEL_LETTERS[0])}`, [onScreen(spot)], [14, 24, 36], ink);
-  const inSight = namedRoads.map(({ row, line }) => ({ name: row.name, chosen: row === view.chosen?.row, spots: probes(line) }));
+  for (const { name, note = "", spot, ink } of signs.filter(({ spot }) => inView(boxAround(onScreen(spot), 0))).slice(0, MOST_SIGNS))
+    place(`× ${shortened(name, LABEL_LETTERS[0])}${note}`, [onScreen(spot)], [14, 24, 36], ink);
+  const isChosen = (time) => view.chosen?.row.fromS <= time && time < view.chosen.row.untilS;
+  const inSight = namedRoads.map(({ name, middleS, line }) => ({ name, chosen: isChosen(middleS), spots: probes(line) }));
   inSight.sort((one, other) => other.chosen - one.chosen || other.spots.length - one.spots.length);
   const named = new Set();
   for (const { name, chosen, spots } of inSight) {

@@ -43,10 +43,12 @@ function endMarkers() {
   return markers.sort((one, other) => one.ends[0] - other.ends[0]);
 }
 
+function drawTurns() {
+  for (const junction of scene.turns) drawDot(onScreen(junction), 3, "#fff", colour("weather"));
+}
+
 function drawMarkers(vehicle) {
   Object.assign(pen, { font: MARK_FONT, textBaseline: "middle" });
-  pen.setLineDash([]);
-  for (const junction of scene.turns) drawDot(onScreen(junction), 3, "#fff", colour("weather"));
   for (const stop of scene.stops) drawDot(onScreen(stop), 6, "#fff", colour("route"));
   const markers = endMarkers();
   // At a marker, the vehicle carries its text rather than hiding it.

@@ -2,21 +2,31 @@
 
 const MOST_LISTED = 8;
 
-function writeList(heading, entries, most = MOST_LISTED) {
-  if (!entries.length) return;
-  addElement(byId("obstacles"), "h2", heading);
-  const list = addElement(byId("obstacles"), "ul");
-  for (const { text, time, places } of entries.slice(0, most))
+function addEntries(parent, entries) {
+  const list = addElement(parent, "ul");
+  for (const { text, time, places } of entries)
     addElement(addElement(list, "li"), "button", text).onclick = () => {
       seek(time + JUST_AFTER_S);
       showPlaces(places);
       byId("stage").scrollIntoView({ block: "nearest" });
     };
-  if (entries.length > most) addElement(list, "li", `and ${entries.length - most} more, which are on the map`);
+}
+
+function writeList(heading, entries, most = MOST_LISTED) {
+  if (!entries.length) return;
+  addElement(byId("obstacles"), "h2", heading);
+  addEntries(byId("obstacles"), entries.slice(0, most));
+  if (entries.length <= most) return;
+  const folded = addElement(byId("obstacles"), "details");
+  addElement(folded, "summary", `${entries.length - most} more`);
+  addEntries(folded, entries.slice(most));
 }
 
 function closureEntry(closure) {
-  const own = passages.filter(({ road }) => closure.ways.has(road)), barring = own.find(({ road, way }) => closure.ways.get(road) & way);
+  const own = passages.filter(({ road }) => closure.ways.has(road));
+  const clearS = ({ enterS }) => Math.min(...closure.spells.flat().map((time) => Math.abs((time ?? Infinity) - enterS)));
+  // A tour may pass more than once, and the closest call is the one to know.
+  const [barring] = own.filter(({ road, way }) => closure.ways.get(road) & way).sort((one, other) => clearS(one) - clearS(other));
   const relation = barring ? `The route gets there at ${minuteAt(barring.enterS)}` : own.length ? "Only the other direction" : "Beside the route";
   return {
     text: `${closure.name} on ${closure.where}, ${closure.when}. ${relation}.`,

@@ -30,9 +30,8 @@ function standingWords(beside, time) {
 }
 
 function aheadWords(ahead, time) {
-  const closures = closuresDuring(time, time);
   for (const { road, way, enterS } of ahead) {
-    const causes = causesOn(road, time, closures).filter(({ ways }) => ways & way);
+    const causes = causesOn(road, time).filter(({ ways }) => ways & way);
     if (causes.length) return `The route ahead is closed now by ${namesOf(causes)}. The vehicle is not there until ${minuteAt(enterS)}.`;
   }
 }

@@ -7,8 +7,9 @@ from typing import Any
 
 from ..results import Alternatives, Route, Step, Tour
 from ..stopping import stops_by_step
+from ..terminal import road_runs
 from ..track import stops, track
-from ..wording import duration
+from ..wording import duration, printable
 from .closures import read_closures
 from .detours import packed_obstacles
 from .frame import Frame
@@ -69,6 +70,20 @@ def _passages(leg: Leg, places: Mapping[int, int]) -> list[list[float]]:
     ]
 
 
+def _named_roads(leg: Leg) -> list[tuple[str, float, float]]:
+    """Each with the times at which it is entered and left."""
+    runs = ((run[0], run[-1]) for run in road_runs(leg.route))
+    return [
+        (
+            printable(first.name),
+            round(leg.depart_s + first.agg_cost + first.wait_s, 3),
+            round(leg.depart_s + last.agg_cost + last.wait_s + last.cost, 3),
+        )
+        for first, last in runs
+        if first.name
+    ]
+
+
 def _stop_label(route: Route, step: Step) -> str:
     stop = stops_by_step(route).get(step.seq)
     return f"{stop.why if stop and stop.why == stop.rest else 'wait'} {duration(step.wait_s)}"
@@ -82,6 +97,7 @@ def _packed_leg(leg: Leg, frame: Frame, places: Mapping[int, int]) -> dict[str, 
         "doneS": leg.arrive_s + leg.service_s,
         "route": _timed_line(leg.route, leg.depart_s, frame),
         "passages": _passages(leg, places),
+        "names": _named_roads(leg),
         "direct": _timed_line(leg.direct, leg.depart_s, frame),
         "slowed": [frame.line(line) for line in _slowed_lines(leg.route)],
         "joins": [join and frame.point(join) for join in _joins(leg)],

@@ -56,6 +56,7 @@ function writeLegend() {
   entry(byArea || scene.area.length, "area", "Closed by the area", count(byArea, "road"));
   const byLimit = roads.filter((road) => road.limits).length, forLocals = roads.filter((road) => road.local).length;
   entry(byLimit, "limit", "Closed to this vehicle", count(byLimit, "road"));
+  const closesOneWay = (closure) => [...closure.ways].some(([road, ways]) => ways !== road.ways);
   entry(lasting.limit.oneWay.length || scene.closures.some(closesOneWay), "one-way", "Closed one way: drawn beside the road");
   entry(forLocals, "local", "Local access only", count(forLocals, "road"));
   entry(scene.turns.length, "turn", "Turn restriction on the way", count(scene.turns.length, "junction"));

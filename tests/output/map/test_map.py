@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from prao_db import InputError
@@ -5,12 +7,6 @@ from prao_db.output.map import roads
 from tests.support.worlds import World, at, grid, wind
 
 STORM = {"avoid_weather": ["wind > 40 mph"], "depart_at": "2019-01-05T09:00+01:00"}
-COLOUR_AT = """
-    drawMap();
-    const [from, to] = roads.find((road) => road.id === arguments[0]).line;
-    const [x, y] = onScreen([0, 1].map((axis) => from[axis] + arguments[1] * (to[axis] - from[axis])));
-    const pixels = [-1, 0, 1].map((step) => [...pen.getImageData(x + step, y, 1, 1).data]);
-    return pixels.sort((one, other) => one[1] - other[1])[0];"""
 
 
 def test_the_slider_moves_the_weather_and_the_vehicle(valley, show):
@@ -19,14 +15,14 @@ def test_the_slider_moves_the_weather_and_the_vehicle(valley, show):
     assert page.text("clock") == "2019-01-05 09:00:00 UTC+01:00"
     assert page.text("doing") == "Stopped until 09:45:00"
     assert "Closed by weather\n3 roads" in page.text("legend")
-    assert page.run(COLOUR_AT, "53", 0.5)[:3] == pytest.approx([217, 43, 28], abs=30)
+    assert page.colour_on(53, 0.5) == pytest.approx([217, 43, 28], abs=30)
     page.slide_to(3450)
     assert page.vehicle() == pytest.approx(1.25 / 3, abs=1e-3)
     assert "25 mph at the vehicle" in page.text("charts")
     page.slide_to(3900)
     assert page.vehicle() == pytest.approx(2 / 3, abs=1e-3)
     assert "Closed by weather\n0 roads" in page.text("legend")
-    assert page.run(COLOUR_AT, "53", 0.5)[1] > 150
+    assert page.colour_on(53, 0.5)[1] > 150
 
 
 def test_the_buttons_zoom_and_play(valley, show):
@@ -45,6 +41,32 @@ def test_the_chart_is_in_the_unit_of_its_limit(valley, show):
     page = show(1, 4, avoid_weather=["wind > 64 km/h", "wind < 1 kn"], depart_at=at(1))
     assert "wind > 64 km/h · 16.1 km/h at the vehicle" in page.text("charts")
     assert "wind < 1 kn · 8.69 kn at the vehicle" in page.text("charts")
+
+
+def test_the_chart_of_a_limit_on_some_roads_marks_each_of_them(valley, sql, show):
+    sql("UPDATE prao.edge SET (keywords, cost) = ('{bridge}', 1) WHERE id = 23")
+    on_bridges = {"avoid_weather": ["wind > 40 mph on bridge"], "depart_at": at(1)}
+    page = show(1, 4, **on_bridges)
+    assert "next bridge at 09:10: 10 mph" in page.text("charts")
+    (dot,) = page.browser.find_elements("css selector", "#charts circle.route")
+    assert dot.size["width"] >= 6
+    page.slide_to(700)
+    assert "no further bridge on the route" in page.text("charts")
+    assert show(1, 2, **on_bridges).text("charts") == "wind > 40 mph on bridge · no bridge on the route"
+
+
+def test_with_no_route_a_limit_on_bridges_is_charted_only_on_bridges(valley, sql, show):
+    sql("UPDATE prao.edge SET keywords = '{bridge}' WHERE id = 12")
+    charts = show(1, 4, avoid_weather=["wind > 40 mph", "wind > 30 mph on bridge"], depart_at=at(0)).text("charts")
+    assert ("wind > 40 mph · 70 mph at worst" in charts, "on bridge · 10 mph at worst" in charts) == (True, True)
+
+
+def test_a_trace_of_weather_reads_plainly(valley, sql, show):
+    sql("UPDATE prao.forecast SET value = 3e-9")
+    page = show(1, 4, avoid_weather=["wind > 0.0001 mph"], depart_at=at(1))
+    assert "wind > 0.0001 mph · 0 mph at the vehicle" in page.text("charts")
+    assert not re.search(r"\de-\d", page.text("charts"))
+    assert "just over 0 mph at worst" in show(1, 4, avoid_weather=["wind > 0 mph"], depart_at=at(1)).text("charts")
 
 
 def test_a_road_s_name_stays_text(valley, show):
@@ -112,9 +134,7 @@ def test_the_rules_of_the_road_are_drawn_and_named(valley, sql, show):
     legend = page.text("legend")
     assert all(words in legend for words in ("vehicle\n1 road", "Local access only\n1 road", "way\n1 junction"))
     assert ("height 4.2 m" in page.text("facts"), "(20 min less)" in page.text("facts")) == (True, True)
-    (west, y), (east, _) = page.run("return roads.find((road) => road.id === '23').line")
-    page.run("nameRoadAt(...onScreen(arguments[0]))", [(west + east) / 2, y])
-    assert page.text("tip").endswith("Closed by height: 4.2 m is over the 3.8 m limit")
+    assert page.point_at(23).endswith("Closed by height: 4.2 m is over the 3.8 m limit")
 
 
 def test_closures_follow_the_slider_and_times_are_in_the_zone_of_the_departure(valley, sql, show, hostile_name):
@@ -137,6 +157,6 @@ def test_alternatives_and_lost_time_are_drawn_and_described(valley, sql, show):
     assert [route.travel_s for route in page.trip] == [1800, 2000]
     assert "route 2\nby Main Street · 33 min 20 s (+3 min 20 s)" in page.text("facts")
     assert "loses\n10 min to traffic" in page.text("facts")
-    assert page.rows()[0][1] == "Main Streetloses 10 min to traffic"
+    assert page.rows()[0][1] == "Head east on Main Streetloses 10 min to traffic"
     assert {"Alternative route", "Slowed by traffic or weather"} <= set(page.text("legend").splitlines())
-    assert page.run(COLOUR_AT, "53", 0.5)[:3] == pytest.approx([74, 103, 133], abs=30)
+    assert page.colour_on(53, 0.5) == pytest.approx([74, 103, 133], abs=30)

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from prao_db import InputError
+from prao_db.output.wording import printable
 from tests.support.worlds import at, grid
 
 STORM = {"avoid_weather": ["wind > 40 mph"], "depart_at": at(0)}
@@ -26,45 +27,74 @@ def scene(db, tmp_path):
     return scene
 
 
-def test_the_itinerary_is_the_terminal_s_and_a_row_shows_its_place_and_time(db, valley, show):
-    page = show(1, 4, **STORM, wait=True)
-    wait, *roads, arrival = page.rows()
-    table = db.export(page.trip, "table", zone=at(0).tzinfo).split("\n\n")[1].splitlines()
-    printed = [re.split(" {2,}", line.replace("+00:00", ""), maxsplit=4) for line in table[2:]]
-    assert [[when, takes, length, risk, road] for when, road, takes, length, risk in roads] == printed
-    assert (wait[:3], arrival[:2]) == (["08:00:00", "Wait before leaving", "45 min"], ["09:15:00", "Arrive"])
-    page.choose(2)
-    assert page.text("clock") == "2019-01-05 09:05:00 UTC"
+def test_the_itinerary_gives_the_directions_and_a_row_shows_its_place_and_time(valley, show):
+    page = show(1, 4, **STORM, wait=True, avoid=["tunnel"], units="mi")
+    wait, *driven = page.rows()
+    assert wait[1] == "Wait before leaving"
+    assert len(driven) == len(page.trip.directions) > 3
+    for (when, text, _, length, _), direction in zip(driven, page.trip.directions, strict=True):
+        assert (when, text.startswith(printable(direction.instruction))) == (f"{direction.at:%H:%M:%S}", True)
+        assert length == (f"{direction.length_m / 1609.344:.1f} mi" if direction.length_m else "")
+    page.choose(-2)
+    assert page.text("clock") == "2019-01-05 09:07:30 UTC"
     assert page.vehicle() == pytest.approx(2 / 3, abs=1e-3)
     assert page.run("return view.x") == pytest.approx(page.run("return view.chosen.line[0][0] + scene.ends[1][0]") / 2)
-    page.slide_to(3000)
-    assert "Main Street" in page.run("return document.querySelector('[aria-current]').textContent")
+    page.slide_to(1800)
+    assert "Head east on Main Street" in page.run("return document.querySelector('[aria-current]').textContent")
     assert (page.run("return document.images.length"), page.text("credit")) == (0, "")
 
 
+def test_a_change_of_name_is_listed_under_its_direction(valley, sql, show):
+    sql("UPDATE prao.edge SET name = 'High Street' WHERE id = 34")
+    assert show(1, 4).text("rows").count("Head east on Main Street\nthen along High Street") == 1
+
+
+def test_time_lost_on_one_road_is_shared_among_its_directions(valley, sql, show):
+    sql("UPDATE prao.edge SET name = 'Main Street'; INSERT INTO prao.traffic VALUES ('rush', 'UTC', array_fill(0.5, '{24}'))")
+    sql("INSERT INTO prao.edge_traffic SELECT id, 'rush' FROM prao.edge")
+    first, second, _ = show(1, 5).rows()
+    assert (first[1].endswith("loses 10 min to traffic"), second[1].endswith("loses 15 min to traffic")) == (True, True)
+
+
+def test_depart_is_when_the_vehicle_moves_off(valley, show):
+    facts = show(1, 4, **STORM, wait=True).text("facts").lower()
+    assert facts.startswith("depart\n2019-01-05 08:45:00+00:00\narrive\n2019-01-05 09:15:00+00:00\n")
+    assert "asked for\n2019-01-05 08:00:00+00:00\nwaits\n45 min before it departs" in facts
+    toured = show(1, 1, via=[4], **STORM, wait=True).text("facts").lower()
+    assert toured.startswith("depart\n2019-01-05 08:45:00+00:00")
+
+
+def test_a_wait_for_a_deadline_is_not_put_down_to_obstacles(valley, show):
+    page = show(1, 4, **STORM, wait=True, arrive_by=at(3))
+    assert page.text("facts").lower().startswith("depart\n2019-01-05 10:30:00+00:00")
+    assert ("less)" in page.text("facts"), page.text("obstacles")) == (False, "")
+
+
 def test_a_road_with_no_forecast_is_not_listed_as_safe(valley, sql, show):
-    sql("DELETE FROM prao.forecast WHERE vertex IN (1, 2)")
-    unknown, known, _ = show(1, 4, **STORM | {"depart_at": at(1)}).rows()
+    sql("DELETE FROM prao.forecast WHERE vertex = 1")
+    unknown, known, *_ = show(1, 4, **STORM | {"depart_at": at(1)}, avoid=["tunnel"]).rows()
+    assert (unknown[1].endswith("forecast missing"), known[1].endswith("forecast missing")) == (True, False)
+    sql("DELETE FROM prao.forecast WHERE vertex = 2")
+    unknown, _ = show(1, 2, **STORM | {"depart_at": at(1)}).rows()
     assert (unknown[4], unknown[1].endswith("forecast missing")) == ("unknown", True)
-    assert (known[4], known[1].endswith("forecast missing")) == ("0", False)
 
 
 def test_the_itinerary_follows_a_change_of_the_clocks(valley, show):
-    page = show(1, 4, depart_at=datetime(2027, 3, 28, 1, 40, tzinfo=ZoneInfo("Europe/Vaduz")))
-    assert [row[0] for row in page.rows()] == ["01:40:00", "03:00:00", "03:10:00"]
+    page = show(1, 5, depart_at=datetime(2027, 3, 28, 1, 50, tzinfo=ZoneInfo("Europe/Vaduz")))
+    assert [row[0] for row in page.rows()] == ["01:50:00", "03:00:00", "03:15:00"]
     assert "2027-03-28 UTC+02:00" in page.text("rows")
 
 
 def test_the_switch_changes_every_length_and_the_scale(valley, show):
     page = show((9.002, 47.001), 4, units="mi")
     page.run("drawMap()")
-    assert (page.text("headline"), page.rows()[0][3]) == ("28 min · 1.3 mi", "0.8 mi")
+    assert (page.text("headline"), page.rows()[0][3]) == ("28 min · 1.3 mi", "1.3 mi")
     assert "the start by 365 ft" in page.text("facts")
     bar_m = page.run("return parseFloat(byId('scale').style.width) / view.scale * scene.metresPerUnit")
     assert bar_m == pytest.approx(0.3048 * int(page.text("scale").removesuffix(" ft")), rel=1e-3)
     page.browser.find_element("css selector", "#units [value=km]").click()
     page.run("drawMap()")
-    assert (page.text("headline"), page.rows()[0][3]) == ("28 min · 2.1 km", "1.4 km")
+    assert (page.text("headline"), page.rows()[0][3]) == ("28 min · 2.1 km", "2.1 km")
     assert page.text("scale").endswith(" m")
 
 
@@ -147,7 +177,7 @@ def test_a_tour_that_is_cut_short_shows_its_legs_so_far_and_what_is_in_the_way(v
     assert (page.trip.status, page.text("headline")) == ("no_route", "No route from stop 2 to stop 3")
     assert "wind > 40 mph" in page.text("remarks")
     assert [row[1] for row in page.rows()[1:]] == [
-        "Main Street",
+        "Head east on Main Street",
         "Arrive at stop 2",
         "No route to stop 3",
         "Stop 4 is not reached",
