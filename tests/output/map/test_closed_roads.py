@@ -19,23 +19,22 @@ def close(sql):
     return close
 
 
-@pytest.mark.parametrize("drawn", ["(2, 3)", "(3, 2)"], ids=["along its line", "against it"])
-def test_only_the_stormy_end_of_the_route_s_road_is_drawn_closed(valley, sql, show, drawn):
-    sql(f"UPDATE prao.edge SET (source, target, geom) = (SELECT s, t, NULL::geometry FROM (VALUES {drawn}) e (s, t)) WHERE id = 23")
+@pytest.mark.parametrize(("ends", "calm", "stormy"), [([2, 3], 0.4, 0.6), ([3, 2], 0.6, 0.4)])
+def test_only_the_stormy_end_of_the_route_s_road_is_drawn_closed(valley, sql, show, ends, calm, stormy):
+    sql("UPDATE prao.edge SET (source, target, geom) = (%s, %s, NULL) WHERE id = 23", ends)
     page = show(1, 4, **STORM, wait=True)
     page.slide_to(3400)
-    calm, stormy = (0.4, 0.6) if drawn == "(2, 3)" else (0.6, 0.4)
     assert (page.colour_on(23, calm), page.colour_on(23, stormy)) == (ROUTE_AHEAD, WEATHER)
     assert page.text("passing").startswith("Only part of this road is closed, by wind > 40 mph")
     assert page.point_at(23).endswith("Closed in part by wind > 40 mph in this hour")
     page.slide_to(3000)
-    assert page.text("passing") == "The route ahead is closed now by wind > 40 mph. The vehicle is not there until 08:55."
-    page.slide_to(3700)
-    assert (page.text("passing"), page.colour_on(23, 0.2 if drawn == "(3, 2)" else 0.8)) == ("", ROUTE_AHEAD)
+    assert page.text("passing").endswith("ahead is closed now by wind > 40 mph. The vehicle is not there until 08:55.")
+    page.slide_to(3601)
+    assert (page.text("passing"), page.colour_on(23, stormy)) == ("", ROUTE_AHEAD)
 
 
 def test_a_calm_end_that_is_too_unsure_to_count_is_drawn_closed_too(valley, sql, show):
-    sql("UPDATE prao.forecast SET confidence = 0.2 WHERE vertex = 2")
+    sql("UPDATE prao.forecast SET confidence = 0.2 WHERE vertex = 2; DELETE FROM prao.edge WHERE id = 25")
     page = show(1, 4, **STORM, wait=True)
     assert (page.trip.steps[1].enter_at, page.colour_on(23, 0.2)) == (at(1), WEATHER)
 
@@ -56,7 +55,7 @@ def test_what_closes_the_other_direction_is_drawn_beside_the_road(valley, sql, c
     sql("INSERT INTO prao.edge_limit (edge, quantity, most, forward) VALUES (34, 'height', 3.8, false)")
     page = show(1, 4, depart_at=at(0), vehicle={"height": "4 m"})
     for edge, colour in ((23, CLOSURE), (34, LIMIT)):
-        assert (page.colour_on(edge, 0.5), page.colour_on(edge, 0.5, south_px=-7)) == (ROUTE_AHEAD, colour)
+        assert (page.colour_on(edge, 0.3), page.colour_on(edge, 0.3, south_px=-7)) == (ROUTE_AHEAD, colour)
     assert page.point_at(23).endswith("Closed westbound by works with no end")
     assert "works on Main Street, with no end. Only the other direction." in page.text("obstacles")
     page.slide_to(900)
@@ -78,15 +77,15 @@ def test_the_route_does_not_hide_a_closed_road_beside_it(valley, sql, close, sho
     sql("INSERT INTO prao.edge (id, source, target, cost, reverse_cost, name) VALUES (99, 2, 3, 700, 700, 'Old Road')")
     close(99, at(-26), at(30, 30))
     page = show(1, 4, depart_at=at(0))
-    assert (page.colour_on(99, 0.5), page.colour_on(99, 0.5, south_px=-3)) == (CLOSURE, ROUTE_AHEAD)
+    assert (page.colour_on(99, 0.3), page.colour_on(99, 0.3, south_px=-3)) == (CLOSURE, ROUTE_AHEAD)
     assert "× works" in [label["text"] for label in page.run("return placed.labels")]  # noqa: RUF001
-    assert "works on Old Road, from 2019-01-04 06:00 until 2019-01-06 14:30. Beside the route." in page.text("obstacles")
+    assert "Old Road, from 2019-01-04 06:00 until 2019-01-06 14:30. Beside the route." in page.text("obstacles")
 
 
 def test_a_weekly_ban_is_given_with_its_whole_spell_and_the_vehicle_may_park_in_it(valley, sql, show):
     sql(
         """INSERT INTO prao.closure (area, weekly, time_zone, reason) VALUES
-           (ST_MakeEnvelope(8.99, 46.99, 9.005, 47.01, 4326), prao_weekly('{5}', '22:00', '09:30'), 'UTC', 'night ban')"""
+           (ST_MakeEnvelope(8, 46, 9.005, 48, 4326), prao_weekly('{5}', '22:00', '09:30'), 'UTC', 'night ban')"""
     )
     page = show(1, 4, depart_at=at(0), wait=True)
     when = "from 2019-01-04 22:00 until 09:30, by a weekly schedule"

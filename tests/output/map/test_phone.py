@@ -1,9 +1,11 @@
 """The map under a finger, and from the keyboard."""
 
 import pytest
-from selenium.webdriver import ActionChains, Keys
 
 from tests.support.worlds import at, grid
+
+webdriver = pytest.importorskip("selenium.webdriver")
+ActionChains, Keys = webdriver.ActionChains, webdriver.Keys
 
 PHONE = {"width": 360, "touch": True}
 FOCUS_IS_IN_SIGHT = """

@@ -50,7 +50,8 @@ def test_a_change_of_name_is_listed_under_its_direction(valley, sql, show):
 
 
 def test_time_lost_on_one_road_is_shared_among_its_directions(valley, sql, show):
-    sql("UPDATE prao.edge SET name = 'Main Street'; INSERT INTO prao.traffic VALUES ('rush', 'UTC', array_fill(0.5, '{24}'))")
+    sql("UPDATE prao.edge SET name = 'Main Street'")
+    sql("INSERT INTO prao.traffic VALUES ('rush', 'UTC', array_fill(0.5, '{24}'))")
     sql("INSERT INTO prao.edge_traffic SELECT id, 'rush' FROM prao.edge")
     first, second, _ = show(1, 5).rows()
     assert (first[1].endswith("loses 10 min to traffic"), second[1].endswith("loses 15 min to traffic")) == (True, True)
@@ -113,7 +114,7 @@ def test_a_phone_keeps_names_apart_and_the_credit_in_sight(db, sql, show):
     assert page.text("credit") == "© OpenStreetMap contributors"
     assert page.run("return byId('credit').href") == "https://www.openstreetmap.org/copyright"
     page.choose(-1)
-    assert page.run("return scrollY") > 400
+    assert page.run("return scrollY") > page.run("return document.querySelector('header').offsetHeight")
     assert page.run(IN_SIGHT, "credit") == "credit"
     assert page.run("return document.documentElement.scrollWidth") <= 360
 

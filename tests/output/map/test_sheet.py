@@ -10,14 +10,15 @@ import pytest
 from tests.support.worlds import at, grid
 
 A4, LETTER = (8.27, 11.69), (8.5, 11)
-# In the picture's own pixels: the length of the scale's bar, the two ends of the route, and the most colour anywhere.
+# In the picture's own pixels: the scale's bar, a route that runs due east, and the most colour anywhere.
 MEASURES = """
-    const picture = byId("sheet-map"), { data, width, height } = picture.getContext("2d").getImageData(0, 0, picture.width, picture.height);
-    const blackIn = (y) => [...Array(width).keys()].filter((x) => data[4 * (y * width + x)] < 60);
+    const { width, height } = byId("sheet-map"), ratio = SHEET_PIXEL_RATIO;
+    const { data } = byId("sheet-map").getContext("2d").getImageData(0, 0, width, height);
+    const blackIn = (y) => [...Array(width).keys()].filter((x) => data[4 * (Math.round(y) * width + x)] < 60);
     let colour = 0;
     for (let n = 0; n < data.length; n += 4) colour = Math.max(colour, Math.abs(data[n] - data[n + 2]));
-    const route = blackIn(height / 2);
-    return [blackIn(height - 13 * SHEET_PIXEL_RATIO + 0.5).length, route.at(-1) - route[0] - 2 * (MARK_RADIUS - 1.25) * SHEET_PIXEL_RATIO, colour];"""
+    const route = blackIn(height / 2), markers = 2 * (MARK_RADIUS - 1) * ratio;
+    return [blackIn(height - 13 * ratio).length, route.at(-1) - route[0] - markers, colour];"""
 
 
 def poppler(tool, *arguments):
@@ -33,7 +34,9 @@ def printed(page, paper=A4, landscape=False):
     return path
 
 
-@pytest.mark.parametrize(("width", "papers"), [(1280, [(A4, False), (LETTER, True)]), (360, [(LETTER, False), (A4, True)])])
+@pytest.mark.parametrize(
+    ("width", "papers"), [(1280, [(A4, False), (LETTER, True)]), (360, [(LETTER, False), (A4, True)])]
+)
 def test_any_paper_has_the_warnings_a_true_map_and_every_direction(db, sql, show, width, papers):
     grid(10).load(db, sql, leaf_size=64)
     sql("UPDATE prao.edge SET name = 'Lane ' || id")
@@ -71,5 +74,7 @@ def test_paper_shows_what_closes_at_any_time_on_the_way_and_no_controls(valley, 
         text = page.browser.find_element("tag name", "body").text
     finally:
         page.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
-    assert all(words in text for words in ("Closed at some time from 08:00 to 08:30", "from 08:20 with no end", "Head east"))
+    assert all(
+        words in text for words in ("Closed at some time from 08:00 to 08:30", "from 08:20 with no end", "Head east")
+    )
     assert not {"Play", "Print", "Fit"} & set(text.split())
