@@ -1,6 +1,7 @@
 """Why a trip goes round or waits: what its obstacle-free route would meet."""
 
 from collections.abc import Callable, Iterable, Sequence
+from datetime import timedelta
 from typing import Any
 
 from ..results import Obstacle, Route
@@ -17,6 +18,7 @@ _NAMES = {
     "turn": "a forbidden turn ({})",
 }
 _NO_END = {"weather": ", to the end of the forecast", "closure": ", with no end"}
+_APART = timedelta(minutes=15)
 
 
 def _waits_beside(route: Route, direct: Route) -> list[float]:
@@ -30,33 +32,45 @@ def _waits_beside(route: Route, direct: Route) -> list[float]:
     return waits_s
 
 
-def _by_cause(obstacles: Iterable[Obstacle]) -> dict[tuple[str, str], list[Obstacle]]:
-    groups: dict[tuple[str, str], list[Obstacle]] = {}
+def _encounters(obstacles: Iterable[Obstacle]) -> list[list[Obstacle]]:
+    """By cause. One that comes and goes, and is met again much further on, is another storm or another closure."""
+    encounters: list[list[Obstacle]] = []
+    latest: dict[tuple[str, str], list[Obstacle]] = {}
     for met in obstacles:
-        # The waits are only there to set the clock.
-        if met.cause != "stop":
-            groups.setdefault((met.cause, met.detail), []).append(met)
-    return groups
+        key = met.cause, met.detail
+        last = latest[key][-1] if key in latest else None
+        if not last or (met.cause in _NO_END and met.seq > last.seq + 1 and met.enter_at > last.enter_at + _APART):
+            latest[key] = []
+            encounters.append(latest[key])
+        latest[key].append(met)
+    return encounters
 
 
 def in_the_way(route: Route, direct: Route, replay: Callable[[list[float]], list[Obstacle]]) -> list[list[Obstacle]]:
-    """A list for each cause. `replay` tests `direct` with a wait before each of its edges.
+    """A list for each thing met. `replay` tests `direct` with a wait before each of its edges.
 
     A route that has stood for a while goes round what is there by then, so `direct` is tested at those times too.
     """
     if not direct.edges:
         return []
-    at_once = [held_at_start_s(route)] + [0.0] * (len(direct.edges) - 1)
-    first = _by_cause(replay(at_once))
-    groups = list(first.values())
-    if route.edges and (route.wait_s or 0) > at_once[0]:
-        driven = set(route.edges)
-        for cause, later in _by_cause(
-            met for met in replay(_waits_beside(route, direct)) if met.edge not in driven
-        ).items():
-            if all(met.until and met.until <= later[0].enter_at for met in first.get(cause, ())):
-                groups.append(later)
-    return sorted(groups, key=lambda group: group[0].enter_at)
+
+    def driving(waits_s: list[float]) -> list[Obstacle]:
+        # The waits only set the clock, so it does not matter what forbids them.
+        return [met for met in replay(waits_s) if met.cause != "stop"]
+
+    held_s = held_at_start_s(route)
+    first = driving([held_s] + [0.0] * (len(direct.edges) - 1))
+    encounters = _encounters(first)
+    if route.edges and (route.wait_s or 0) > held_s:
+        driven, told_until = set(route.edges), {(met.seq, met.cause, met.detail): met.until for met in first}
+
+        def is_new(met: Obstacle) -> bool:
+            until = told_until.get((met.seq, met.cause, met.detail), met.enter_at)
+            return until is not None and until <= met.enter_at
+
+        later = _encounters(met for met in driving(_waits_beside(route, direct)) if met.edge not in driven)
+        encounters += [encounter for encounter in later if all(map(is_new, encounter))]
+    return sorted(encounters, key=lambda encounter: encounter[0].enter_at)
 
 
 def _packed(group: list[Obstacle], prefix: str, frame: Frame, times: TripTimes) -> dict[str, Any]:

@@ -23,6 +23,7 @@ const paths = {
   others: pathOf(scene.others),
   joins: pathOf(joins),
 };
+const parkingCount = roads.filter((road) => road.parking).length;
 // The small unit and the large, each with its metres.
 const SCALE_UNITS = { km: [["m", 1], ["km", 1000]], mi: [["ft", 0.3048], ["mi", 1609.344]] };
 
@@ -77,7 +78,8 @@ function drawLines() {
   if (view.chosen) stroke(pathOf([view.chosen.line]), colour("chosen"), 18);
   ["road", "main", "motorway"].forEach((name, rank) => stroke(paths.ranks[rank], colour(name), roadWidth(rank)));
   stroke(paths.local, colour("local"), 1.4 * lineWeight(), [1, 3]);
-  stroke(paths.parking, colour("parking"), 14);
+  // A state's lorry parks would otherwise cover its weather.
+  stroke(paths.parking, colour("parking"), Math.min(14, Math.max(3, (100 * view.scale) / view.fitted / Math.sqrt(parkingCount + 1))));
   stroke(paths.others, "#fff", 7);
   stroke(paths.others, colour("other"), 5);
   stroke(paths.direct, colour("direct"), 1.8, [5, 7]);

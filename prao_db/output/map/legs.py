@@ -14,7 +14,7 @@ _HOURS_WITHOUT_A_ROUTE = 12
 class Leg(NamedTuple):
     """A plain trip is one leg. `service_s` is spent on arriving, with any wait.
 
-    `direct` avoids nothing, and `in_the_way` has what it would meet, in a list for each cause.
+    `direct` avoids nothing, and `in_the_way` has what it would meet, in a list for each thing met.
     """
 
     route: Route

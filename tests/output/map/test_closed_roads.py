@@ -111,6 +111,13 @@ def test_a_detour_after_a_wait_is_put_down_to_what_is_there_by_then(valley, clos
     assert lines[1:3] == ["parade on Main Street at 08:00, until 10:00", "works on Main Street at 10:10, with no end"]
 
 
+def test_a_cause_that_is_met_twice_is_told_with_each_of_its_times(valley, close, show):
+    close(12, None, at(1))
+    close(34, None, at(3))
+    lines = show(1, 4, depart_at=at(0)).text("obstacles").splitlines()
+    assert [line.rpartition(" at ")[2] for line in lines[1:]] == ["08:00, until 09:00", "08:20, until 11:00"]
+
+
 def test_a_tour_names_the_leg_of_each_obstacle_even_after_the_forecast_ends(valley, close, show):
     close(23, at(5), None)
     page = show(1, 1, via=[3], service="9 h", **STORM | {"depart_at": at(1)})
