@@ -25,7 +25,7 @@ function writeItinerary() {
   byId("rows").replaceChildren();
   byId("itinerary").hidden = !scene.itinerary.length;
   const dayOf = (time) => `${wallClock(time).slice(0, 10)} ${zoneName(time)}`;
-  let day = dayOf(0);
+  let day = isOnOneDay ? dayOf(0) : null;
   timedRows = scene.itinerary.map((row) => {
     const time = row.fromS === undefined ? null : row.fromS + JUST_AFTER_S;
     if (time && dayOf(time) !== day) addAcross("day", (day = dayOf(time)));

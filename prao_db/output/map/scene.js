@@ -91,11 +91,8 @@ function zoneName(time) {
   const offset = offsetAt(time);
   return "UTC" + (offset ? (offset < 0 ? "−" : "+") + new Date(Math.abs(offset) * 1000).toISOString().slice(11, 16) : "");
 }
-// With its date, unless that is the departure's.
-function minuteAt(time) {
-  const [day, minute] = wallClock(time).slice(0, 16).split("T");
-  return wallClock(0).startsWith(day) ? minute : `${day} ${minute}`;
-}
+const isOnOneDay = wallClock(0).slice(0, 10) === wallClock(scene.spanS).slice(0, 10);
+const minuteAt = (time) => wallClock(time).slice(isOnOneDay ? 11 : 0, 16).replace("T", " ");
 
 const figure = (value) => (value + 0).toLocaleString("en", Math.abs(value) < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
 

@@ -117,7 +117,7 @@ def read_scene(
     others = (alternatives or [])[1:]
     lines = [way.geom["coordinates"] for leg in legs for way in (leg.route, leg.direct, *others) if way.geom]
     frame, clock = Frame([*ends, *(point for line in lines for point in line)]), clock_for(legs)
-    roads, times = read_roads(legs, others, frame, clock), TripTimes(depart_at)
+    roads, times = read_roads(legs, others, frame, clock), TripTimes(depart_at, clock.span_s)
     places = {road.id: n for n, road in enumerate(roads)}
     area = server.call("map_area", ("text", asked["avoid_area"]), ("float8[]", frame.bounds))
     stop_count = len(ends) if isinstance(trip, Tour) else None
@@ -129,7 +129,7 @@ def read_scene(
         "others": [_timed_line(other, 0, frame) for other in others],
         "compared": compared(alternatives, times) if alternatives and trip.found else [],
         "departS": times.depart_s,
-        "offsets": times.offsets(clock.span_s),
+        "offsets": times.offsets(),
         "spanS": clock.span_s,
         "size": frame.size,
         "metresPerUnit": frame.metres_per_unit,

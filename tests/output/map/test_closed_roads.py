@@ -118,6 +118,14 @@ def test_a_cause_that_is_met_twice_is_told_with_each_of_its_times(valley, close,
     assert [line.rpartition(" at ")[2] for line in lines[1:]] == ["08:00, until 09:00", "08:20, until 11:00"]
 
 
+def test_a_trip_that_runs_into_another_day_gives_every_time_its_date(valley, close, show):
+    close(12, None, at(20))
+    page = show(1, 4, depart_at=at(0), wait=True)
+    assert "at 2019-01-05 08:00, until 2019-01-06 04:00" in page.text("obstacles")
+    assert "The route gets there at 2019-01-06 04:00" in page.text("obstacles")
+    assert page.text("rows").startswith("2019-01-05 UTC\n08:00:00 Wait before leaving")
+
+
 def test_a_tour_names_the_leg_of_each_obstacle_even_after_the_forecast_ends(valley, close, show):
     close(23, at(5), None)
     page = show(1, 1, via=[3], service="9 h", **STORM | {"depart_at": at(1)})
