@@ -106,7 +106,6 @@ def _legs(
         ((query,),) = connection.execute(f"SELECT {QUERY}::text", [request.json()])
         depart_s = route.depart_at.timestamp() - trip.depart_at.timestamp()
         stays_s = service_s + window_wait_s(route) if route.found else 0
-        met = in_the_way(
-            route, direct, partial(_obstacles, session, engine, request._replace(options=tireless), direct)
-        )
+        replay = partial(_obstacles, session, engine, request._replace(options=tireless), direct)
+        met = in_the_way(route, direct, replay)
         yield Leg(route, direct, met, Server(connection, query), round(depart_s, 6), stays_s)

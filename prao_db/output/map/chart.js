@@ -42,9 +42,11 @@ function readingAt(limit, time) {
   const value = follows ? forecastAtVehicle(limit, time) : forecastAt(limit.direct, time);
   if (value !== undefined || !limit.keyword) return `${value === null || value === undefined ? "no forecast" : amount(value, limit)} ${place}`;
   if (!follows) return `no ${limit.keyword} on the obstacle-free route`;
-  const next = limit.route.find(([from]) => from > time);
-  if (next) return `next ${limit.keyword} at ${minuteAt(next[0])}: ${next[2] === null ? "no forecast" : amount(next[2], limit)}`;
-  return `no ${limit.route.length ? "further " : ""}${limit.keyword} on the route`;
+  const ahead = limit.route.filter(([from]) => from > time);
+  if (!ahead.length) return `no ${limit.route.length ? "further " : ""}${limit.keyword} on the route`;
+  const beyond = ahead.findIndex(([from], n) => n && from !== ahead[n - 1][1]), next = beyond < 0 ? ahead : ahead.slice(0, beyond);
+  const worst = next.some((piece) => piece[2] === null) ? "no forecast" : amount(peaks(next, limit.sign)[0][1], limit);
+  return `next ${limit.keyword} at ${minuteAt(next[0][0])}: ${worst}`;
 }
 
 // Returns the function that moves the chart's cursor.

@@ -45,9 +45,10 @@ def test_the_chart_is_in_the_unit_of_its_limit(valley, show):
 
 def test_the_chart_of_a_limit_on_some_roads_marks_each_of_them(valley, sql, show):
     sql("UPDATE prao.edge SET (keywords, cost) = ('{bridge}', 1) WHERE id = 23")
+    sql("UPDATE prao.forecast SET value = 35 WHERE vertex = 3")
     on_bridges = {"avoid_weather": ["wind > 40 mph on bridge"], "depart_at": at(1)}
     page = show(1, 4, **on_bridges)
-    assert "next bridge at 09:10: 10 mph" in page.text("charts")
+    assert "next bridge at 09:10: 35 mph" in page.text("charts")
     (dot,) = page.browser.find_elements("css selector", "#charts circle.route")
     assert dot.size["width"] >= 6
     page.slide_to(700)
@@ -65,7 +66,8 @@ def test_a_trace_of_weather_reads_plainly(valley, sql, show):
     sql("UPDATE prao.forecast SET value = 3e-9")
     page = show(1, 4, avoid_weather=["wind > 0.0001 mph"], depart_at=at(1))
     assert "wind > 0.0001 mph · 0 mph at the vehicle" in page.text("charts")
-    assert not re.search(r"\de-\d", page.text("charts"))
+    assert "wind reaches 0 mph" in page.text("facts")
+    assert not re.search(r"\de-\d", page.run("return document.body.innerText"))
     assert "just over 0 mph at worst" in show(1, 4, avoid_weather=["wind > 0 mph"], depart_at=at(1)).text("charts")
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from prao_db import InputError
 from prao_db.output.wording import printable
-from tests.support.worlds import at, grid
+from tests.support.worlds import World, at, grid
 
 STORM = {"avoid_weather": ["wind > 40 mph"], "depart_at": at(0)}
 IN_SIGHT = """
@@ -42,6 +42,14 @@ def test_the_itinerary_gives_the_directions_and_a_row_shows_its_place_and_time(v
     page.slide_to(1800)
     assert "Head east on Main Street" in page.run("return document.querySelector('[aria-current]').textContent")
     assert (page.run("return document.images.length"), page.text("credit")) == (0, "")
+
+
+def test_a_long_trip_has_one_length(load, show):
+    load(World([(1, 1, 2, 15_000), (2, 2, 3, 15_000)], positions={1: (9, 47), 2: (15, 47), 3: (21, 47)}))
+    page = show(1, 3, alternatives=2, units="mi")
+    length = f"{page.trip[0].length_m / 1609.344:.1f} mi"
+    assert (page.text("headline"), page.rows()[0][3]) == (f"8 h 20 min · {length}", length)
+    assert f"8 h 20 min · {length}" in page.text("facts")
 
 
 def test_a_change_of_name_is_listed_under_its_direction(valley, sql, show):
