@@ -118,7 +118,7 @@ def paired(route: Route, peer: dict[str, Any]) -> Iterator[tuple[Told | None, To
     """Each of our manoeuvres with Valhalla's at that junction, or with None, and then the rest of Valhalla's."""
     assert route.geom
     line, peer_line = (geocentric_m(np.array(points)) for points in (route.geom["coordinates"], peer["line"]))
-    parted = np.concatenate([_apart(line, peer_line), _apart(peer_line, line), line[[0, -1]]])
+    parted = np.concatenate([_apart(line, peer_line), _apart(peer_line, line)])
     ours = [
         Told(geocentric_m(np.array([d.geom["coordinates"]]))[0], d.side, d.exit, d.kind == "merge", d.instruction)
         for d in route.directions
@@ -137,7 +137,7 @@ def paired(route: Route, peer: dict[str, Any]) -> Iterator[tuple[Told | None, To
     ]
 
     def is_agreed(told: Told) -> bool:
-        return bool(np.linalg.norm(parted - told.place, axis=1).min() > _AGREED_M)
+        return bool(np.linalg.norm(parted - told.place, axis=1).min(initial=np.inf) > _AGREED_M)
 
     gaps = sorted(
         (math.dist(one.place, other.place), n, k)

@@ -14,6 +14,7 @@ from .one_way import key_against
 
 _MOST_PLACES = 3
 _NOT_EXITS = ("service", "track", "construction")
+_SIGN_KEYS = ("ref", *(f"destination{what}{way}" for what in ("", ":ref") for way in ("", ":forward", ":backward")))
 _BLANK = EdgeSign(0)
 
 
@@ -35,7 +36,7 @@ class Signs:
         is_ramp = tags.get("highway", "").endswith("_link")
         if is_ramp:
             self._ramps.add(way)
-        if is_ramp or is_roundabout or "ref" in tags or any(key.startswith("destination") for key in tags):
+        if is_ramp or is_roundabout or not tags.keys().isdisjoint(_SIGN_KEYS):
             number = intern(tags.get("ref", "")) or None
             towards = _toward(tags, ":forward") or _toward(tags, ""), _toward(tags, ":backward")
             self._by_way[way] = EdgeSign(0, number, tags.get("junction:ref"), *towards, is_roundabout)
