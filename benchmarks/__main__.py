@@ -23,6 +23,7 @@ from .matrices import run_matrices
 from .networks import Networks
 from .paper import run_paper
 from .paper_report import paper_tables
+from .plans import run_plans
 from .realism import run_realism
 from .release import run_release
 from .report import machine, target_table
@@ -38,6 +39,7 @@ _PARTS = {
     "realism": run_realism,
     "directions": run_directions,
     "hauls": run_hauls,
+    "plans": run_plans,
     "trips": run_trips,
     "matrices": run_matrices,
     "turns": run_turns,

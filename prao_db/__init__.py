@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .networks.summary import NetworkSummary
     from .networks.traffic.summary import TrafficSummary
     from .output.fleet import Cell, Matrix, Reach, Reached
+    from .output.plan_records import Change, Position, Remedy, StoredPlan, Verdict
     from .output.records import BatchTrip
     from .output.results import (
         Alternatives,
@@ -35,6 +36,7 @@ __all__ = [
     "Alternatives",
     "BatchTrip",
     "Cell",
+    "Change",
     "ClosureSummary",
     "ConnectionFailed",
     "Database",
@@ -48,23 +50,28 @@ __all__ = [
     "MissingExtra",
     "NetworkSummary",
     "Obstacle",
+    "Position",
     "PraoError",
     "PraoWarning",
     "Reach",
     "Reached",
+    "Remedy",
     "Route",
     "Slowdown",
     "Step",
     "Stop",
+    "StoredPlan",
     "Tour",
     "TrafficSummary",
+    "Verdict",
     "Worst",
     "connect",
     "demo",
 ]
 _HOMES = (
     *(".base.errors", ".output.results", ".output.records", ".forecasts.summary", ".networks.summary"),
-    *(".output.fleet", ".networks.closures.closure", ".networks.traffic.summary", ".client.database", ".client.demo"),
+    *(".output.fleet", ".networks.closures.closure", ".networks.traffic.summary", ".output.plan_records"),
+    *(".client.database", ".client.demo"),
 )
 
 

@@ -16,6 +16,7 @@ from sqlalchemy import (
     Double,
     FetchedValue,
     ForeignKey,
+    ForeignKeyConstraint,
     Identity,
     Index,
     Integer,
@@ -36,6 +37,9 @@ __all__ = [
     "EdgeTraffic",
     "Forecast",
     "Keyword",
+    "Plan",
+    "PlanEnd",
+    "PlanPosition",
     "Traffic",
     "TurnRestriction",
     "TurnSchedule",
@@ -52,6 +56,8 @@ _Bigint = Annotated[int, mapped_column(BigInteger)]
 _ZeroAtFirst = Annotated[int, mapped_column(BigInteger, server_default=text("0"))]
 _OnlyRow = Annotated[bool, mapped_column(primary_key=True, server_default=text("true"))]
 _Bigints = Annotated[list[int], mapped_column(ARRAY(BigInteger))]
+_Now = Annotated[datetime, mapped_column(server_default=text("clock_timestamp()"))]
+_Role = Annotated[str, mapped_column(server_default=text("CURRENT_USER"))]
 _EMPTY = text("'{}'")
 _FOR_TRUCKS = text("keyword = 'no_truck'")
 _PRIVATE = {"schema": "prao_internal"}
@@ -63,6 +69,10 @@ def _geometry(kind: str) -> Geometry:
 
 def _gist(table: str, column: str) -> Index:
     return Index(f"{table}_{column}", column, postgresql_using="gist")
+
+
+def _of_a_plan() -> ForeignKeyConstraint:
+    return ForeignKeyConstraint(["name", "revision"], ["prao.plan.name", "prao.plan.revision"], ondelete="CASCADE")
 
 
 class Base(DeclarativeBase):
@@ -264,6 +274,64 @@ class Ceiling(Base):
     only_row: Mapped[_OnlyRow]
     max_labels: Mapped[int] = mapped_column(server_default=text("20000000"))
     cache_mb: Mapped[int] = mapped_column(server_default=text("16384"))
+
+
+class Plan(Base):
+    """A revision of a stored plan. It is for reading: `db.plans` and `prao_plan` write it."""
+
+    __tablename__ = "plan"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    revision: Mapped[_Key]
+    made_at: Mapped[_Now]
+    made_by: Mapped[_Role]
+    version: Mapped[str]
+    request: Mapped[dict[str, Any]] = mapped_column(JSONB)
+    remedy: Mapped[str | None]
+    status: Mapped[str]
+    reason: Mapped[str | None]
+    depart_at: Mapped[datetime]
+    arrive_at: Mapped[datetime | None]
+    deadline: Mapped[datetime | None]
+    length_m: Mapped[float | None]
+    legs: Mapped[int]
+    warnings: Mapped[list[str]]
+    notices: Mapped[list[str]]
+    forecasts: Mapped[list[Any]] = mapped_column(JSONB)
+    feeds: Mapped[list[Any]] = mapped_column(JSONB)
+    geom: Mapped[_Shape | None] = mapped_column(_geometry("MULTILINESTRING"))
+
+
+class PlanPosition(Base):
+    """Where a plan's vehicle was. It is for reading: `db.plans` and `prao_report_position` write it."""
+
+    __tablename__ = "plan_position"
+    __table_args__ = (_of_a_plan(), Index("plan_position_in_time", "name", "revision", "at"))
+
+    id: Mapped[_Serial]
+    name: Mapped[str]
+    revision: Mapped[int]
+    at: Mapped[datetime]
+    geom: Mapped[_Shape] = mapped_column(_geometry("POINT"), nullable=False)
+    driver: Mapped[dict[str, Any] | None] = mapped_column(JSONB)
+    leg: Mapped[int | None]
+    off_m: Mapped[float | None]
+    late_s: Mapped[float | None]
+    arrived: Mapped[bool]
+    reported_at: Mapped[_Now]
+    reported_by: Mapped[_Role]
+
+
+class PlanEnd(Base):
+    """A revision that is no longer checked."""
+
+    __tablename__ = "plan_end"
+    __table_args__ = (_of_a_plan(),)
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    revision: Mapped[_Key]
+    ended_at: Mapped[_Now]
+    ended_by: Mapped[_Role]
 
 
 class _Private(Base):
@@ -593,6 +661,34 @@ class _SupersededAlert(_Private):
     key: Mapped[str] = mapped_column(primary_key=True)
     successor: Mapped[str | None]
     noted_at: Mapped[datetime] = mapped_column(server_default=text("now()"))
+
+
+class _PlanLeg(_Private):
+    __tablename__ = "plan_leg"
+    __table_args__ = (_of_a_plan(), _PRIVATE)
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    revision: Mapped[_Key]
+    leg: Mapped[_Key]
+    edges: Mapped[_Bigints | None]
+    forward: Mapped[list[bool] | None]
+    from_x: Mapped[float | None]
+    to_x: Mapped[float | None]
+    end_vertex: Mapped[_Bigint | None]
+    service_s: Mapped[float]
+    waits: Mapped[list[Any]] = mapped_column(JSONB)
+    local_arcs: Mapped[_Bigints]
+    trip: Mapped[dict[str, Any]] = mapped_column(JSONB)
+    steps: Mapped[list[Any]] = mapped_column(JSONB)
+    lines: Mapped[_Shape | None] = mapped_column(_geometry("MULTILINESTRING"))
+    ends: Mapped[_Shape] = mapped_column(_geometry("MULTIPOINT"), nullable=False)
+
+
+class _PlanHeadway(_Private):
+    __tablename__ = "plan_headway"
+
+    position: Mapped[int] = mapped_column(BigInteger, ForeignKey(PlanPosition.id, ondelete="CASCADE"), primary_key=True)
+    headway: Mapped[dict[str, Any]] = mapped_column(JSONB)
 
 
 class _StagedForecast(_Private):

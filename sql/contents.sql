@@ -127,13 +127,27 @@
 \ir calls/reach_outline.sql
 \ir calls/check_route.sql
 \ir calls/trip_slack.sql
+
+-- Stored plans
+\ir plans/requests.sql
+\ir plans/storing.sql
+\ir plans/driver_clocks.sql
+\ir plans/headway.sql
+\ir plans/positions.sql
+\ir plans/checking.sql
+\ir plans/replanning.sql
+\ir plans/announcing.sql
+\ir calls/plan.sql
+
+-- A twin for geography, of each function above that takes a point
 \ir calls/geography.sql
 
--- The same, for a client that searches on its own side
+-- Routing and plans, for a client that searches on its own side
 \ir client/opening.sql
 \ir client/trips.sql
 \ir client/fleets.sql
 \ir client/tours.sql
+\ir client/plans.sql
 
 -- From a finished trip to a driver's directions
 \ir directions/course.sql
@@ -149,6 +163,7 @@
 \ir reporting/layers.sql
 \ir reporting/itinerary.sql
 \ir reporting/map.sql
+\ir reporting/plans.sql
 
 -- Tagging, checks and grants
 \ir administration/tagging.sql

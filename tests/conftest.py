@@ -140,6 +140,12 @@ def cli(dsn, monkeypatch, capfd):
     return run
 
 
+@pytest.fixture
+def terminal(monkeypatch):
+    """Standard error counts as one."""
+    monkeypatch.setattr("prao_db.base.progress._is_watched", lambda: True)
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     if not SHARED_DATA.is_dir():

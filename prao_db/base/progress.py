@@ -6,20 +6,21 @@ from typing import NoReturn, Self
 
 from tqdm import tqdm
 
+from .quiet import QUIET
+
 _LONG_S = 1.0
 
 
+def _is_watched() -> bool:
+    """A notebook shows standard error as it comes, though it is no terminal."""
+    stream = sys.stderr
+    return stream is not None and (stream.isatty() or type(stream).__module__.startswith("ipykernel"))
+
+
 def progress_bar(shown: bool, what: str, unit: str, total: int | None = None) -> "tqdm[NoReturn]":
-    """A bar to `update`. A log or pipe gets a line now and then, not an animation."""
-    terminal = sys.stderr.isatty()
-    return tqdm(
-        desc=what,
-        unit=f" {unit}",
-        total=total,
-        disable=not shown,
-        leave=not terminal,
-        mininterval=0.1 if terminal else 10,
-    )
+    """A bar to `update`. A log or a pipe gets none."""
+    shown = shown and _is_watched() and not QUIET.is_set()
+    return tqdm(desc=what, unit=f" {unit}", total=total, disable=not shown, leave=False)
 
 
 class Progress:

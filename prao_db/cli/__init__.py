@@ -16,13 +16,16 @@ from typing import NoReturn
 
 from .. import __version__
 from ..base.errors import PraoError, PraoWarning
+from ..base.quiet import QUIET
 from ..output.printing import PrintableStream
 from ..output.wording import printable, printable_lines, rezoned
+from .common import add_quiet
 
 # Each module has `register(commands)`, and imports nothing heavy until its command runs.
 _COMMAND_MODULES = (
     "demo",
     "schema",
+    "doctor",
     "networks",
     "forecasts",
     "closures",
@@ -31,6 +34,7 @@ _COMMAND_MODULES = (
     "planning",
     "fleet",
     "check",
+    "plans",
     "report",
     "server",
 )
@@ -59,6 +63,7 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"prao {__version__}")
+    add_quiet(parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in _COMMAND_MODULES:
         import_module(f".{name}", __name__).register(commands)
@@ -97,6 +102,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments.passed_on = unknown[1:] if unknown[:1] == ["--"] else unknown
     elif unknown:
         arguments.usage_error(f"unrecognized arguments: {' '.join(unknown)}")
+    if "quiet" in arguments:
+        QUIET.set()
     try:
         # What a route rests on is part of the answer, so no setting of Python's hides it.
         strict = getattr(arguments, "strict", None)
@@ -126,4 +133,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130
+    finally:
+        QUIET.clear()
     return 1

@@ -5,7 +5,7 @@ from collections import Counter
 
 from ..base.errors import PraoError
 from . import route_flags as flags
-from .common import database
+from .common import database, mention
 from .table_flags import add_table_flags
 
 
@@ -58,5 +58,5 @@ def route(arguments: argparse.Namespace) -> int:
             statuses["error"] += 1
         else:
             statuses[trip.result.status] += 1
-    flags.tell("trips: " + ", ".join(f"{count:,} {status}" for status, count in statuses.most_common()))
+    mention("trips: " + ", ".join(f"{count:,} {status}" for status, count in statuses.most_common()))
     return flags.exit_status(statuses)

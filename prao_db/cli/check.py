@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ..base.errors import InputError
 from ..output.wording import printable, rezoned, vehicle_words
 from . import route_flags as flags
-from .common import Commands, add_command, database
+from .common import Commands, add_command, database, mention
 
 if TYPE_CHECKING:
     from ..client.database import Database
@@ -139,7 +139,7 @@ def _check_batch(
     flags.show(export(rows, arguments.format, arguments.zone, BatchObstacle, arguments.units))
     for verdict in verdicts:
         say(printable(verdict))
-    flags.tell("trips: " + ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common()))
+    mention("trips: " + ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common()))
     if outcomes["error"] or outcomes["with no route to check"] == len(plans):
         return 1
     return flags.NO_ROUTE if outcomes["not allowed"] else 0

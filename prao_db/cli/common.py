@@ -7,6 +7,9 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, TypeAlias
 
+from ..base.quiet import QUIET
+from ..output.wording import printable
+
 if TYPE_CHECKING:
     from ..client.database import Database
 
@@ -29,8 +32,21 @@ def add_command(commands: Commands, name: str, run: Run, summary: str, *examples
     # argparse would take a western longitude such as -2.6,51.5 for an option.
     parser._negative_number_matcher = re.compile(r"^-\.?\d")
     parser.add_argument("--dsn", help="the database (default: PRAO_DSN, the PG* variables, the private cluster)")
+    if name != "psql":
+        add_quiet(parser)
     parser.set_defaults(run=run, usage_error=parser.error)
     return parser
+
+
+def add_quiet(parser: argparse.ArgumentParser) -> None:
+    purpose = "keep standard error for errors, warnings and notices"
+    parser.add_argument("-q", "--quiet", action="store_true", default=argparse.SUPPRESS, help=purpose)
+
+
+def mention(remark: str) -> None:
+    """Of something that went as it should, unless --quiet is given."""
+    if not QUIET.is_set():
+        print(printable(remark), file=sys.stderr)
 
 
 def database(arguments: argparse.Namespace) -> "Database":
@@ -48,7 +64,7 @@ def time_argument(text: str, name: str, after: datetime | None = None) -> dateti
         return now
     when, how = read_time(text, name, now, after)
     if how:
-        print(f"{name} is read as {how}", file=sys.stderr)
+        mention(f"{name} is read as {how}")
     return when
 
 

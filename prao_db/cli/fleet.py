@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from . import route_flags as flags
-from .common import Commands, add_command, database, duration_argument
+from .common import Commands, add_command, database, duration_argument, mention
 
 _PLACES = "a vertex id, LON,LAT, or a file with the columns vertex, or lon and lat, and perhaps name"
 
@@ -71,7 +71,7 @@ def _matrix(arguments: argparse.Namespace) -> int:
     flags.show(export(matrix, arguments.format, names=(source_names, target_names)))
     flags.tell_notices(matrix.notices, depart_at.tzinfo)
     statuses = Counter(cell.status for cell in matrix)
-    flags.tell("cells: " + ", ".join(f"{count:,} {status}" for status, count in statuses.most_common()))
+    mention("cells: " + ", ".join(f"{count:,} {status}" for status, count in statuses.most_common()))
     return flags.exit_status(statuses)
 
 

@@ -2,17 +2,17 @@
 
 import argparse
 import re
-import sys
 from datetime import datetime, timedelta
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, cast
 
 from ..base.errors import InputError
 from . import batch
 from . import route_flags as flags
-from .common import Commands, add_command, database, duration_argument
+from .common import Commands, add_command, database, duration_argument, mention
 
-# From this many stops on, a log or a pipe is told of progress too.
-_LONG_TOUR = 20
+if TYPE_CHECKING:
+    from ..client.database import Database
 
 
 def register(commands: Commands) -> None:
@@ -28,6 +28,7 @@ def register(commands: Commands) -> None:
         "prao route 1 2 --top-speed 80km/h --slow-weather typical --penalty truck --alternatives 3",
         "prao route 1 2 --wait --driver eu --since-break 2h --since-rest 6h --arrive-by 'tomorrow 14:00'",
         "prao route --stops drops.csv --depart-at 06:00 --wait --driver eu --no-turn-at-stops",
+        "prao route 1 2 --avoid-weather 'wind > 40 mph' --depart-at 06:00 --save 'truck 7'",
         "prao route --batch trips.csv --avoid toll --jobs 4 --format csv > results.csv",
     )
     flags.add_ends(parser, optional=True)
@@ -35,6 +36,7 @@ def register(commands: Commands) -> None:
     flags.add_format(parser, gpx=True)
     parser.add_argument("--map", metavar="FILE", help="also write the trip as one HTML file that works offline")
     parser.add_argument("--alternatives", type=int, metavar="N", help="give up to N routes that differ, the best first")
+    parser.add_argument("--save", metavar="NAME", help="store it as the next revision of a plan, for `prao plans`")
     flags.add_units(parser)
     tour = parser.add_argument_group("a tour")
     tour.add_argument(
@@ -105,6 +107,8 @@ def _route(arguments: argparse.Namespace) -> int:
         arguments.usage_error("--stops cannot be given with --via or --batch")
     if arguments.alternatives is not None and (via or arguments.batch is not None or arguments.stops is not None):
         arguments.usage_error("--alternatives is for one trip, with no --via, --stops or --batch")
+    if arguments.save is not None and (arguments.alternatives is not None or arguments.batch is not None):
+        arguments.usage_error("--save stores one trip or tour, with no --alternatives or --batch")
     if arguments.batch is not None:
         if arguments.source is not None or arguments.map is not None or via:
             arguments.usage_error("--batch takes the place of SOURCE, TARGET and --via, and draws no --map")
@@ -116,21 +120,32 @@ def _route(arguments: argparse.Namespace) -> int:
     ends = flags.ends(arguments) if arguments.stops is None else ()
     depart_at = flags.departure(arguments)
     given: dict[str, Any] = flags.given(arguments) | {"depart_at": depart_at}
-    if is_tour := bool(via or not ends):
+    if via or not ends:
         given |= {"stops": [ends[0], *via, ends[1]], "service": service} if ends else _stops(arguments, depart_at)
-        given["progress"] = sys.stderr.isatty() or len(given["stops"]) - 2 >= _LONG_TOUR
-    source, *via, target = given.pop("stops", ends)
-    found: Route | Tour | Alternatives
+        given["progress"] = True
     with database(arguments) as db:
-        if arguments.map is not None:
-            given |= {"via": via if is_tour else None, "units": arguments.units, "alternatives": arguments.alternatives}
-            found = db.write_map(arguments.map, source, target, **given)
-            flags.tell(f"wrote the map to {arguments.map}")
-        elif arguments.alternatives is not None:
-            found = db.alternatives(source, target, arguments.alternatives, **given)
+        find = partial(_find, db, arguments, ends, given)
+        if arguments.save is None:
+            found = find()
         else:
-            found = db.tour([source, *via, target], **given) if is_tour else db.route(source, target, **given)
-    flags.show(export(found, arguments.format, depart_at.tzinfo, units=arguments.units))
+            plan = db.plans._store(arguments.save, find, given.get("stops"), given.get("service"))
+            found = cast(Route | Tour, plan.result)
+            mention(f"stored {plan.name} as revision {plan.revision}")
+        flags.show(export(found, arguments.format, depart_at.tzinfo, units=arguments.units))
     found = found[0] if isinstance(found, Alternatives) else found
     flags.tell_outcome(found, depart_at.tzinfo, status_shown=arguments.format == "table")
     return flags.exit_status([found.status])
+
+
+def _find(db: "Database", arguments: argparse.Namespace, ends: tuple[Any, ...], given: dict[str, Any]) -> Any:
+    """A Route, a Tour or Alternatives."""
+    given, is_tour = dict(given), "stops" in given
+    source, *via, target = given.pop("stops", ends)
+    if arguments.map is not None:
+        given |= {"via": via if is_tour else None, "units": arguments.units, "alternatives": arguments.alternatives}
+        found = db.write_map(arguments.map, source, target, **given)
+        mention(f"wrote the map to {arguments.map}")
+        return found
+    if arguments.alternatives is not None:
+        return db.alternatives(source, target, arguments.alternatives, **given)
+    return db.tour([source, *via, target], **given) if is_tour else db.route(source, target, **given)

@@ -108,7 +108,8 @@ def _add_clock(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_haul(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("a driver's hours, a deadline, and a vehicle under way").add_argument
+    group = parser.add_argument_group("a driver's hours, a deadline, and a vehicle under way")
+    add = group.add_argument
     add(
         "--driver",
         dest="rules",
@@ -116,11 +117,19 @@ def _add_haul(parser: argparse.ArgumentParser) -> None:
         metavar="RULES",
         help="with --wait, plan rests by the hours of eu, us or a list in JSON",
     )
-    for name, meaning in _DRIVER_STATE.items():
-        add(f"--{name.replace('_', '-')}", metavar="TIME", help=f"{meaning}, as in 2h30")
+    add_driver_state(group)
     add("--arrive-by", metavar="TIME", help="with --wait, leave as late as still arrives by then")
     add("--heading", type=float, metavar="DEGREES", help="the way that the vehicle faces, clockwise from north")
     add("--moving", action="store_true", default=None, help="the vehicle is under way, and cannot stand where it is")
+
+
+def add_driver_state(group: argparse._ArgumentGroup) -> None:
+    for name, meaning in _DRIVER_STATE.items():
+        group.add_argument(f"--{name.replace('_', '-')}", metavar="TIME", help=f"{meaning}, as in 2h30")
+
+
+def driver_state(arguments: argparse.Namespace) -> dict[str, str]:
+    return {name: time for name in _DRIVER_STATE if (time := getattr(arguments, name)) is not None}
 
 
 def _rules(text: str) -> Any:

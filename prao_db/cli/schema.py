@@ -1,4 +1,4 @@
-"""`prao init`, `uninstall`, `index` and `doctor`."""
+"""`prao init`, `uninstall` and `index`."""
 
 import argparse
 import sys
@@ -44,15 +44,6 @@ def register(commands: Commands) -> None:
     index.add_argument("--fanout", type=int, default=16, help="children of a node (default: 16)")
     index.add_argument("--seed", type=int, default=0, help="for the choice of pivots (default: 0)")
 
-    doctor = add_command(
-        commands,
-        "doctor",
-        _doctor,
-        "show the engine in use, and how fresh the data is",
-        "prao doctor --verify",
-    )
-    doctor.add_argument("--verify", action="store_true", help="also recompute the index, and fail if it differs")
-
 
 def _init(arguments: argparse.Namespace) -> None:
     if arguments.sql:
@@ -89,17 +80,3 @@ def _index(arguments: argparse.Namespace) -> None:
             )
         }
         print(db.index(**shape, progress=True))
-
-
-def _doctor(arguments: argparse.Namespace) -> int:
-    with database(arguments) as db:
-        findings = db.doctor()
-        differences = db.verify_index() if arguments.verify else []
-    width = max(len(finding.subject) for finding in findings)
-    for finding in findings:
-        print(f"{'ok  ' if finding.healthy else 'note'}  {finding.subject:{width}}  {finding.detail}")
-    for difference in differences:
-        print(f"wrong {difference.part} {difference.level}/{difference.ordinal}: {difference.detail}")
-    if arguments.verify:
-        print(f"the index has {len(differences)} differences from a recomputation")
-    return 1 if differences else 0

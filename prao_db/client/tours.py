@@ -24,7 +24,7 @@ from .tour_steps import Served, Stops, TourSoFar
 Service: TypeAlias = timedelta | str | Iterable[timedelta | str] | None
 
 
-def _intervals(service: Service, stops: int) -> list[str]:
+def intervals(service: Service, stops: int) -> list[str]:
     if service is None:
         return []
     if isinstance(service, str) or not isinstance(service, Iterable):
@@ -56,12 +56,12 @@ def tour(
 ) -> Tour:
     stops, service, arguments = from_table(stops, service, arguments)
     places = ends(stops, "stop")
-    intervals = _intervals(service, len(places[0]))
+    spent = intervals(service, len(places[0]))
     shared = trip_request(0, 0, **arguments)
     zone, shared = shared.time_zone(), shared._replace(depart_at=shared.depart_at or datetime.now(UTC))
 
     def drive(connection: Connection, held_until: datetime | None) -> tuple[Tour, TourSoFar]:
-        so_far = TourSoFar(connection, shared, places, len(places[0]) - 1, intervals)
+        so_far = TourSoFar(connection, shared, places, len(places[0]) - 1, spent)
         return _drive(so_far, route, shared._replace(held_until=held_until), places, zone, progress), so_far
 
     def best(connection: Connection) -> Tour:

@@ -13,12 +13,14 @@ from psycopg.pq import TransactionStatus
 from psycopg.rows import tuple_row
 
 from ..base.errors import ConnectionFailed, DatabaseError, InputError, PraoError
+from .alchemy import is_lender, lent_by, taken_from
 from .interruption import atomic, settle
 
 if TYPE_CHECKING:
-    from sqlalchemy import Engine
+    import sqlalchemy.orm
 
 Connection: TypeAlias = psycopg.Connection[Any]
+Source: TypeAlias = "str | Connection | sqlalchemy.Engine | sqlalchemy.Connection | sqlalchemy.orm.Session"
 Result = TypeVar("Result")
 
 _CONNECT_TIMEOUT_S = 10
@@ -29,7 +31,7 @@ _CONFLICTS = ("40001", "40P01")
 _REMEDIES = {
     "25006": "Write to the primary, outside any read-only transaction.",
     "2BP01": "Drop or change those objects first.",
-    "42501": "Have the owner run this, or give access with prao_grant(role, 'reader' or 'writer').",
+    "42501": "Have the owner run this, or give access with prao_grant(role, 'reader', 'dispatcher' or 'writer').",
     "53200": "Lower the options max_labels and cache_mb. The owner can cap both in prao.ceiling.",
     "57014": "Raise statement_timeout if that is what stopped it.",
     **dict.fromkeys(_CONFLICTS, "Another transaction was in the way. Run this one again."),
@@ -94,20 +96,26 @@ def open_connection(dsn: str) -> Connection:
 class Session:
     """Serialises threads over one connection. A lent connection is never committed, rolled back or closed."""
 
-    def __init__(self, source: "str | Connection | Engine") -> None:
+    def __init__(self, source: Source) -> None:
         self._source = source
         self.dsn = source if isinstance(source, str) else None
         self._lock = threading.RLock()
         self._closed = False
-        self.lent = isinstance(source, psycopg.Connection)
+        self._has_lender = is_lender(source)
+        self.lent = self._has_lender or isinstance(source, psycopg.Connection)
         self._connection = self._open()
 
     def _open(self) -> Connection:
         if isinstance(self._source, psycopg.Connection):
             return self._source
-        if isinstance(self._source, str):
-            return open_connection(self._source)
-        return _connection_from(self._source)
+        if self._has_lender:
+            return lent_by(self._source)
+        source = self._source if isinstance(self._source, str) else taken_from(self._source)
+        return open_connection(source) if isinstance(source, str) else source
+
+    def _borrow(self) -> None:
+        if self._has_lender and not self._closed:
+            self._connection = self._open()
 
     def close(self) -> None:
         with self._lock:
@@ -139,6 +147,7 @@ class Session:
     def transaction(self) -> Iterator[Connection]:
         """All or nothing: a transaction, or a savepoint inside one that is already open."""
         with self._lock:
+            self._borrow()
             status = self._connection.info.transaction_status
             if status == TransactionStatus.INERROR:
                 # psycopg would count a savepoint that was never made, and then forbid the lender's rollback.
@@ -153,6 +162,7 @@ class Session:
     def read(self, work: Callable[[Connection], Result]) -> Result:
         """Run work that writes nothing, again if the server has restarted or a writer was in the way."""
         with self._lock:
+            self._borrow()
             if self._connection.autocommit and not self.in_transaction:
                 return self._retrying(work)
             with self.transaction() as connection:
@@ -179,27 +189,3 @@ class Session:
                     raise
         with self._held() as connection:
             return work(connection)
-
-
-def _connection_from(engine: "Engine") -> Connection:
-    if not hasattr(engine, "raw_connection") or hasattr(engine, "sync_engine"):
-        raise InputError(
-            f"cannot connect through a {type(engine).__name__}",
-            "Pass a DSN, or a synchronous psycopg 3 connection or SQLAlchemy engine.",
-        )
-    if engine.dialect.name != "postgresql":
-        raise InputError(f"the engine is for {engine.dialect.name}", "Pass an engine for PostgreSQL.")
-    if engine.dialect.driver != "psycopg":
-        return open_connection(engine.url.set(drivername="postgresql").render_as_string(hide_password=False))
-    try:
-        pooled = engine.raw_connection()
-    except Exception as error:
-        raise ConnectionFailed(f"cannot connect: {error}", "Check the engine's URL.") from None
-    connection: Any = pooled.driver_connection
-    # Taken out of the pool for good, so that these settings reach no other user of the engine.
-    pooled.detach()
-    # The engine's own connect hooks may have left their settings in an open transaction.
-    connection.commit()
-    connection.autocommit, connection.prepare_threshold = True, None
-    connection._pool_handle = pooled
-    return connection  # type: ignore[no-any-return]

@@ -1,13 +1,11 @@
 -- What `prao doctor` shows.
 
-CREATE OR REPLACE FUNCTION public.prao_doctor() RETURNS TABLE (subject text, healthy boolean, detail text)
+CREATE FUNCTION prao_internal.findings(max_age_h float8) RETURNS TABLE (subject text, healthy boolean, detail text)
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
 DECLARE
     state CONSTANT prao_internal.state := (SELECT s FROM prao_internal.state s);
     python CONSTANT prao_internal.answer := prao_internal.try_python(NULL, NULL);
     setting CONSTANT text := coalesce(nullif(current_setting('prao.engine', true), ''), 'auto');
-    max_age_h CONSTANT float8 := coalesce(substring(current_setting('prao.max_age_h', true), '^ *([0-9]{1,7}(?:[.][0-9]+)?) *$')::float8,
-                                          (prao_internal.default_query()).max_age_h);
     -- An edit that has been undone does not count.
     edited CONSTANT bigint := CASE WHEN NOT state.has_build_record THEN state.edited_edges ELSE (
         SELECT count(*) FROM prao_internal.built_edge b LEFT JOIN prao.edge e ON e.id = b.edge
@@ -55,7 +53,7 @@ BEGIN
                        THEN '; calls in SQL do not apply it, as the plpgsql engine has no traffic' END)
     FROM prao.edge_traffic HAVING count(*) > 0;
     RETURN QUERY
-    SELECT 'forecast ' || name, coalesce(prao_internal.hour_of(now()) BETWEEN hours[1] AND last_hour, false),
+    SELECT 'forecast ' || name, coalesce(prao_internal.hour_of(now()) BETWEEN hours[1] AND last_hour, false) AND stale_since IS NULL,
            CASE WHEN hours = '{}' THEN 'holds no hours' ELSE format(
                '%s hours, %s to %s; last written %s; %s', cardinality(hours),
                prao_internal.utc(prao_internal.hour_start(hours[1])),
@@ -63,8 +61,11 @@ BEGIN
                prao_internal.utc(written_at),
                CASE WHEN prao_internal.hour_of(now()) BETWEEN hours[1] AND last_hour
                     THEN format('%s hours ahead', last_hour - prao_internal.hour_of(now()))
-                    ELSE 'does not cover now' END) END
-    FROM prao_internal.weather_window, LATERAL (SELECT hours[cardinality(hours)]) newest (last_hour) ORDER BY name;
+                    ELSE 'does not cover now' END || coalesce('; stale, being as of ' || prao_internal.utc(date_trunc('minute', stale_since)), '')) END
+    FROM prao_internal.weather_window, LATERAL (SELECT hours[cardinality(hours)]) newest (last_hour),
+         LATERAL (SELECT min(made_at) FROM prao_internal.hourly_runs(id)
+                  WHERE hour - prao_internal.hour_of(now()) BETWEEN 0 AND 23 AND made_at < now() - max_age_h * interval '1 hour') runs (stale_since)
+    ORDER BY name;
     RETURN QUERY
     SELECT 'feed ' || name, (published AND is_old) IS NOT TRUE,
            format('%s closures; ', coalesce(held, 0)) || CASE
@@ -77,5 +78,11 @@ BEGIN
          LATERAL (SELECT extract(epoch FROM now() - as_of) / 3600) aged (age_h), LATERAL (SELECT age_h > max_age_h) judged (is_old)
     ORDER BY name;
 END $$;
+
+CREATE OR REPLACE FUNCTION public.prao_doctor() RETURNS TABLE (subject text, healthy boolean, detail text)
+LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+    SELECT * FROM prao_internal.findings(coalesce(
+        substring(current_setting('prao.max_age_h', true), '^ *([0-9]{1,7}(?:[.][0-9]+)?) *$')::float8, (prao_internal.default_query()).max_age_h))
+$$;
 COMMENT ON FUNCTION public.prao_doctor() IS
     'Which engine is in use and why, and how fresh the index, each forecast and each feed of closures are.';

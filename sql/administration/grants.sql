@@ -10,7 +10,7 @@ DECLARE
         SELECT string_agg(oid::regclass::text, ', ') FROM pg_class
         WHERE relnamespace = 'prao_internal'::regnamespace AND relkind = 'r' AND relname <> 'alembic_version');
     read_only CONSTANT text := 'prao.ceiling, prao.network_summary, prao.keyword_summary, prao.forecast_summary,
-                                prao.forecast_hours, prao.tree_levels';
+                                prao.forecast_hours, prao.tree_levels, prao.plan, prao.plan_position, prao.plan_end, prao.plan_layer';
     -- Most databases let everyone run new functions, but default privileges can say otherwise.
     closed_functions CONSTANT text := (
         SELECT string_agg(oid::regprocedure::text, ', ') FROM pg_proc
@@ -18,8 +18,8 @@ DECLARE
           AND proconfig::text LIKE '%"search_path=pg_catalog, %, pg_temp"%'
           AND NOT has_function_privilege('public', oid, 'EXECUTE'));
 BEGIN
-    IF (access IN ('reader', 'writer', 'none')) IS NOT TRUE THEN
-        PERFORM prao_internal.refuse(format('there is no access %L', access), 'Use reader, writer or none.');
+    IF (access IN ('reader', 'dispatcher', 'writer', 'none')) IS NOT TRUE THEN
+        PERFORM prao_internal.refuse(format('there is no access %L', access), 'Use reader, dispatcher, writer or none.');
     ELSIF grantee IS NULL OR grantee = installer THEN
         PERFORM prao_internal.refuse(format('the access of %L cannot be set', grantee),
                                      'Name a role other than the owner of the tables.');
@@ -40,6 +40,9 @@ BEGIN
     IF closed_functions IS NOT NULL THEN
         EXECUTE format('GRANT EXECUTE ON FUNCTION %s TO %s', closed_functions, grantee);
     END IF;
+    IF access <> 'reader' THEN
+        PERFORM prao_internal.grant_plans(grantee::text, access = 'writer');
+    END IF;
     IF access = 'writer' THEN
         EXECUTE format('GRANT INSERT, UPDATE, DELETE ON %s TO %s', tables, grantee);
         EXECUTE format('GRANT TRUNCATE ON prao.vertex, prao.edge, prao.edge_limit, prao.turn_restriction, prao.closure, '
@@ -47,4 +50,4 @@ BEGIN
     END IF;
 END $$;
 COMMENT ON FUNCTION public.prao_grant(regrole, text) IS
-    'Lets a role route (reader), also write roads and forecasts and rebuild the index (writer), or neither (none).';
+    'Lets a role route (reader), also store plans and positions (dispatcher), also write roads and forecasts (writer), or none.';

@@ -26,7 +26,7 @@ BEGIN
         q.opened := coalesce(allowed.opened, q.opened, (prao_internal.with_pockets(q)).opened);
     END IF;
     FOR o IN SELECT * FROM prao_internal.obstacles(q, coalesce(known[3], prao_internal.replay(
-        q, ROW(direct.edges, direct.forward, NULL, direct.from_x, direct.to_x, NULL)::prao_internal.path)))
+        q, prao_internal.plain_path(direct.edges, direct.forward, NULL, direct.from_x, direct.to_x))))
     LOOP
         o.detour_s := detour_s;
         RETURN NEXT o;

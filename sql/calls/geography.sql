@@ -33,12 +33,12 @@ END $$;
 DO $$
 DECLARE
     names CONSTANT name[] := '{prao_route, prao_trip, prao_explain, prao_departures, prao_tour, prao_matrix, prao_reach,
-                               prao_reach_outline, prao_alternatives}';
+                               prao_reach_outline, prao_alternatives, prao_plan, prao_report_position}';
     ends CONSTANT text := '(?<!avoid_area |::)geometry';
     f record;
 BEGIN
     FOR f IN
-        SELECT oid, proname, pg_get_function_result(oid) AS result,
+        SELECT oid, proname, pg_get_function_result(oid) AS result, CASE provolatile WHEN 's' THEN 'STABLE' END AS volatility,
                replace(regexp_replace(pg_get_function_arguments(oid), ends, 'prao.trip_end', 'g'),
                        'avoid_area geometry', 'avoid_area prao.avoided_area') AS arguments,
                replace(regexp_replace(pg_get_function_identity_arguments(oid), ends, 'prao.trip_end', 'g'),
@@ -54,12 +54,12 @@ BEGIN
                 FROM unnest(proargtypes::oid[], proargnames[1:pronargs]) WITH ORDINALITY AS given (type, name, n)) AS passed
         FROM pg_proc
         WHERE pronamespace = 'public'::regnamespace AND proname = ANY (names)
-          AND proargtypes[0] IN ('geometry'::regtype, 'geometry[]'::regtype)
+          AND proargtypes[(proargnames[1] = 'name')::integer] IN ('geometry'::regtype, 'geometry[]'::regtype)
           -- The path that they keep tells them from a user's own overloads.
           AND proconfig @> ARRAY['search_path=' || current_setting('search_path')]
     LOOP
-        EXECUTE format('CREATE OR REPLACE FUNCTION public.%I(%s) RETURNS %s LANGUAGE sql STABLE '
-                       'SET search_path FROM CURRENT AS %L', f.proname, f.arguments, f.result,
+        EXECUTE format('CREATE OR REPLACE FUNCTION public.%I(%s) RETURNS %s LANGUAGE sql %s '
+                       'SET search_path FROM CURRENT AS %L', f.proname, f.arguments, f.result, f.volatility,
                        format('SELECT * FROM public.%I(%s)', f.proname, f.passed));
         EXECUTE format('COMMENT ON FUNCTION public.%I(%s) IS %L', f.proname, f.signature,
                        obj_description(f.oid, 'pg_proc') || ' The points may be geography.');

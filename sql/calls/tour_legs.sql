@@ -197,3 +197,17 @@ BEGIN
     tour.marks := CASE WHEN is_last THEN tour.marks || extract(epoch FROM tour.leaves_at) ELSE tour.marks END;
     RETURN tour;
 END $$;
+
+-- The query that the next leg is checked under.
+CREATE FUNCTION prao_internal.next_leg(tour prao_internal.tour_so_far) RETURNS prao_internal.query LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    q prao_internal.query := tour.q;
+BEGIN
+    IF tour.leg > 1 THEN
+        q := CASE WHEN q.driver IS NULL THEN q ELSE prao_internal.with_driver(q, tour.options -> 'driver') END;
+        q.options := tour.options;
+        q.heading := NULL;
+        q.moving := NULL;
+    END IF;
+    RETURN prao_internal.put_off(q, tour.leaves_at);
+END $$;

@@ -43,13 +43,14 @@ END $$;
 CREATE FUNCTION prao_internal.stop_names(options jsonb, legs integer) RETURNS text[] LANGUAGE sql STABLE
 RETURN ARRAY(SELECT jsonb_array_elements_text(prao_internal.tour_list(options, 'stop_names', legs + 1, 'The first is that of the start.')));
 
--- The clocks of a driver who has waited for a window and then served, from those at the arrival.
+-- The clocks of a driver who has waited for a window and then served, from those at the arrival or since.
 CREATE FUNCTION prao_internal.clocks_after(rules prao_internal.hours_rule[], clocks jsonb, waited_s numeric, service_s numeric)
 RETURNS jsonb LANGUAGE sql IMMUTABLE AS $$
     SELECT jsonb_agg(jsonb_build_object(
                'driven_s', CASE WHEN has_rested THEN 0 ELSE (clock -> 'driven_s')::numeric END,
                'on_duty_s', service_s + CASE WHEN has_rested THEN 0 ELSE (clock -> 'on_duty_s')::numeric + waited_s END,
-               'stood_s', CASE WHEN (rules[n]).counts_service OR service_s = 0 THEN waited_s + service_s ELSE 0 END) ORDER BY n)
+               'stood_s', CASE WHEN (rules[n]).counts_service OR service_s = 0 THEN stood_s + service_s ELSE 0 END) ORDER BY n)
     FROM jsonb_array_elements(clocks) WITH ORDINALITY AS listed (clock, n),
-         LATERAL (SELECT waited_s * 1000000 >= (rules[n]).rest_us) rest (has_rested)
+         LATERAL (SELECT (clock -> 'stood_s')::numeric + waited_s) stand (stood_s),
+         LATERAL (SELECT stood_s * 1000000 >= (rules[n]).rest_us) rest (has_rested)
 $$;

@@ -27,18 +27,7 @@ BEGIN
         json_populate_record(NULL::prao_internal.tour_so_far, so_far), edges, forward, vertex_id, x, arrive_at, driven))::text;
 END $$;
 
--- The query that the next leg is checked under.
 CREATE FUNCTION prao_internal.client_next_leg(so_far json) RETURNS prao_internal.query
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off AS $$
-DECLARE
-    tour CONSTANT prao_internal.tour_so_far := json_populate_record(NULL::prao_internal.tour_so_far, so_far);
-    q prao_internal.query := tour.q;
-BEGIN
-    IF tour.leg > 1 THEN
-        q := CASE WHEN q.driver IS NULL THEN q ELSE prao_internal.with_driver(q, tour.options -> 'driver') END;
-        q.options := tour.options;
-        q.heading := NULL;
-        q.moving := NULL;
-    END IF;
-    RETURN prao_internal.put_off(q, tour.leaves_at);
-END $$;
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+    SELECT prao_internal.next_leg(json_populate_record(NULL::prao_internal.tour_so_far, so_far))
+$$;

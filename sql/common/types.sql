@@ -91,10 +91,15 @@ CREATE TYPE prao_internal.stretch AS (
     to_x float8, begin_us float8, lasts_us float8
 );
 
+-- The vehicle stands before the step `seq` for at least least_us, and at least until until_us.
+CREATE TYPE prao_internal.hold AS (seq integer, least_us float8, until_us float8);
+
 -- A list of edges to be driven again: the first from from_x of its length on, and the last up to to_x. Where it takes
--- roads for local access, the trip `between_ends` tells which of them it may.
+-- roads for local access, the trip `between_ends` tells which of them it may. A stored plan has `holds` in place of waits.
+-- With the key at its start and the costs of its two end edges, an engine can follow it without asking for each edge.
 CREATE TYPE prao_internal.path AS (
-    edges bigint[], forward boolean[], waits_us float8[], from_x float8, to_x float8, between_ends prao_internal.query
+    edges bigint[], forward boolean[], waits_us float8[], from_x float8, to_x float8, between_ends prao_internal.query,
+    holds prao_internal.hold[], first_key integer, first_cost_s float8, last_cost_s float8
 );
 
 -- The weather or closure that forbids a passage until some time, or the stop before it.
@@ -120,6 +125,7 @@ CREATE TYPE prao_internal.answer AS (
     unknown_us float8, unknown_steps integer[],     -- driven with no forecast
     doubtful integer,           -- a limit passed only because the confidence is low
     hindrances prao_internal.hindrance[],           -- all in a replay, and otherwise the first and the last
+    keeps_road_rules boolean,   -- in a replay: true if it is known that nothing else forbids it
     slack prao_internal.slack,  -- NULL for a plan that is not allowed
     worst prao_internal.worst[],                    -- by limit
     stopping_arrival_us float8, -- with no route: the arrival with stops, and a later trip that needs none

@@ -38,10 +38,12 @@ BEGIN
     legs := ARRAY(
         SELECT (edge, path.forward[seq], (SELECT key FROM prao_internal.place WHERE vertex = tail),
                 (SELECT key FROM prao_internal.place WHERE vertex = head), from_x, to_x, cost_us,
-                q.start_us + sum(cost_us + coalesce(path.waits_us[seq], 0)) OVER (ORDER BY seq) - cost_us,
-                (cost >= 0) IS NOT TRUE)::prao_internal.leg
-        FROM prao_internal.passages(path.edges, path.forward, path.from_x, path.to_x), round(greatest(cost, 0) * 1e6) cost_us
-        WHERE seq <= cardinality(path.edges) ORDER BY seq);
+                soonest_us + greatest(q.start_us, max(until_us - soonest_us) OVER (ORDER BY seq)), (cost >= 0) IS NOT TRUE)::prao_internal.leg
+        FROM (SELECT *, sum(cost_us + coalesce(path.waits_us[seq], least_us, 0)) OVER (ORDER BY seq) - cost_us AS soonest_us
+              FROM prao_internal.passages(path.edges, path.forward, path.from_x, path.to_x) LEFT JOIN unnest(path.holds) USING (seq),
+                   round(greatest(cost, 0) * 1e6) cost_us
+              WHERE seq <= cardinality(path.edges)) unheld
+        ORDER BY seq);
     a.status := 'optimal';
     a := prao_internal.with_legs(a, q, legs);
     IF (path.between_ends).source IS NOT NULL THEN

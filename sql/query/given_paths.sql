@@ -27,11 +27,26 @@ BEGIN
     RETURN forward;
 END $$;
 
+CREATE FUNCTION prao_internal.with_first_key(path prao_internal.path) RETURNS prao_internal.path LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    last CONSTANT integer := cardinality(path.edges);
+BEGIN
+    SELECT (SELECT key FROM prao_internal.place WHERE vertex = CASE WHEN path.forward[1] THEN source ELSE target END),
+           CASE WHEN path.forward[1] THEN cost ELSE reverse_cost END,
+           (SELECT CASE WHEN path.forward[last] THEN cost ELSE reverse_cost END FROM prao.edge WHERE id = path.edges[last])
+    INTO path.first_key, path.first_cost_s, path.last_cost_s FROM prao.edge WHERE id = path.edges[1];
+    RETURN path;
+END $$;
+
+CREATE FUNCTION prao_internal.plain_path(edges bigint[], forward boolean[], waits_us float8[], start_x float8, end_x float8)
+RETURNS prao_internal.path LANGUAGE sql STABLE
+RETURN prao_internal.with_first_key(ROW(edges, forward, waits_us, start_x, end_x, NULL, NULL, NULL, NULL, NULL));
+
 CREATE FUNCTION prao_internal.path_of(
     q prao_internal.query, edges bigint[], forward boolean[], waits_us float8[], start_x float8, end_x float8)
 RETURNS prao_internal.path LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    path prao_internal.path := ROW(edges, forward, waits_us, start_x, end_x, NULL);
+    path prao_internal.path := prao_internal.plain_path(edges, forward, waits_us, start_x, end_x);
     source bigint;
     target bigint;
     start prao_internal.spot;

@@ -26,13 +26,11 @@ RETURN CASE WHEN q.traffic AND engine IS DISTINCT FROM 'python' THEN ARRAY[
     'the plpgsql engine has not applied the stored traffic, so the vehicle may be later than this: '
     'use the Python API or the commands with the engine auto, or set the option traffic to false'] END;
 
-CREATE FUNCTION prao_internal.with_remarks(q prao_internal.query, a prao_internal.answer) RETURNS prao_internal.answer
-LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION prao_internal.warnings_about(q prao_internal.query, a prao_internal.answer) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
 BEGIN
     a.warnings := q.warnings || prao_internal.ignored_traffic(q, a.engine);
-    a.notices := '{}';
     IF a.cause IS NOT NULL THEN
-        RETURN a;
+        RETURN a.warnings;
     END IF;
     IF a.unknown_us > 0 THEN
         a.warnings := a.warnings || format('%s s of this route is driven with no forecast for the place or the hour',
@@ -50,6 +48,21 @@ BEGIN
     IF q.doubted IS NOT NULL OR q.truck_rules THEN
         a.warnings := a.warnings || prao_internal.doubted_roads(q, a);
     END IF;
+    RETURN a.warnings;
+END $$;
+
+CREATE FUNCTION prao_internal.low_confidence(q prao_internal.query, a prao_internal.answer) RETURNS text[] LANGUAGE sql IMMUTABLE
+RETURN CASE WHEN coalesce(a.doubtful, (a.stops).doubtful) IS NOT NULL THEN ARRAY[
+    'this route meets ' || (q.limits[coalesce(a.doubtful, (a.stops).doubtful)]).label || ', and is allowed only because the confidence is low'] END;
+
+CREATE FUNCTION prao_internal.with_remarks(q prao_internal.query, a prao_internal.answer) RETURNS prao_internal.answer
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    a.warnings := prao_internal.warnings_about(q, a);
+    a.notices := '{}';
+    IF a.cause IS NOT NULL THEN
+        RETURN a;
+    END IF;
     IF coalesce(a.forced, q.forced) IS NOT NULL THEN
         a.notices := a.notices || 'this route passes through roads for local access, because no others lead to its target'::text;
     END IF;
@@ -61,10 +74,7 @@ BEGIN
     IF q.driver IS NOT NULL OR prao_internal.takes_us(q, a) > prao_internal.longest_stint_us() THEN
         a.notices := a.notices || prao_internal.hours_notices(q, a);
     END IF;
-    IF coalesce(a.doubtful, (a.stops).doubtful) IS NOT NULL THEN
-        a.notices := a.notices || format('this route meets %s, and is allowed only because the confidence is low',
-                                         (q.limits[coalesce(a.doubtful, (a.stops).doubtful)]).label);
-    END IF;
+    a.notices := a.notices || prao_internal.low_confidence(q, a);
     RETURN a;
 END $$;
 

@@ -8,11 +8,12 @@ DECLARE
         prao_closures, prao_worst_places, prao_blocked_roads, prao_blocked_tile, prao_itinerary, prao_pruning,
         prao_forecast_runs, prao_check_route_with, prao_blocked_roads_with, prao_forbidden_turns, prao_slack,
         prao_slack_with, prao_weekly, prao_tour, prao_matrix, prao_reach, prao_outline, prao_reach_outline,
-        prao_trip_end, prao_alternatives, prao_directions}';
+        prao_trip_end, prao_alternatives, prao_plan, prao_report_position, prao_check_plans, prao_replan, prao_end_plan,
+        prao_clear_plans, prao_directions}';
     doomed text;
 BEGIN
     DROP VIEW IF EXISTS prao.forecast, prao.network_summary, prao.keyword_summary, prao.forecast_summary,
-        prao.forecast_hours, prao.tree_levels;
+        prao.forecast_hours, prao.tree_levels, prao.plan_layer;
     FOR doomed IN
         SELECT format('CAST (%s AS %s)', castsource::regtype, casttarget::regtype)
         FROM pg_cast JOIN pg_proc p ON p.oid = castfunc
@@ -34,7 +35,8 @@ BEGIN
         EXECUTE 'DROP ' || doomed;
     END LOOP;
     DROP TABLE IF EXISTS prao.edge, prao.vertex, prao.keyword, prao.variable, prao.ceiling, prao.edge_limit,
-        prao.turn_restriction, prao.closure, prao.closure_limit, prao.turn_schedule, prao.traffic, prao.edge_traffic;
+        prao.turn_restriction, prao.closure, prao.closure_limit, prao.turn_schedule, prao.traffic, prao.edge_traffic, prao.plan,
+        prao.plan_position, prao.plan_end;
     DROP TYPE IF EXISTS prao.step, prao.trip, prao.departure, prao.obstacle, prao.blocked_road, prao.closed_hour,
         prao.closed_place, prao.itinerary_leg, prao.pruning, prao.trip_end;
     DROP DOMAIN IF EXISTS prao.avoided_area;

@@ -201,9 +201,9 @@ def test_statement_timeout_holds_for_the_whole_tour(sql):
         prao_db.connect(sql.connection).tour([1, 4] * 500)
 
 
-def test_progress_is_told_every_few_seconds_in_sql_and_by_a_bar_in_python(db, sql, capfd):
+def test_progress_is_told_every_few_seconds_in_sql_and_by_a_bar_in_python(db, sql, capfd, terminal):
     for ago in ("1 s", "5 s"):
         sql("SELECT prao_internal.tell_progress(%s, 2, 7, clock_timestamp() - %s::interval)", [ago, ago])
     assert [said for said in sql.notices if " of 7" in said] == ["NOTICE: 5 s: 2 of 7"]
     db.tour([1, 2, 3], progress=True)
-    assert "2/2" in capfd.readouterr().err
+    assert "/2 " in capfd.readouterr().err

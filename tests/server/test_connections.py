@@ -6,10 +6,13 @@ import psycopg
 import pytest
 from psycopg.pq import TransactionStatus
 from psycopg.rows import dict_row
-from sqlalchemy import create_engine, event
+from sqlalchemy import Engine, NullPool, create_engine, event, make_url
+from sqlalchemy.orm import Session
 
 import prao_db
 from prao_db import ConnectionFailed, DatabaseError, InputError
+from prao_db.models import Closure
+from tests.support.servers import execute
 from tests.support.town import CAREFUL, DETOUR_S, DIRECT_S, TUNNEL
 from tests.support.worlds import at
 
@@ -82,8 +85,6 @@ def test_a_sqlalchemy_engine_lends_its_settings_and_its_pool_is_left_as_it_was(d
             pooled.exec_driver_sql(TUNNEL)
             assert travel_s(db) == DIRECT_S
             pooled.commit()
-            with pytest.raises(InputError, match="cannot connect through a Connection"):
-                prao_db.connect(pooled)
         assert travel_s(db) == DETOUR_S
     engine.dispose()
     with pytest.raises(ConnectionFailed, match="closed"):
@@ -93,6 +94,37 @@ def test_a_sqlalchemy_engine_lends_its_settings_and_its_pool_is_left_as_it_was(d
 def test_a_sqlalchemy_url_is_a_dsn_too(dsn):
     with prao_db.connect(dsn.replace("postgresql:", "postgresql+psycopg:")) as db:
         assert travel_s(db) == DIRECT_S
+    url = make_url(dsn).update_query_dict({"application_name": "a & b+c"}).set(password="p@ss word/+")
+    with prao_db.connect(url.set(drivername="postgresql+psycopg2", database="none"), database=url.database) as db:
+        assert travel_s(db) == DIRECT_S
+        assert execute(dsn, "SELECT FROM pg_stat_activity WHERE application_name = 'a & b+c'") == [()]
+    with pytest.raises(InputError, match="the URL is for sqlite"):
+        prao_db.connect(make_url("sqlite://"))
+
+
+@pytest.mark.parametrize("lend", [Session, Engine.connect])
+def test_a_sqlalchemy_session_or_connection_shares_its_transactions(dsn, user, lend):
+    engine = create_engine(dsn.replace("postgresql:", "postgresql+psycopg:"), poolclass=NullPool)
+    with lend(engine) as lender, prao_db.connect(lender) as db:
+        for end, seen_by_others in ((lender.rollback, DIRECT_S), (lender.commit, DETOUR_S)):
+            db.put_forecast("wind", at(), [1], [90], [1])
+            assert (travel_s(db), user.travel_s()) == (DETOUR_S, DIRECT_S)
+            end()
+            assert travel_s(db) == user.travel_s() == seen_by_others
+            lender.rollback()
+
+
+def test_what_a_session_has_yet_to_flush_is_obeyed(dsn):
+    engine = create_engine(dsn.replace("postgresql:", "postgresql+psycopg:"), poolclass=NullPool)
+    with Session(engine) as session:
+        db = prao_db.connect(session)
+        session.add(Closure(edge=1))
+        assert travel_s(db) == DETOUR_S
+
+
+def test_a_session_of_another_database_is_refused():
+    with Session(create_engine("sqlite://")) as session, pytest.raises(InputError, match="is for sqlite"):
+        prao_db.connect(session)
 
 
 def test_no_server_is_a_clear_error(cli, tmp_path):

@@ -118,3 +118,25 @@ def test_verify_does_not_trust_the_packing(user):
     differences = user.db.verify_index()
     assert {difference.part for difference in differences} == {"leaf"}
     assert differences[0].detail.startswith("its arcs differ from prao.edge")
+
+
+def test_as_a_health_check_it_fails_on_what_is_missing_or_stale(cli, user):
+    def faults(*flags):
+        done = cli("doctor", *flags)
+        assert done.status == bool(done.err)
+        return done.err
+
+    assert (faults(), "does not cover now" in faults("--strict")) == ("", True)
+    user.sql("DELETE FROM prao.variable")
+    assert faults("--strict") == "error: there is no forecast\n"
+    user.sql("INSERT INTO prao.variable VALUES ('wind')")
+    for hour in ("0 h", "1 h"):
+        user.sql("SELECT prao_put_forecast('wind', date_trunc('hour', now(), 'UTC') + %s, '{1}', '{5}', '{1}')", [hour])
+    user.sql("INSERT INTO prao_internal.feed VALUES ('nws', true, now() - interval '7 h')")
+    user.sql("UPDATE prao_internal.weather_window SET written_at = now() - interval '9 h'")
+    assert faults("--strict", "--variable", "wind", "--feed", "nws") == ""
+    assert (
+        faults("--variable", "snow", "--feed", "dwd")
+        == "error: there is no forecast snow\nerror: there is no feed dwd\n"
+    )
+    assert [faults("--strict", "--max-age-h", hours).count("stale") for hours in (8, 6)] == [1, 2]

@@ -65,6 +65,26 @@ def test_a_reader_routes_and_writes_nothing(guest, user):
             method()
 
 
+def test_a_dispatcher_stores_plans_in_its_own_name_and_changes_no_road(guest, user):
+    guest.give("reader")
+    with pytest.raises(DatabaseError, match="permission denied"):
+        guest.db.plans.save("haul", 0, 3)
+    guest.give("dispatcher")
+    assert f'"{guest.db.plans.save("haul", 0, 3).made_by}"' == guest.role
+    guest.sql("SELECT prao_plan('haul', 0, 3); SELECT prao_report_position('haul', 1); SELECT prao_replan('haul')")
+    assert guest.sql("SELECT revision, verdict FROM prao.plan_layer") == [(3, "allowed")]
+    guest.db.plans.end("haul")
+    forgery = "INSERT INTO prao.plan_end (name, revision, ended_by) VALUES ('haul', 1, 'another')"
+    for statement in [*WRITES, forgery, "DELETE FROM prao.plan", "SELECT prao_clear_plans('0')"]:
+        with pytest.raises(psycopg.errors.InsufficientPrivilege):
+            guest.sql(statement)
+    guest.give("reader")
+    with pytest.raises(DatabaseError, match="permission denied"):
+        guest.db.plans.report_position("haul", 2)
+    guest.give("writer")
+    assert guest.db.plans.clear("0 s") == 3
+
+
 def test_a_writer_edits_loads_and_rebuilds_but_does_not_change_the_schema(guest):
     guest.give("writer")
     for statement in WRITES:

@@ -187,6 +187,9 @@ def test_data_grants_views_and_programs_outlast_the_upgrade(release, released_ds
         assert reader.db.verify_index() == []
         assert reader.sql("SELECT built_at FROM prao_internal.state") == built_at
         assert not writer.sql("SELECT has_table_privilege('prao.ceiling', 'UPDATE')")[0][0]
+        writer.db.plans.save("haul", 0, 7)
+        assert reader.sql("SELECT verdict FROM prao.plan_layer") == [("allowed",)]
+        assert not reader.sql("SELECT has_any_column_privilege('prao.plan', 'INSERT')")[0][0]
         writer.db.index()
         assert reader.doctor()["hierarchy"].healthy
 

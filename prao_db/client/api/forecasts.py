@@ -76,7 +76,7 @@ class Forecasts(Connected):
     ) -> ForecastSummary:
         """Load tables, GRIB, NetCDF or saved Open-Meteo files, folders or archives as one source: all of it or none.
 
-        The arguments are the options of `prao forecast load`, described in docs/forecasts.md.
+        The arguments are the options of `prao forecast load`, described in docs/forecasts.md and docs/weather-files.md.
         """
         from ...forecasts.readers.files import open_forecast
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ... import __version__
+from ...base.errors import InputError
 from ...engine import BUILD, COMPILED
 from ...output.results import Difference, Finding
 from ...server.install import install, install_script, uninstall
@@ -64,9 +65,12 @@ class Upkeep(Connected):
                 forget_top_speeds=forget_top_speeds,
             )
 
-    def doctor(self) -> list[Finding]:
-        """Which engine is in use and why, and how fresh the index and each forecast are."""
-        statement = "SELECT *, prao_internal.release() FROM public.prao_doctor()"
+    def doctor(self, *, max_age_h: float | None = None) -> list[Finding]:
+        """Which engine is in use and why, and how fresh the index, each forecast and each feed are."""
+        if max_age_h is not None and not 0 <= max_age_h <= 1_000_000:
+            raise InputError(f"max_age_h is {max_age_h}", "Give a number from 0 to 1000000.")
+        found = "public.prao_doctor()" if max_age_h is None else f"prao_internal.findings({float(max_age_h)})"
+        statement = f"SELECT *, prao_internal.release() FROM {found}"
         rows = self._session.read(lambda connection: connection.execute(statement).fetchall())
         findings = [Finding(*row[:3]) for row in rows]
         if rows[0][3] != __version__:

@@ -1,6 +1,6 @@
 """The searches for a trip under a driver's hours, or one that may not stand at its start.
 
-Each is run only if those before it have left something unproven. docs/model.md says what they prove.
+Each is run only if those before it have left something unproven. docs/architecture.md says what they prove.
 """
 
 from collections.abc import Callable

@@ -80,15 +80,15 @@ def replay(workspace: Workspace, query: Mapping[str, Any], path: Mapping[str, An
     """Takes a prao_internal.path. It is timed and tested as a search would, so the two cannot disagree."""
     opened = path["between_ends"] and search_trip(workspace, path["between_ends"]).planner.query["opened"]
     gate = Gate(workspace.cache, query, costing_of(workspace.cache, query), Counts())
-    passages = passages_of(workspace.cache, gate.costing, query, path)
+    passages, keeps_road_rules = passages_of(gate, query, path)
     found = timed_plan(gate, passages, query["start_us"]) | {"status": "optimal", "opened": opened, "engine": "python"}
-    drivable = [passage for passage in passages if passage.tail >= 0]
+    drivable = passages if keeps_road_rules else [passage for passage in passages if passage.tail >= 0]
     leeway = _leeway(workspace, gate, query, drivable)
     rows = _hindrances(workspace, gate, query, drivable) + leeway.get("hindrances", [])
     if query["arrive_by_us"] is not None and drivable:
         late_us = drivable[-1].leave_us + query["margin_us"] - query["arrive_by_us"]
         rows += [hindrance(drivable[-1].seq, "deadline", f"{ceil(late_us / 6e7)} min late")] * (late_us > 0)
-    return found | _losses(gate.costing, drivable) | leeway | {"hindrances": rows}
+    return found | _losses(gate.costing, drivable) | leeway | {"hindrances": rows, "keeps_road_rules": keeps_road_rules}
 
 
 def _weight(costing: Costing, query: Mapping[str, Any], best: Outcome) -> dict[str, float]:

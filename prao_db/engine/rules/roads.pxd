@@ -44,7 +44,8 @@ cdef class Roads:
     cpdef int describe(self, int arc, Passage passage) except? -1
     @cython.locals(passage=Passage)
     cpdef Passage copy(self, int state, int arc)
-    @cython.locals(passage=Passage, arc=int)
     cpdef Passage along(self, int tail, long long edge, bint forward)
+    @cython.locals(passage=Passage, arc=int)
+    cdef Passage find(self, int tail, long long edge, bint forward)
     @cython.locals(passage=Passage, arc=int)
     cdef list neighbours(self, int state)

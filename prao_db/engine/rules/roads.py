@@ -154,11 +154,19 @@ class Roads:
 
     def along(self, tail: int, edge: int, forward: bool) -> Passage:
         """The arc that leaves a vertex by this edge."""
+        passage = self.find(tail, edge, forward)
+        if passage is None:
+            raise damaged(f"edge {edge} is missing from its leaf")
+        return passage
+
+    def find(self, tail: int, edge: int, forward: bool) -> Passage | None:
+        """The same, where there may be none."""
         for arc in range(self.leave(tail)):
-            passage = self.copy(tail, arc)
-            if passage.edge == edge and passage.forward == forward:
-                return passage
-        raise damaged(f"edge {edge} is missing from its leaf")
+            if self.at_altered or self.cache.leaves.edges[self.first_arc + arc] == edge:
+                passage = self.copy(tail, arc)
+                if passage.edge == edge and passage.forward == forward:
+                    return passage
+        return None
 
     def neighbours(self, state: int) -> list[int]:
         """Every state with an arc to this one, among others."""

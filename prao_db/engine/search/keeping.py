@@ -1,4 +1,4 @@
-"""The rules for which labels a search keeps, and where they may stand. docs/model.md says what each proves."""
+"""The rules for which labels a search keeps, and where they may stand. docs/architecture.md says what each proves."""
 
 from math import inf
 

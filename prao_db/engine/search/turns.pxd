@@ -8,7 +8,7 @@ cdef int _FORBIDDEN, _FORWARD, _BACKWARD
 
 
 @cython.locals(passage=Passage, before=Passage, last=Passage, first=int, page=int)
-cpdef mark_timed_turns(Cache cache, list avoid, list passages)
+cpdef bint mark_timed_turns(Cache cache, list avoid, list passages) except -1
 
 
 @cython.final

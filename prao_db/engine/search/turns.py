@@ -20,8 +20,9 @@ _FORWARD, _BACKWARD = 1, 2
 Begun = tuple[int, tuple[int, ...], int | None]
 
 
-def mark_timed_turns(cache: Cache, avoid: list[str], passages: list[Passage]) -> None:
-    """Give each passage of a path the restrictions by the hour that it completes."""
+def mark_timed_turns(cache: Cache, avoid: list[str], passages: list[Passage]) -> bool:
+    """Give each passage of a path the restrictions by the hour that it completes. Says if it completes no others."""
+    is_lawful = True
     for passage in passages:
         passage.timed_turns = None
     for first in range(1, len(passages)):
@@ -30,11 +31,14 @@ def mark_timed_turns(cache: Cache, avoid: list[str], passages: list[Passage]) ->
             continue
         page = cache.leaf(passage.tail >> 6)
         for keyword, rest, timed in (cache.leaves.restrictions[page] or {}).get(before.arc_id(), ()):
-            if timed is not None and (keyword is None or keyword in avoid):
-                turning = passages[first : first + len(rest)]
-                if tuple([each.edge for each in turning]) == rest:
-                    last = turning[len(rest) - 1]
+            turning = passages[first : first + len(rest)]
+            if (keyword is None or keyword in avoid) and tuple([each.edge for each in turning]) == rest:
+                last = turning[len(rest) - 1]
+                if timed is None:
+                    is_lawful = False
+                else:
                     last.timed_turns = [*(last.timed_turns or ()), timed]
+    return is_lawful
 
 
 class Turns:

@@ -1,4 +1,4 @@
-"""From a source's time steps to whole hours. The rules are stated in docs/forecasts.md."""
+"""From a source's time steps to whole hours. The rules are stated in docs/weather-files.md."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
