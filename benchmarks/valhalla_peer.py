@@ -63,7 +63,7 @@ def valhalla_on(
         # It reads only this format.
         with osmium.SimpleWriter(packed := Path(folder, "extract.osm.pbf")) as writer:
             osmium.apply(extract, writer)
-        if keeps_to == "right":
+        if keeps_to != "left":
             _write_country(Path(folder, "country.osm.pbf"))
         command: list[Any] = [_PYTHON, "-I", Path(__file__).with_name("valhalla_worker.py"), packed, Path(folder)]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:

@@ -87,6 +87,10 @@ def plan_a_haul(reader):
 
 
 def run_a_day(reader):
+    assert all("Arrive at" in text for text in reader.follow("docs/directions.md"))
+    assert all("optimal" in text for text in reader.follow("docs/map.md"))
+    assert "'optimal'" in reader.follow("docs/python.md")[0]
+
     checked, broken, from_the_road = reader.follow("docs/checking.md")
     assert checked.endswith("plan again\n")
     assert re.search(r"1 \| 2027-01-05", broken)
@@ -95,6 +99,10 @@ def run_a_day(reader):
     *reports, layer = reader.follow("docs/reports.md")
     assert ["Worst places" in report for report in reports] == [True, True]
     assert re.search(r"weather \| +[1-9]", layer)
+
+    day, in_sql = reader.follow("docs/day.md")
+    assert re.search(r"5 min behind the plan.* broken .*crash closes.*revision 2\nremedy .*wait", day, re.DOTALL)
+    assert re.search(r"truck 7 \| allowed .*truck 8 \| allowed", in_sql, re.DOTALL)
 
 
 def test_the_manual_does_what_it_says(reader):

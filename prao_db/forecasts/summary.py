@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from ..text.numbers import plain_number
 from .hours import hour_of, hour_text, time_text
 
 
@@ -35,7 +36,8 @@ class LoadedVariable:
             *([f"run: {time_text(int(self.issued_at.timestamp()))}"] if self.issued_at else []),
             f"hours: {self.hours:,}, {span}",
             f"vertices: {self.vertices:,}",
-            f"values: {self.samples:,}, from {self.least:g} to {self.greatest:g} {self.unit or '(no unit)'}",
+            f"values: {self.samples:,}, from {plain_number(self.least, 6)} to {plain_number(self.greatest, 6)} "
+            + (self.unit or "(no unit)"),
             f"confidence: {self.confidence_rule}",
             *self.notes,
         )

@@ -168,7 +168,7 @@ END $$;
 CREATE FUNCTION prao_internal.manoeuvres(course prao_internal.course_step[]) RETURNS prao_internal.manoeuvre[]
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    made prao_internal.manoeuvre[] := '{}';
+    made prao_internal.manoeuvre[] := '{}'::prao_internal.manoeuvre[];
     m prao_internal.manoeuvre;
     latest prao_internal.manoeuvre;
     joined prao_internal.manoeuvre;
