@@ -55,14 +55,18 @@ def database(arguments: argparse.Namespace) -> "Database":
     return connect(arguments.dsn)
 
 
-def time_argument(text: str, name: str, after: datetime | None = None) -> datetime:
-    """`now`, ISO 8601 or a clock time, which with no day is the first from `after` or now. Says what it assumed."""
+def time_argument(text: str, name: str, after: datetime | None = None, nearest: bool = False) -> datetime:
+    """`now`, ISO 8601 or a clock time. Says what it assumed.
+
+    A time with no day is the first from `after` or now, or else the `nearest` to now.
+    """
     from ..text.clock_times import read_time
 
     now = datetime.now(UTC).astimezone()
     if text.strip().lower() == "now":
         return now
-    when, how = read_time(text, name, now, after)
+    when, how = read_time(text, name, now, (now - timedelta(hours=12)).astimezone() if nearest else after)
+    how = how.partition(", which is the day after")[0] if nearest else how
     if how:
         mention(f"{name} is read as {how}")
     return when

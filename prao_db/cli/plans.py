@@ -1,12 +1,16 @@
 """`prao plans`: the dispatcher's hourly work."""
 
 import argparse
-from datetime import UTC, datetime, timedelta
-from typing import Any
+from datetime import datetime, timedelta, tzinfo
+from typing import TYPE_CHECKING, Any, cast
 
 from . import route_flags as flags
 from . import watch
 from .common import Commands, add_command, database, duration_argument, mention, time_argument
+
+if TYPE_CHECKING:
+    from ..output.plan_records import StoredPlan
+    from ..output.results import Route, Tour
 
 _NAME = "that of a stored plan"
 
@@ -27,7 +31,7 @@ def register(commands: Commands) -> None:
     parser.add_argument("--strict", action="store_true", help="also exit 1 if one is doubtful or late")
     _add_output(parser, "csv")
 
-    summary = "plan again from the last position, and store that as a new revision; exit 3 if there is no route"
+    summary = "plan again from the last position, and store a new revision; exit 3 with no route, 4 if undecided"
     parser = add_command(actions, "replan", _replan, summary, "prao plans replan 'truck 7' --dry-run")
     parser.add_argument("names", nargs="*", metavar="NAME", help="the plans (default: all that are broken)")
     parser.add_argument("--dry-run", action="store_true", help="give the remedy and its cost, and store nothing")
@@ -39,6 +43,7 @@ def register(commands: Commands) -> None:
     parser = add_command(actions, "show", _show, summary, "prao plans show 'truck 7' --format gpx > truck7.gpx")
     parser.add_argument("name", metavar="NAME", help=_NAME)
     parser.add_argument("--revision", type=int, metavar="N", help="default: the latest")
+    parser.add_argument("--map", metavar="FILE", help="also draw the latest revision as one HTML file, for the driver")
     _add_output(parser, "csv", "geojson", "gpx")
 
     watch.register(actions)
@@ -108,6 +113,10 @@ def _check(arguments: argparse.Namespace) -> int:
     return int(arguments.strict and bool(seen - {"allowed"}))
 
 
+def _zone_of(plan: "StoredPlan") -> tzinfo | None:
+    return datetime.fromisoformat(plan.request["depart_at"]).tzinfo
+
+
 def _replan(arguments: argparse.Namespace) -> int:
     from ..base.errors import InputError
     from ..output.plan_tables import json_line, remedy_table
@@ -123,22 +132,19 @@ def _replan(arguments: argparse.Namespace) -> int:
                 statuses.append("error")
                 continue
             statuses.append(remedy.status)
+            zone = _zone_of(db.plans.list(name)[-1])
             if arguments.format == "table":
-                flags.show("\n" * (len(remedies) > 1) + remedy_table(remedy, None, arguments.units))
-            flags.tell_notices(remedy.result.notices, None)
+                flags.show("\n" * (len(remedies) > 1) + remedy_table(remedy, zone, arguments.units))
+            flags.tell_notices(remedy.result.notices, zone)
     if arguments.format == "json" or not statuses:
         flags.show(json_line(remedies) if arguments.format == "json" else "No plan is broken.\n")
     return flags.exit_status(statuses)
 
 
-def _half_a_day_ago() -> datetime:
-    return (datetime.now(UTC) - timedelta(hours=12)).astimezone()
-
-
 def _position(arguments: argparse.Namespace) -> None:
     from ..output.plan_tables import json_line, position_line
 
-    at = None if arguments.at is None else time_argument(arguments.at, "--at", _half_a_day_ago())
+    at = None if arguments.at is None else time_argument(arguments.at, "--at", nearest=True)
     place, arguments.zone = flags.place(arguments, arguments.place, "PLACE"), at and at.tzinfo
     with database(arguments) as db:
         position = db.plans.report_position(arguments.name, place, at, flags.driver_state(arguments))
@@ -148,15 +154,19 @@ def _position(arguments: argparse.Namespace) -> None:
 
 def _show(arguments: argparse.Namespace) -> None:
     from ..output.exports import export
-    from ..output.plan_tables import json_line, record_table
+    from ..output.plan_tables import record_table, with_record
 
+    if arguments.map is not None and arguments.revision is not None:
+        arguments.usage_error("--map draws the latest revision, so leave out --revision")
     with database(arguments) as db:
         plan = db.plans.get(arguments.name, arguments.revision)
-        zone = datetime.fromisoformat(plan.request["depart_at"]).tzinfo
-        if arguments.format == "json" or plan.result is None:
-            return flags.show(json_line(plan))
-        route = export(plan.result, arguments.format, zone, units=arguments.units)
-    flags.show(f"{record_table(plan, zone, arguments.units)}\n{route}" if arguments.format == "table" else route)
+        route = export(cast("Route | Tour", plan.result), arguments.format, _zone_of(plan), units=arguments.units)
+        if arguments.map is not None:
+            db.plans.write_map(arguments.name, arguments.map, arguments.units)
+            mention(f"wrote the map to {arguments.map}")
+    if arguments.format == "table":
+        route = f"{record_table(plan, _zone_of(plan), arguments.units)}\n{route}"
+    flags.show(with_record(route, plan) if arguments.format == "json" else route)
 
 
 def _end(arguments: argparse.Namespace) -> None:

@@ -63,8 +63,12 @@ class _Told(UserDict[str, str]):
     def _write(self) -> None:
         """It is never left half written."""
         draft = self._path.resolve().with_name(f".{self._path.name}.new")
-        draft.write_bytes(self._text())
-        draft.replace(self._path.resolve())
+        try:
+            draft.write_bytes(self._text())
+            draft.replace(self._path.resolve())
+        except OSError as error:
+            hint = "Give --state a file in a folder that you can write to."
+            raise InputError(f"cannot write {self._path}: {error.strerror}", hint) from None
 
 
 def _watch(arguments: argparse.Namespace) -> None:

@@ -3,9 +3,10 @@
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from ..base.errors import InputError
 from ..engine import Engine
@@ -15,6 +16,7 @@ from ..output.map.legs import Leg
 from ..output.map.page import write_page
 from ..output.map.scene import read_scene
 from ..output.map.server import Server
+from ..output.plan_records import StoredPlan
 from ..output.results import Alternatives, Obstacle, Route, Tour, from_row
 from ..output.stopping import window_wait_s
 from ..server.session import Connection, Session
@@ -30,6 +32,7 @@ _PATH = "%s::bigint[], %s::boolean[], %s::float8[], %s::float8, %s::float8"
 
 def write_map(
     session: Session,
+    engine: Engine,
     search: Callable[[Request], Route],
     alternatives: Callable[[Request], Alternatives] | None,
     path: str | os.PathLike[str],
@@ -42,8 +45,7 @@ def write_map(
     depart_at: datetime | str | None = None,
     **arguments: Any,
 ) -> Route | Tour | Alternatives:
-    if units not in UNITS:
-        raise InputError(f"units is {units!r}", f"Use one of {', '.join(UNITS)}.")
+    _check_units(units)
     if via is None and service:
         raise InputError("service is given without via", "List the stops on the way in via, or leave service out.")
     if via is not None and alternatives:
@@ -53,24 +55,58 @@ def write_map(
     stops = [source, *(() if via is None else via), target]
     depart_at = instant(depart_at or datetime.now().astimezone(), "depart_at")
     request = trip_request(source, target, depart_at=depart_at, **arguments)
-    asked = {name: value for name, value in request.arguments(depart_at).items() if name not in ("source", "target")}
-    owns_transaction = not session.lent and not session.in_transaction
-    with session.transaction() as connection:
-        if owns_transaction:
-            # The weather drawn must be the weather that the route was found in.
-            connection.execute(SNAPSHOT)
+    asked = _conditions(request.arguments(depart_at))
+    with _one_state(session) as connection:
         routes = alternatives(request) if alternatives else None
         trip: Route | Tour
         if via is None:
             trip = routes[0] if routes else search(request)
         else:
             trip = tour(session, search, stops, service, progress, **asked)
-        legs = list(_legs(session, connection, search, trip, asked))
+        legs = list(_legs(session, engine, connection, search, trip, asked))
         scene = read_scene(trip, legs, [end(stop, "a stop") for stop in stops], depart_at, routes)
     if isinstance(trip, Route):
         pass_on((routes or trip).warnings, None, 3)
     write_page(path, scene | {"units": units})
     return routes or trip
+
+
+def draw_stored(
+    session: Session,
+    engine: Engine,
+    search: Callable[[Request], Route],
+    load: Callable[[], StoredPlan],
+    path: str | os.PathLike[str],
+    units: str,
+) -> None:
+    _check_units(units)
+    with _one_state(session) as connection:
+        plan = load()
+        trip, request = cast(Route | Tour, plan.result), plan.request
+        depart_at = datetime.fromisoformat(request["depart_at"])
+        stops = request.get("stops") or [request["source"], request["target"]]
+        legs = list(_legs(session, engine, connection, search, trip, _conditions(request)))
+        scene = read_scene(trip, legs, [end(stop, "a stop") for stop in stops], depart_at)
+    write_page(path, scene | {"units": units})
+
+
+def _check_units(units: str) -> None:
+    if units not in UNITS:
+        raise InputError(f"units is {units!r}", f"Use one of {', '.join(UNITS)}.")
+
+
+def _conditions(request: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in request.items() if name not in ("source", "target", "stops", "service")}
+
+
+@contextmanager
+def _one_state(session: Session) -> Iterator[Connection]:
+    """The weather drawn must be the weather that the route was found or checked in."""
+    owns_transaction = not session.lent and not session.in_transaction
+    with session.transaction() as connection:
+        if owns_transaction:
+            connection.execute(SNAPSHOT)
+        yield connection
 
 
 def _obstacles(session: Session, engine: Engine, request: Request, way: Route, waits_s: list[float]) -> list[Obstacle]:
@@ -87,12 +123,12 @@ def _obstacles(session: Session, engine: Engine, request: Request, way: Route, w
 
 def _legs(
     session: Session,
+    engine: Engine,
     connection: Connection,
     search: Callable[[Request], Route],
     trip: Route | Tour,
     asked: dict[str, Any],
 ) -> Iterator[Leg]:
-    engine = Engine()
     for route, service_s in zip(trip.legs, trip.service_s, strict=True) if isinstance(trip, Tour) else [(trip, 0.0)]:
         options = {name: value for name, value in (route.stats["options"] or {}).items() if name != "arrive_by"}
         top_speed = {name: value for name, value in options.get("vehicle", {}).items() if name == "top_speed"}

@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import fields
-from datetime import datetime, tzinfo
+from dataclasses import fields, replace
+from datetime import datetime, timedelta, tzinfo
 from typing import Any
 
 from .columns import aligned, labelled
@@ -30,6 +30,13 @@ def plain(row: Record) -> dict[str, Any]:
 def json_line(document: Record | Sequence[Record]) -> str:
     rows = list(map(plain, document)) if isinstance(document, Sequence) else plain(document)
     return json.dumps(rows, separators=(",", ":")) + "\n"
+
+
+def with_record(saved: str, plan: StoredPlan) -> str:
+    """The JSON of its route or tour, which still loads as one, with the rest of the plan under "plan"."""
+    about = plain(replace(plan, result=None))
+    del about["result"]
+    return json.dumps(json.loads(saved) | {"plan": about}, separators=(",", ":")) + "\n"
 
 
 def csv_table(rows: Sequence[Record], kind: type[Record]) -> str:
@@ -69,11 +76,11 @@ def plans_table(plans: Sequence[StoredPlan], zone: tzinfo | None, units: str) ->
 
 
 def verdicts_table(verdicts: Sequence[Verdict], zone: tzinfo | None) -> str:
-    rows = [
-        [row.name, str(row.revision), row.verdict, _when(row.arrive_at, zone), rezoned(row.reason or "", zone)]
-        for row in verdicts
-    ]
-    return aligned(["name", "revision", "verdict", "expected", "reason"], rows)
+    def cells(row: Verdict) -> list[str]:
+        times = [_when(at, zone) for at in (row.position_at, row.arrive_at)]
+        return [row.name, str(row.revision), row.verdict, *times, rezoned(row.reason or "", zone)]
+
+    return aligned(["name", "revision", "verdict", "last seen", "expected", "reason"], map(cells, verdicts))
 
 
 def change_line(change: Change, zone: tzinfo | None) -> str:
@@ -85,11 +92,13 @@ def change_line(change: Change, zone: tzinfo | None) -> str:
 def remedy_table(remedy: Remedy, zone: tzinfo | None, units: str) -> str:
     stored = f"revision {remedy.revision}" if remedy.revision else "not stored"
     facts = [("plan", f"{remedy.name}, {stored}")]
+    if remedy.status != "optimal":
+        facts.append(("status", rezoned(remedy.status + f": {remedy.reason}" * bool(remedy.reason), zone)))
     if remedy.remedy is None:
-        return labelled([*facts, ("status", rezoned(f"{remedy.status}: {remedy.reason}", zone))])
+        return labelled(facts)
     facts += [("remedy", rezoned(remedy.remedy, zone)), ("arrive", _when(remedy.arrive_at, zone))]
     if remedy.cost_s is not None:
-        costs = [_signed(duration, remedy.cost_s, "more", "less")]
+        costs = [_signed(duration, remedy.cost_s, "more", "less") if abs(remedy.cost_s) >= 1 else "no time"]
         if remedy.extra_m is not None and abs(remedy.extra_m) >= 1:
             costs.append(_signed(lambda length_m: distance(length_m, units), remedy.extra_m, "further", "shorter"))
         facts.append(("costs", ", ".join(costs)))
@@ -99,8 +108,8 @@ def remedy_table(remedy: Remedy, zone: tzinfo | None, units: str) -> str:
 def record_table(plan: StoredPlan, zone: tzinfo | None, units: str) -> str:
     """What an auditor asks of a revision."""
 
-    def at(text: str) -> str:
-        return moment(datetime.fromisoformat(text), zone)
+    def at(text: str, hours_on: int = 0) -> str:
+        return moment(datetime.fromisoformat(text) + timedelta(hours=hours_on), zone)
 
     facts = [("plan", f"{plan.name}, revision {plan.revision}" + ", no longer checked" * (not plan.is_open))]
     facts.append(("made", f"{moment(plan.made_at, zone)} by {plan.made_by}, with prao-db {plan.version}"))
@@ -110,9 +119,14 @@ def record_table(plan: StoredPlan, zone: tzinfo | None, units: str) -> str:
     facts += [("deadline", moment(plan.deadline, zone))] if plan.deadline else []
     for run in plan.forecasts:
         made = f"issued {at(run['issued_at'])}" if run["issued_at"] else f"written {at(run['written_at'])}"
-        facts.append(("forecast", f"{run['variable']}, {made}, for {at(run['first_hour'])} to {at(run['last_hour'])}"))
+        used = f"used from {at(run['first_hour'])} to {at(run['last_hour'], 1)}"
+        facts.append(("forecast", f"{run['variable']}, {made}, {used}"))
     facts += [("feed", f"{feed['name']}, as of {at(feed['as_of'])}") for feed in plan.feeds]
-    if plan.position:
-        place = "{:.5f},{:.5f}".format(*plan.position.geom["coordinates"])
-        facts.append(("seen", f"{moment(plan.position.at, zone)} at {place}: {_whereabouts(plan.position, units)}"))
+    if seen := plan.position:
+        place = "{:.5f},{:.5f}".format(*seen.geom["coordinates"])
+        facts.append(
+            ("seen", f"{moment(seen.at, zone)} at {place}, by {seen.reported_by}: {_whereabouts(seen, units)}")
+        )
+        if seen.driver:
+            facts.append(("driver", ", ".join(f"{name} {time}" for name, time in seen.driver.items())))
     return labelled(facts)

@@ -185,6 +185,8 @@ BEGIN
     RETURN QUERY SELECT * FROM prao_internal.verify_potentials(state);
     RETURN QUERY SELECT wrong.* FROM prao_internal.hierarchy h, prao_internal.verify_hierarchy(state, h) wrong;
     RETURN QUERY SELECT * FROM prao_internal.verify_weather(state);
+    RETURN QUERY SELECT 'plan', NULL::integer, NULL::integer, format('revision %s of %L lacks a leg', revision, name) FROM prao.plan p
+                 WHERE legs > (SELECT count(*) FROM prao_internal.plan_leg WHERE name = p.name AND revision = p.revision);
 END $$;
 COMMENT ON FUNCTION public.prao_verify_index() IS
     'Recomputes every leaf, bound and aggregate, and lists what differs. No rows means that the index is right.';

@@ -49,7 +49,9 @@ BEGIN
     SELECT edges[first:], forward[first:], coalesce(h.x, CASE first WHEN 1 THEN from_x ELSE 0 END), to_x, l.waits, local_arcs, end_vertex
     INTO path.edges, path.forward, path.from_x, path.to_x, waits, q.opened, c.end_vertex
     FROM prao_internal.plan_leg l WHERE name = c.name AND revision = c.revision AND leg = c.leg;
-    IF waits <> '[]' THEN
+    IF NOT FOUND THEN
+        RETURN prao_internal.with_trouble(c, 'unchecked', format('the roads of its leg %s are missing from the database', c.leg));
+    ELSIF waits <> '[]' THEN
         FOR wait IN SELECT seq - first + 1 AS n, * FROM jsonb_to_recordset(waits) AS w (seq integer, until_at timestamptz, least_s float8)
                     WHERE seq > first OR seq = first AND h.x IS NULL
         LOOP
@@ -61,6 +63,9 @@ BEGIN
     c.path := prao_internal.with_first_key(path);
     RETURN c;
 END $$;
+
+CREATE FUNCTION prao_internal.nowhere_to_stop() RETURNS text LANGUAGE sql IMMUTABLE
+RETURN 'no place to stop is in reach, so the first stop is where the vehicle was: have it pull off where that is safe, and report from there';
 
 CREATE FUNCTION prao_internal.begin_checkup(plan_name text, number integer, position_id bigint) RETURNS prao_internal.checkup
 LANGUAGE plpgsql STABLE AS $$
@@ -86,6 +91,9 @@ BEGIN
         RETURN prao_internal.with_trouble(c, 'unchecked', prao_internal.far_off(h) || ': replan from there', h.as_of, ST_Point(h.lon, h.lat));
     ELSIF h.doubt IS NOT NULL THEN
         c := prao_internal.with_trouble(c, 'doubtful', h.doubt, h.as_of, ST_Point(h.lon, h.lat));
+    END IF;
+    IF h.part = 1 AND prao_internal.nowhere_to_stop() = ANY (c.accepted) THEN
+        c := prao_internal.with_trouble(c, 'doubtful', prao_internal.nowhere_to_stop(), h.as_of);
     END IF;
     r := prao_internal.asked_in(plan.request);
     c.q := prao_internal.with_road_rules(prao_internal.conditions(
@@ -149,7 +157,7 @@ BEGIN
         END), at, ST_StartPoint(o.geom));
 END $$;
 
--- What is unknown or stale always makes a plan doubtful. So does any other warning that it was not made with.
+-- What is unknown or stale, and weather at a delivery, always make a plan doubtful. So does any other warning that it was not made with.
 CREATE FUNCTION prao_internal.with_doubts(c prao_internal.checkup, said text[], at timestamptz) RETURNS prao_internal.checkup
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -158,7 +166,7 @@ BEGIN
     FOREACH warning IN ARRAY coalesce(said, '{}') LOOP
         CONTINUE WHEN warning = ANY (c.warnings);
         c.warnings := c.warnings || warning;
-        IF warning ~ 'no forecast| is stale|has not applied|confidence is low' OR NOT EXISTS (
+        IF warning ~ 'no forecast| is stale|has not applied|confidence is low| stands at stop ' OR NOT EXISTS (
             -- Times and edges in it change as the vehicle goes on.
             SELECT FROM unnest(c.accepted) known WHERE strpos(translate(known, '0123456789:', ''), translate(warning, '0123456789:', '')) > 0) THEN
             c := prao_internal.with_trouble(c, 'doubtful', warning, at);
@@ -247,6 +255,10 @@ BEGIN
         c := prao_internal.with_trouble(c, 'doubtful', format(
             'it is overdue: it was to arrive at %s, and no position has been reported%s', prao_internal.utc(date_trunc('second', c.arrive_at)),
             ' since ' || prao_internal.utc(date_trunc('second', c.position_at))), c.arrive_at);
+    END IF;
+    IF c.position_at < now() - interval '2 hours' THEN
+        v.warnings := v.warnings || format('it is taken to have kept to the plan since its last position, at %s',
+                                           prao_internal.utc(date_trunc('second', c.position_at)));
     END IF;
     IF c.troubles IS NOT NULL THEN
         -- A plan that is allowed has all its troubles told, and another only its first.

@@ -55,15 +55,16 @@ BEGIN
     RETURN prao_internal.clocks_run(rules, 'drive', late_s);
 END $$;
 
--- With the driver's own figures in place of those that were worked out. The week's stays unless it is among them.
-CREATE FUNCTION prao_internal.clocks_given(request jsonb, clocks jsonb, driver jsonb) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
+-- With the driver's own figures in place of those that were worked out. One that is left out is only made to agree with them.
+CREATE FUNCTION prao_internal.clocks_given(request jsonb, rules prao_internal.hours_rule[], driver jsonb) RETURNS prao_internal.hours_rule[]
+LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    rules prao_internal.hours_rule[] := prao_internal.rules_in(request, clocks);
     given prao_internal.hours_rule[];
     left_us float8;
     rule prao_internal.hours_rule;
 BEGIN
     PERFORM prao_internal.check_keys('driver', driver, '{since_break, since_rest, on_duty, left_this_week}', '{"since_break": "2 h"}');
+    driver := jsonb_strip_nulls(driver);
     left_us := prao_internal.driver_time_us(driver, 'left_this_week');
     IF rules IS NULL OR left_us IS NOT NULL AND (rules[cardinality(rules)]).name <> 'week' THEN
         PERFORM prao_internal.refuse(format('the plan was made with no %s', CASE WHEN rules IS NULL THEN 'driver' ELSE 'left_this_week' END),
@@ -75,14 +76,17 @@ BEGIN
         IF rule.name = 'week' THEN
             rule.driven_us := coalesce(greatest(rule.driving_us - left_us, 0 * left_us), rule.driven_us);
         ELSE
-            IF driver ? (CASE WHEN n = 1 AND (cardinality(given) > 1 OR driver ? 'since_break') THEN 'since_break' ELSE 'since_rest' END) THEN
-                rule.driven_us := (given[n]).driven_us;
-            END IF;
-            rule.on_duty_us := CASE WHEN driver ? 'on_duty' THEN (given[n]).on_duty_us ELSE greatest(rule.on_duty_us, rule.driven_us) END;
-            -- A rest that the figures deny has not been had.
-            rule.stood_us := CASE WHEN rule.driven_us > 0 AND rule.stood_us >= rule.rest_us - 10 THEN 0 ELSE rule.stood_us END;
+            rule.driven_us := CASE
+                WHEN driver ? (CASE WHEN n = 1 AND (cardinality(given) > 1 OR driver ? 'since_break') THEN 'since_break' ELSE 'since_rest' END)
+                THEN (given[n]).driven_us
+                WHEN n = 1 THEN least(rule.driven_us, prao_internal.driver_time_us(driver, 'since_rest'))
+                ELSE greatest(rule.driven_us, (given[n]).driven_us) END;
+            rule.on_duty_us := greatest(CASE WHEN driver ? 'on_duty' THEN (given[n]).on_duty_us ELSE rule.on_duty_us END, rule.driven_us);
+            -- Driving that was not known of came out of the present stand. A rest that the figures deny has not been had.
+            rule.stood_us := CASE WHEN rule.stood_us >= rule.rest_us - 10 AND rule.driven_us + rule.on_duty_us * (rule.within_us IS NOT NULL)::integer > 0 THEN 0
+                                  ELSE greatest(rule.stood_us - greatest(rule.driven_us - (rules[n]).driven_us, 0), 0) END;
         END IF;
         rules[n] := rule;
     END LOOP;
-    RETURN prao_internal.clocks_of(rules);
+    RETURN rules;
 END $$;

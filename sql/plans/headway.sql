@@ -11,10 +11,12 @@ CREATE TYPE prao_internal.plan_part AS (
 );
 
 -- At as_of the vehicle is at x along the edge of this `part`, or has stood in it for stood_s. lost_s is the delay that the driver's
--- `clocks` count as driving, and `doubt` says what had to be guessed.
+-- `clocks` count as driving, and `doubt` says what had to be guessed. It has been at the point `still_at` for still_s. One that
+-- is_stray may be a mistake, so the next position need not go on from it. `remark` is for whoever reported it.
 CREATE TYPE prao_internal.headway AS (
     part integer, leg integer, seq integer, kind text, x float8, stood_s float8, as_of timestamptz, lon float8, lat float8,
-    off_m float8, is_far boolean, late_s float8, clocks jsonb, lost_s float8, doubt text
+    off_m float8, is_far boolean, late_s float8, clocks jsonb, lost_s float8, doubt text, still_at float8[], still_s float8,
+    is_stray boolean, remark text
 );
 
 CREATE FUNCTION prao_internal.is_stand(kind text) RETURNS boolean LANGUAGE sql IMMUTABLE RETURN kind NOT IN ('drive', 'crossing');
@@ -57,7 +59,7 @@ RETURN ARRAY(SELECT (p.leg, seq, kind, shape, p.from_x, p.to_x, least_s, held_s,
 
 -- Where the plan stands before anything is reported.
 CREATE FUNCTION prao_internal.no_headway(plan prao.plan) RETURNS prao_internal.headway LANGUAGE sql STABLE
-RETURN ROW(1, 1, 1, 'wait', NULL, 0, plan.depart_at, NULL, NULL, 0, false, 0, NULL, 0, NULL)::prao_internal.headway;
+RETURN ROW(1, 1, 1, 'wait', NULL, 0, plan.depart_at, NULL, NULL, 0, false, 0, NULL, 0, NULL, NULL, 0, false, NULL)::prao_internal.headway;
 
 -- For a vehicle that goes on by the plan from its last position. The parts behind it take no time.
 CREATE FUNCTION prao_internal.parts_due(parts prao_internal.plan_part[], last prao_internal.headway) RETURNS prao_internal.due_part[]
@@ -111,7 +113,8 @@ $$;
 CREATE FUNCTION prao_internal.is_place_to_rest(request jsonb, point geometry) RETURNS boolean LANGUAGE sql STABLE AS $$
     SELECT EXISTS (
         SELECT FROM prao.edge
-        WHERE geom && ST_Expand(point, 0.001 / prao_internal.squeeze(point), 0.001) AND keywords && (prao_internal.with_stop_at(
+        WHERE geom && ST_Expand(point, 0.001 / prao_internal.squeeze(point), 0.001) AND ST_DWithin(geom::geography, point::geography, 100)
+          AND keywords && (prao_internal.with_stop_at(
             prao_internal.default_query(), coalesce(request #> '{options, stop_at}', '["parking"]'))).stop_at)
 $$;
 
@@ -121,10 +124,11 @@ CREATE FUNCTION prao_internal.placed_in_plan(
 RETURNS prao_internal.headway LANGUAGE plpgsql STABLE AS $$
 DECLARE
     at_s CONSTANT float8 := prao_internal.seconds(at);
-    h prao_internal.headway := ROW(NULL, NULL, NULL, NULL, NULL, 0, at, ST_X(point), ST_Y(point), NULL, NULL, NULL, NULL, NULL, NULL);
+    h prao_internal.headway := prao_internal.no_headway(plan);
     pass record;
     best record;
 BEGIN
+    h.part := NULL; h.as_of := at; h.lon := ST_X(point); h.lat := ST_Y(point);
     FOR pass IN SELECT * FROM prao_internal.passes_by(parts, due, last, point, at_s) LOOP
         IF h.part IS NULL THEN
             best := pass;
@@ -161,6 +165,26 @@ BEGIN
     RETURN h;
 END $$;
 
+CREATE FUNCTION prao_internal.has_stayed(last prao_internal.headway, point geometry) RETURNS boolean LANGUAGE sql STABLE
+RETURN prao_internal.distance_m(point, ST_Point((last).still_at[1], (last).still_at[2], 4326)) < 50;
+
+-- What is odd about a vehicle that has gained so much time since its last position.
+CREATE FUNCTION prao_internal.with_gain_judged(
+    h prao_internal.headway, parts prao_internal.plan_part[], passed prao_internal.due_part[], elapsed_s float8)
+RETURNS prao_internal.headway LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    gained_s CONSTANT float8 := CASE WHEN h.part > 1 AND NOT h.is_far THEN -h.late_s END;
+    hurried CONSTANT integer := (SELECT min((parts[part]).leg) + 1 FROM unnest(passed)
+                                 WHERE kind = 'service' AND until_s - from_s > 300 AND gained_s > (until_s - from_s) / 2 + elapsed_s / 10);
+BEGIN
+    h.is_stray := h.is_far OR coalesce(gained_s > greatest(600, elapsed_s), false);
+    h.remark := CASE WHEN hurried IS NOT NULL THEN format('stop %s is taken as served, though there was too little time for that', hurried)
+                     WHEN h.is_stray AND NOT h.is_far
+                     THEN format('the vehicle is here %s sooner than it could be by the plan: if that is a mistake, report its true position',
+                                 prao_internal.in_hours(gained_s * 1e6)) END;
+    RETURN h;
+END $$;
+
 CREATE FUNCTION prao_internal.headway_at(plan prao.plan, last prao_internal.headway, point geometry, at timestamptz)
 RETURNS prao_internal.headway LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -170,12 +194,19 @@ DECLARE
     here CONSTANT prao_internal.plan_part := parts[h.part];
     stands CONSTANT boolean := prao_internal.is_stand(here.kind) AND NOT h.is_far;
     elapsed_s CONSTANT float8 := greatest(extract(epoch FROM at - last.as_of), 0);
+    has_stayed CONSTANT boolean := prao_internal.has_stayed(last, point);
+    -- Frequent positions in a jam are close together, so the first five minutes at any spot are driving.
+    crawl_s CONSTANT float8 := least(elapsed_s, greatest(300 - last.still_s, 0));
     rules prao_internal.hours_rule[] := prao_internal.rules_in(plan.request, last.clocks);
     planned_s float8;
 BEGIN
     h.leg := here.leg; h.seq := here.seq; h.kind := here.kind; h.lost_s := last.lost_s;
-    IF rules IS NOT NULL AND NOT stands AND prao_internal.distance_m(point, ST_Point(last.lon, last.lat, 4326)) < 50 THEN
-        rules := prao_internal.clocks_run(rules, CASE WHEN prao_internal.is_place_to_rest(plan.request, point) THEN 'wait' ELSE 'queue' END, elapsed_s);
+    h := prao_internal.with_gain_judged(h, parts, due[last.part : h.part - 1], elapsed_s);
+    h.still_at := CASE WHEN has_stayed THEN last.still_at ELSE ARRAY[h.lon, h.lat] END;
+    h.still_s := CASE WHEN has_stayed THEN last.still_s + elapsed_s ELSE 0 END;
+    IF rules IS NOT NULL AND NOT stands AND has_stayed THEN
+        rules := CASE WHEN prao_internal.is_place_to_rest(plan.request, point) THEN prao_internal.clocks_run(rules, 'wait', elapsed_s)
+                      ELSE prao_internal.clocks_run(prao_internal.clocks_run(rules, 'drive', crawl_s), 'queue', elapsed_s - crawl_s) END;
     ELSIF rules IS NOT NULL THEN
         rules := prao_internal.clocks_along(rules, due[last.part : greatest(h.part, last.part)], elapsed_s, h.late_s, h.part < last.part);
         h.lost_s := CASE WHEN (rules[1]).driven_us > 0 THEN h.lost_s + greatest(h.late_s, 0) ELSE 0 END;

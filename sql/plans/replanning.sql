@@ -1,6 +1,7 @@
 -- Planning again from where the vehicle is. prao_replan and the Python client each only put a search between the steps.
 
--- `requests` are to be tried in turn. `left_m` and `edges` are what was left of the old plan, which would have arrived at due_at.
+-- `requests` are to be tried in turn, until one is drivable. `left_m` and `edges` are what was left of the old plan, which would have
+-- arrived at due_at.
 CREATE TYPE prao_internal.replanning AS (
     name text, requests jsonb, deadline timestamptz, due_at timestamptz, edges bigint[], left_m float8, warnings text[]
 );
@@ -68,10 +69,14 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     request jsonb := plan.request;
     options jsonb := prao_internal.options_from(request, h);
+    utc_offset CONSTANT text := coalesce(substring(request ->> 'depart_at' FROM '[+-]\d\d:\d\d$'), '+00:00');
     start record;
 BEGIN
     SELECT * INTO start FROM prao_internal.start_at(plan, h, parts[h.part]);
     options := options || start.facing;
+    IF h.part = 1 AND prao_internal.nowhere_to_stop() = ANY (plan.warnings) THEN
+        options := options || '{"moving": true}';
+    END IF;
     -- The remedy may be to wait. Left to itself, a vehicle would do that at any junction.
     IF NOT options ?| '{stop_at, driver}' THEN
         IF EXISTS (SELECT FROM prao.keyword WHERE name = 'parking') AND (h.part > 1 OR request -> 'wait' <> 'true') THEN
@@ -95,7 +100,8 @@ BEGIN
         END IF;
     END IF;
     RETURN request || jsonb_build_object('wait', true, 'options', options)
-           || CASE WHEN h.as_of <> plan.depart_at THEN jsonb_build_object('depart_at', h.as_of) ELSE '{}' END;
+           || CASE WHEN h.as_of <> plan.depart_at THEN jsonb_build_object(
+                  'depart_at', (to_jsonb(h.as_of AT TIME ZONE utc_offset::interval) #>> '{}') || utc_offset) ELSE '{}' END;
 END $$;
 
 -- due_at is when a check has it arrive.
@@ -122,6 +128,10 @@ BEGIN
     job.requests := CASE WHEN plan.deadline >= h.as_of AND h.part = 1 AND request #>> '{options, moving}' IS DISTINCT FROM 'true'
                          THEN jsonb_build_array(jsonb_set(request, '{options, arrive_by}', to_jsonb(plan.deadline))) ELSE '[]' END
                     || jsonb_build_array(request);
+    IF request #>> '{options, moving}' = 'true' THEN
+        -- With nowhere to stop ahead, it must stop here. If that does not help either, the answer is that for one that goes on.
+        job.requests := job.requests || jsonb_build_array(jsonb_set(request, '{options, moving}', 'false'), request);
+    END IF;
     job.due_at := coalesce(due_at, plan.arrive_at + make_interval(secs => coalesce(h.late_s, 0)));
     job.edges := ARRAY(SELECT unnest(edges[CASE leg WHEN h.leg THEN h.seq ELSE 1 END:]) FROM prao_internal.plan_leg
                        WHERE name = plan.name AND revision = plan.revision AND leg >= h.leg);
@@ -138,10 +148,19 @@ BEGIN
     RETURN job;
 END $$;
 
+-- A vehicle that may not stand can pass the time by driving in circles, which no driver should be told to do.
+CREATE FUNCTION prao_internal.is_drivable(legs prao_internal.tour_leg[]) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT (legs[cardinality(legs)]).trip.arrive_at IS NOT NULL AND coalesce(sum(again_s), 0) < 60
+    FROM (SELECT sum(cost) - max(cost) AS again_s
+          FROM (SELECT leg, edge, (trip).forward[seq], cost, count(*) FILTER (WHERE wait_s > 0) OVER (PARTITION BY leg ORDER BY seq) AS stands
+                FROM unnest(legs) l, unnest(steps) s WHERE seq BETWEEN 2 AND cardinality((trip).edges) - 1) driven
+          GROUP BY leg, stands, edge, forward) laps
+$$;
+
 CREATE FUNCTION prao_internal.remedy_in_words(job prao_internal.replanning, legs prao_internal.tour_leg[]) RETURNS text LANGUAGE sql STABLE AS $$
     SELECT concat_ws(
         '; ',
-        coalesce((SELECT concat('go round', ' by ' || name) FROM unnest(legs) l, unnest(steps) s
+        coalesce((SELECT coalesce('go round by ' || name, 'go round by roads with no name') FROM unnest(legs) l, unnest(steps) s
                   WHERE edge >= 0 AND edge NOT IN (SELECT unnest(job.edges)) GROUP BY name ORDER BY name IS NULL, sum(cost) DESC LIMIT 1),
                  'keep to the same roads'),
         (SELECT string_agg(format('%s %s%s, until %s',
@@ -162,6 +181,11 @@ DECLARE
     last prao.trip := (legs[cardinality(legs)]).trip;
     found prao_internal.remedy := ROW(job.name, NULL, last.status, last.reason, NULL, last.arrive_at, NULL, NULL, NULL);
 BEGIN
+    IF request -> 'options' -> 'moving' <> job.requests #> '{-1, options, moving}' AND (legs[1]).steps[1].wait_s > 0 THEN
+        job.warnings := job.warnings || prao_internal.nowhere_to_stop();
+    ELSIF last.arrive_at IS NOT NULL AND NOT prao_internal.is_drivable(legs) THEN
+        job.warnings := job.warnings || 'it drives some roads more than once, to pass the time'::text;
+    END IF;
     IF last.arrive_at > job.deadline THEN
         job.warnings := job.warnings || format('it arrives after its deadline of %s', prao_internal.utc(job.deadline));
     END IF;
@@ -190,7 +214,7 @@ DECLARE
 BEGIN
     FOR request IN SELECT jsonb_array_elements(job.requests) LOOP
         SELECT * INTO legs, basis FROM prao_internal.route_with_basis(request);
-        EXIT WHEN (legs[cardinality(legs)]).trip.arrive_at IS NOT NULL;
+        EXIT WHEN prao_internal.is_drivable(legs);
     END LOOP;
     RETURN QUERY SELECT r.revision, r.status, r.reason, r.remedy, r.arrive_at, r.cost_s, r.extra_m, r.warnings
                  FROM prao_internal.end_replanning(job, request, legs, basis, store) r;

@@ -5,7 +5,8 @@ import json
 
 import pytest
 
-from tests.support.dispatch import blow, load_highway, soon
+from prao_db import Route
+from tests.support.dispatch import blow, close, load_highway, soon
 
 ASKED = ("--depart-at", soon().isoformat(), "--avoid-weather", "wind > 40 mph")
 
@@ -31,7 +32,10 @@ def test_a_day_from_the_plan_to_the_arrival(cli, sql, tmp_path):
     shown = cli("plans", "show", "truck 7", "--revision", 1).out
     assert all(words in shown for words in ("revision 1, no longer checked", "forecast wind, written", "A1"))
     assert "<trkpt" in cli("plans", "show", "truck 7", "--format", "gpx").out
-    assert json.loads(cli("plans", "show", "truck 7", "--format", "json").out)["result"]["edges"][-1] == 67
+    saved = cli("plans", "show", "truck 7", "--format", "json").out
+    assert (Route.from_json(saved).edges[-1], json.loads(saved)["plan"]["revision"]) == (67, 2)
+    (tmp_path / "plan.json").write_text(saved)
+    assert cli("check", tmp_path / "plan.json").status == 0
     assert cli("plans", "position", "truck 7", 7, "--at", soon(9).isoformat()).out.endswith(": arrived\n")
     assert cli("plans", "list").out == "There are no such plans.\n"
     assert [line.split()[3] for line in cli("plans", "list", "--all").out.splitlines()[1:]] == ["replaced", "ended"]
@@ -47,6 +51,25 @@ def test_a_tour_from_a_file_keeps_its_windows(cli, tmp_path):
     assert (cli("plans", "check").status, cli("plans", "check", "--strict").status) == (0, 1)
     cli("plans", "position", "round", "9,48", "--at", soon(3).isoformat())
     assert cli("plans", "check").status == 4
+
+
+@pytest.mark.parametrize("more", [(), ("--via", 3, "--service", "20min")])
+def test_a_stored_plan_is_drawn_unless_it_is_broken(cli, sql, tmp_path, more):
+    page = tmp_path / "sheet.html"
+    cli("route", 1, 7, *ASKED, *more, "--wait", "--driver", "eu", "--save", "truck 7")
+    cli("plans", "position", "truck 7", "8.75,47", "--at", soon(0, 30).isoformat())
+    close(sql, 34)
+    refused = cli("plans", "show", "truck 7", "--map", page)
+    assert (refused.status, "is broken: " in refused.err, page.exists()) == (1, True, False)
+    cli("plans", "replan")
+    blow(sql, range(12), [7], confidence=0.1)
+    assert cli("plans", "show", "truck 7", "--map", page).status == 0
+    assert all(words in page.read_text() for words in ("Bypass", "the plan is now doubtful: "))
+
+
+def test_a_state_that_cannot_be_written_is_named(cli, tmp_path):
+    done = cli("plans", "watch", "--once", "--state", tmp_path / "none" / "told.json")
+    assert (done.status, "cannot write " in done.err, "Errno" in done.err) == (1, True, False)
 
 
 def test_a_name_stays_text(cli, hostile_name):

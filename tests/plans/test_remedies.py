@@ -1,6 +1,6 @@
 """Planning again from where the vehicle is."""
 
-from datetime import timedelta
+from datetime import timedelta, timezone
 
 import pytest
 
@@ -33,6 +33,31 @@ def test_it_waits_at_the_next_lorry_park_and_not_on_the_highway(desk, db, sql, p
     assert found.remedy.startswith("keep to the same roads; wait ")
     assert f" at Park, until {soon(7):%Y-%m-%d %H:%M}Z" in found.remedy
     assert (found.arrive_at, desk.verdict().verdict) == (soon(9), "allowed")
+
+
+@pytest.mark.parametrize("has_loop", [False, True])
+def test_with_no_lorry_park_it_stops_where_it_is_and_drives_no_circles(desk, sql, has_loop):
+    sql("UPDATE prao.edge SET reverse_cost = -1")
+    if has_loop:
+        sql("INSERT INTO prao.edge (id, source, target, cost, reverse_cost) VALUES (83, 8, 3, 60, -1)")
+    desk.save("haul", 1, 7)
+    desk.position("haul", along(2.5), soon(1, 30))
+    close(sql, 45, None, soon(7))
+    found = desk.replan("haul")
+    assert (found.arrive_at, found.remedy[:29]) == (soon(10), "keep to the same roads; wait ")
+    assert found.warnings[-1].startswith("no place to stop is in reach")
+    assert (desk.verdict().verdict, desk.verdict().reason) == ("doubtful", found.warnings[-1])
+    assert (desk.replan("haul").revision, desk.verdict().verdict) == (3, "doubtful")
+    desk.position("haul", 3, soon(6))
+    assert desk.verdict().verdict == "allowed"
+
+
+def test_a_revision_keeps_the_zone_of_the_first(db, highway):
+    zone = timezone(timedelta(hours=-7, minutes=-30))
+    db.plans.save("haul", 1, 7, depart_at=soon().astimezone(zone))
+    db.plans.report_position("haul", 2, soon(1, 10))
+    db.plans.replan("haul")
+    assert db.plans.get("haul").request["depart_at"] == soon(1, 10).astimezone(zone).isoformat()
 
 
 def test_the_drivers_hours_so_far_go_into_the_new_plan(desk, db):

@@ -130,6 +130,33 @@ def test_the_latest_position_counts_and_a_real_one_takes_back_a_rehearsal(any_de
     assert any_desk.verdict().position_at == left + 4 * HALF_HOUR
 
 
+def test_an_arrival_that_comes_too_soon_is_taken_back_by_the_next_position(db, highway):
+    left = datetime.now(UTC) - timedelta(hours=2)
+    db.plans.save("haul", 1, 7, depart_at=left, wait=True, driver="eu")
+    with pytest.warns(Warning, match="5 h 45 sooner than it could be"):
+        assert db.plans.report_position("haul", 7, left + 2 * HALF_HOUR).arrived
+    assert not db.plans.report_position("haul", along(2.5), left + 3 * HALF_HOUR).arrived
+    assert [found.verdict for found in db.plans.check()] == ["allowed"]
+
+
+def test_an_old_position_is_said_to_be(any_desk):
+    left = datetime.now(UTC) - timedelta(hours=4)
+    any_desk.save("haul", 1, 7, depart_at=left)
+    any_desk.position("haul", 2, left + 2 * HALF_HOUR)
+    assert "kept to the plan since its last position" in any_desk.verdict().warnings[-1]
+    any_desk.position("haul", 4, left + 6 * HALF_HOUR)
+    assert any_desk.verdict().warnings == []
+
+
+def test_a_plan_whose_roads_are_lost_is_unchecked(any_desk, db, sql):
+    any_desk.save("haul", 1, 7)
+    sql("DELETE FROM prao_internal.plan_leg")
+    assert any_desk.verdict().verdict == "unchecked"
+    assert sql("SELECT part, detail FROM prao_verify_index()") == [("plan", "revision 1 of 'haul' lacks a leg")]
+    db.plans.end("haul")
+    db.plans.clear(timedelta())
+
+
 def test_a_plan_with_no_route_or_no_forecast_is_unchecked_and_the_others_go_on(any_desk, sql):
     any_desk.save("a", 1, 7, **WINDY)
     any_desk.save("b", 1, 7, avoid_area="POLYGON((10.2 46, 10.3 46, 10.3 48, 10.2 48, 10.2 46))")
@@ -171,6 +198,32 @@ class TestHours:
         assert "9 h of driving before a daily rest" in desk.verdict().reason
         with pytest.raises(InputError, match="which is more than since_rest"):
             desk.position("haul", 4, soon(3, 41), {"since_break": "3 h", "since_rest": "2 h"})
+
+    def test_driving_since_the_break_counts_towards_the_day_too(self, desk):
+        rules = [{"driving": "8 h", "rest": "45 min"}, {"driving": "7 h", "rest": "11 h"}]
+        desk.save("haul", 1, 7, wait=True, options={"driver": {"rules": rules}})
+        desk.position("haul", 1, soon(), {"since_break": "1 h 30"})
+        assert "7 h of driving before a daily rest" in desk.verdict().reason
+
+    def test_figures_at_a_planned_break_say_how_much_of_it_was_driving(self, desk, db):
+        desk.position("haul", 5, soon(4, 20), {"since_break": "4 h 20"})
+        assert (desk.verdict().verdict, desk.verdict().arrive_at) == ("allowed", soon(7, 5))
+        desk.position("haul", 5, soon(4, 40), {"since_break": "4 h 20"})
+        assert (desk.verdict().verdict, desk.verdict().arrive_at) == ("allowed", soon(7, 5))
+        with pytest.warns(Warning, match="the driver is past the 4 h 30 of driving before a break"):
+            db.plans.report_position("haul", 5, soon(5, 10), {"since_break": "5 h"})
+        assert (desk.verdict().verdict, desk.verdict().arrive_at) == ("allowed", soon(7, 55))
+
+    def test_a_crawl_is_driving_however_often_it_is_reported(self, desk):
+        for minute in range(40):
+            desk.position("haul", along(3.5 + minute * 30 / 38_000), soon(2, 30 + minute))
+        assert "4 h 30 of driving before a break" in desk.verdict().reason
+
+    def test_one_stray_position_costs_the_driver_nothing(self, desk):
+        desk.position("haul", 3, soon(2))
+        desk.position("haul", along(6.5), soon(2, 1))
+        desk.position("haul", along(5.5), soon(5, 15))
+        assert (desk.verdict().verdict, desk.verdict().arrive_at) == ("allowed", soon(6, 45))
 
     def test_a_fresh_driver_who_leaves_late_is_still_fresh(self, desk):
         desk.position("haul", 1, soon(2))
@@ -252,10 +305,16 @@ class TestTours:
         desk.position("round", 3, soon(3, 15))
         assert (desk.verdict().verdict, desk.verdict().trouble_at) == ("late", soon(5, 45))
 
+    def test_a_stop_that_there_was_no_time_for_is_named(self, desk, db):
+        desk.position("round", along(2.5), soon(1, 30))
+        with pytest.warns(Warning, match="stop 2 is taken as served, though there was too little time"):
+            db.plans.report_position("round", along(3.5), soon(2, 30))
+
     def test_a_new_gale_during_service_is_doubtful(self, desk, sql):
         desk.save("round", [1, 3, 5], [timedelta(hours=3)], **WINDY)
         blow(sql, [3], [3])
         assert (desk.verdict().verdict, "stands at stop 2 in wind" in desk.verdict().reason) == ("doubtful", True)
+        assert (desk.replan("round").revision, desk.verdict().verdict) == (3, "doubtful")
         desk.save("round", [1, 3, 5], [timedelta(hours=3)], depart_at=soon(10), cautious=True, **WINDY)
         blow(sql, [13], [3])
         assert (desk.verdict().verdict, desk.verdict().trouble_at) == ("broken", soon(12))

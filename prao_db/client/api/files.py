@@ -106,10 +106,12 @@ class Files(Directions):
         from ..mapping import write_map
 
         choices = None if alternatives is None else partial(self._alternatives, most=alternatives)
-        return write_map(self._session, self._route, choices, path, source, target, via, service, units, **arguments)
+        return write_map(
+            self._session, self._engine, self._route, choices, path, source, target, via, service, units, **arguments
+        )
 
     def report(self, name: str, **parameters: Any) -> str:
-        """The text of a report: network, forecasts, closures, itinerary, tree or pruning.
+        """The text of a report: network, forecasts, closures, plans, itinerary, tree or pruning.
 
         It is run by psql, on a connection of its own, so it sees only what has been committed.
         """

@@ -1,6 +1,7 @@
 """`db.plans`."""
 
 import json
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping, Sequence
 from datetime import datetime, timedelta
 from functools import partial
@@ -62,6 +63,24 @@ class Plans:
         """The latest revision or the one named, with its route or tour as `result`."""
         return storing.load(self._session, _name(name), revision)
 
+    def write_map(self, name: str, path: str | os.PathLike[str], units: str = "km") -> None:
+        """Draw an open plan as it was stored, in today's forecast. One that is broken or unchecked is refused."""
+        from ..mapping import draw_stored
+
+        def checked() -> StoredPlan:
+            verdict = next(iter(self.check([_name(name)])), None)
+            if verdict is None or verdict.verdict in ("broken", "unchecked"):
+                fault = f"is {verdict.verdict}: {verdict.reason}" if verdict else "has ended"
+                raise InputError(
+                    f"the plan {name!r} {fault}", "A map is drawn of a plan that can be driven: replan it."
+                )
+            plan = self.get(name, verdict.revision)
+            if verdict.reason and plan.result is not None:
+                plan.result.warnings.append(f"the plan is now {verdict.verdict}: {verdict.reason}")
+            return plan
+
+        draw_stored(self._session, self._database._engine, self._database._route, checked, path, units)
+
     def report_position(
         self, name: str, place: Place, at: datetime | str | None = None, driver: Mapping[str, Any] | None = None
     ) -> Position:
@@ -93,8 +112,8 @@ class Plans:
         for request in json.loads(job)["requests"]:
             stops = {key: request[key] for key in request.keys() & {"stops", "service"}}
             find = partial(self._database.tour if stops else self._database.route, **request)
-            result, *for_the_server = storing.route_with_basis(self._session, find, stops)
-            if result.found:
+            result, *for_the_server = routed = storing.route_with_basis(self._session, find, stops)
+            if storing.is_drivable(self._session, routed):
                 break
         with self._session.transaction() as connection, listening(connection) as heard:
             ((row,),) = connection.execute(_END_REPLANNING, [job, *for_the_server, bool(store)])

@@ -46,6 +46,12 @@ def route_with_basis(session: Session, find: Callable[[], Route | Tour], stops: 
     return in_one_state(session, work)
 
 
+def is_drivable(session: Session, routed: Routed) -> bool:
+    statement = "SELECT prao_internal.is_drivable(prao_internal.client_legs(%s::json))"
+    ((drivable,),) = session.read(lambda connection: connection.execute(statement, [routed.legs]).fetchall())
+    return bool(drivable)
+
+
 def _leg(number: int, route: Route) -> dict[str, Any]:
     trip = record(route)
     trip["stats"] = route.stats | {"warnings": route.warnings, "notices": route.notices}

@@ -50,7 +50,8 @@ def watch(dsn: str, check: Check, every_s: float, known: MutableMapping[str, str
             if not isinstance(error, ConnectionFailed) and not (error.sqlstate or "").startswith("40"):
                 raise
             if not retry_s:
-                warnings.warn(f"the plans are not being watched, until this passes: {error.message}", PraoWarning, 2)
+                cause = " ".join(error.message.split())
+                warnings.warn(f"the plans are not being watched, until this passes: {cause}", PraoWarning, 2)
         listener, retry_s = None, min(max(2 * retry_s, _FIRST_RETRY_S), _LONGEST_RETRY_S)
         time.sleep(retry_s)
 

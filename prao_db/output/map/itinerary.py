@@ -79,7 +79,8 @@ def _driving_row(run: list[Step], depart_s: float, instruction: str | None, **mo
     first, length_m = run[0], sum(distances_m(step)[-1] for step in run)
     text = instruction or "Drive on" + f" along {first.name}" * bool(first.name)
     # A mere change of name is no direction, but a driver looks for it on the signs.
-    later = [step.name for step in run if step.name and step.name not in text]
+    # The first name may be that of a roundabout, which the direction leaves.
+    later = [step.name for step in run if step.name and step.name not in text and step.name != first.name]
     return _row(
         "road",
         printable(text),
