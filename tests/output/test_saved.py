@@ -70,7 +70,7 @@ def test_a_batch_is_loaded_item_by_item(db):
         ({"legs": []}, "Tour.from_json"),
         (None, "cannot load a NoneType"),
     ],
-    ids=lambda value: str(value)[-20:],
+    ids=lambda value: value[-20:] if isinstance(value, str) else type(value).__name__,
 )
 def test_what_is_no_saved_route_is_refused(saved, said):
     with pytest.raises(InputError, match=said):
