@@ -69,7 +69,7 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     request jsonb := plan.request;
     options jsonb := prao_internal.options_from(request, h);
-    utc_offset CONSTANT text := coalesce(substring(request ->> 'depart_at' FROM '[+-]\d\d:\d\d$'), '+00:00');
+    utc_offset CONSTANT text := coalesce(substring(request ->> 'depart_at' FROM '[+-][0-9]{2}:[0-9]{2}$'), '+00:00');
     start record;
 BEGIN
     SELECT * INTO start FROM prao_internal.start_at(plan, h, parts[h.part]);

@@ -27,3 +27,16 @@ BEGIN
     END IF;
 END $$;
 COMMENT ON VIEW prao.plan_layer IS 'Each plan that has not ended, checked now: its line, its last position and the place of its trouble.';
+COMMENT ON COLUMN prao.plan_layer.id IS 'A number for the GIS, which changes as plans come and go.';
+COMMENT ON COLUMN prao.plan_layer.name IS 'That of the plan.';
+COMMENT ON COLUMN prao.plan_layer.revision IS 'Its latest.';
+COMMENT ON COLUMN prao.plan_layer.verdict IS 'allowed, doubtful, late, broken or unchecked.';
+COMMENT ON COLUMN prao.plan_layer.reason IS 'What is wrong, where and when.';
+COMMENT ON COLUMN prao.plan_layer.trouble_at IS 'When the vehicle would meet that.';
+COMMENT ON COLUMN prao.plan_layer.depart_at IS 'The departure that was asked for.';
+COMMENT ON COLUMN prao.plan_layer.planned_at IS 'The arrival when it was stored.';
+COMMENT ON COLUMN prao.plan_layer.arrive_at IS 'The arrival that is now expected.';
+COMMENT ON COLUMN prao.plan_layer.position_at IS 'The time of the last position.';
+COMMENT ON COLUMN prao.plan_layer.geom IS 'The whole plan, with a line for each leg.';
+COMMENT ON COLUMN prao.plan_layer.position_geom IS 'The last position.';
+COMMENT ON COLUMN prao.plan_layer.trouble_geom IS 'Where the trouble is.';

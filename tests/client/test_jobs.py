@@ -37,12 +37,13 @@ def test_jobs_give_the_results_of_one_in_the_same_order(db, user):
     assert (db.route_many([], jobs=2), children()) == ([], [])
 
 
-def test_the_command_has_one_bar_and_the_same_rows(cli, user, tmp_path):
+def test_the_command_has_one_bar_and_the_same_rows(cli, user, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     (path := tmp_path / "trips.csv").write_text("source,target\n" + "".join(f"0,{n % 9}\n" for n in range(20)))
     asked = "route", "--batch", path, "--format", "csv", "--depart-at", "2027-01-05T08:00Z"
     shared = cli(*asked, "--jobs", 2)
     assert (shared.status, shared.out) == (0, cli(*asked).out)
-    assert shared.err.count("20/20") == 1
+    assert shared.err.count(" 0/20 [00:00<?") == 1
     assert "jobs is 0" in cli(*asked, "--jobs", 0).err
     assert "--jobs shares out the trips of a --batch" in cli("route", 0, 3, "--jobs", 2).err
 

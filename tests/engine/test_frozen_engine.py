@@ -11,7 +11,7 @@ from prao_db.client.request import QUERY, trip_request
 LATER = f"jsonb_populate_record({QUERY}, jsonb_build_object('options', %s::jsonb))"
 WAYS_IN = [
     f"prao_internal.search({LATER})",
-    f"prao_internal.replay({LATER}, ROW('{{12}}', '{{t}}', NULL, 0, 1, NULL))",
+    f"prao_internal.replay({LATER}, ROW('{{12}}', '{{t}}', NULL, 0, 1, NULL, NULL, NULL, NULL, NULL))",
     f"prao_internal.search_matrix(prao_internal.plan_matrix({LATER}, NULL, '{{1}}', NULL, '{{4}}', NULL))",
     f"prao_internal.search_reach(prao_internal.plan_reach({LATER}, NULL, 1, NULL, '1 hour'))",
 ]

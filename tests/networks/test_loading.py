@@ -18,7 +18,7 @@ def test_an_imported_map_is_stored_indexed_and_summed_up(cli, db, sql, osm_file)
     assert "Loaded 2 vertices and 1 edges (1 one-way), 0.2 km" in done.out
     assert "turn restrictions in the source: 0" in done.out
     assert "paths and other ways that are not roads: 1" in done.out
-    assert "reading the map" in done.err
+    assert done.err == ""
     line = "LINESTRING(0.001 0,0.002 0,0.003 0)"
     assert sql(EDGES) == [(1, 3, -1, pytest.approx(26.7167 / 0.85), ["residential", "tunnel"], name, line)]
     assert (db.route(3, 1).status, db.route(1, 3).status) == ("optimal", "no_route")

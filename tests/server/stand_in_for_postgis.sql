@@ -28,3 +28,6 @@ CREATE FUNCTION ST_MakeLine(g geometry[]) RETURNS geometry IMMUTABLE RETURN g[1]
 CREATE FUNCTION ST_DistanceSpheroid(geometry, geometry, text) RETURNS float8 IMMUTABLE RETURN 0;
 CREATE FUNCTION ST_DWithin(geometry, geometry, float8) RETURNS boolean IMMUTABLE RETURN false;
 CREATE FUNCTION ST_Area(geometry) RETURNS float8 IMMUTABLE RETURN 0;
+CREATE FUNCTION ST_AsEWKT(g geometry, integer) RETURNS text IMMUTABLE RETURN g;
+CREATE FUNCTION ST_Point(float8, float8, integer) RETURNS geometry IMMUTABLE RETURN NULL::geometry;
+CREATE FUNCTION ST_EndPoint(g geometry) RETURNS geometry IMMUTABLE RETURN g;
