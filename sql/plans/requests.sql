@@ -10,8 +10,9 @@ CREATE FUNCTION prao_internal.plan_request(
     ends jsonb, avoid text[], avoid_weather text[], alpha float8, depart_at timestamptz, wait boolean, cautious boolean,
     avoid_area geometry, options jsonb)
 RETURNS jsonb LANGUAGE sql STABLE
-RETURN ends || jsonb_build_object('avoid', avoid, 'avoid_weather', avoid_weather, 'alpha', alpha, 'depart_at', depart_at, 'wait', wait,
-                                  'cautious', cautious, 'avoid_area', ST_AsEWKT(avoid_area, 20), 'options', options);
+RETURN ends || jsonb_build_object('avoid', coalesce(avoid, '{}'), 'avoid_weather', coalesce(avoid_weather, '{}'), 'alpha', alpha,
+                                  'depart_at', depart_at, 'wait', wait, 'cautious', cautious, 'avoid_area', ST_AsEWKT(avoid_area, 20),
+                                  'options', coalesce(options, '{}'));
 
 -- A list that is nested comes out empty, and is refused as one.
 CREATE FUNCTION prao_internal.tour_ends(vertices bigint[], points geometry[], service interval[]) RETURNS jsonb LANGUAGE sql STABLE

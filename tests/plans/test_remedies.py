@@ -52,6 +52,13 @@ def test_with_no_lorry_park_it_stops_where_it_is_and_drives_no_circles(desk, sql
     assert desk.verdict().verdict == "allowed"
 
 
+def test_a_plan_made_in_sql_with_nulls_is_drawn_and_replanned_in_python(db, sql, highway, tmp_path):
+    sql("SELECT FROM prao_plan('haul', 1, 7, NULL, NULL, depart_at => %s, options => NULL)", [soon()])
+    db.plans.write_map("haul", tmp_path / "haul.html")
+    assert "A1" in (tmp_path / "haul.html").read_text()
+    assert db.plans.replan("haul").arrive_at == soon(6)
+
+
 def test_a_revision_keeps_the_zone_of_the_first(db, highway):
     zone = timezone(timedelta(hours=-7, minutes=-30))
     db.plans.save("haul", 1, 7, depart_at=soon().astimezone(zone))
